@@ -1,0 +1,39 @@
+# Needs only Python 3.11+ and make. Every target sets up what it uses.
+PYTHON ?= python3
+PORT ?= 8000
+DATA ?= .demo
+BIN := .venv/bin
+
+.PHONY: demo test lint format lock
+
+demo: .venv/runtime
+	$(BIN)/python manage.py demo --port $(PORT) --data $(DATA) --open $(ARGS)
+
+test: .venv/dev
+	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile $(ARGS)
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+
+format: .venv/dev
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+
+# Needs uv. Its output holds versions and hashes only, so it installs from any index.
+lock:
+	uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
+		pyproject.toml -o requirements/runtime.txt
+	uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
+		pyproject.toml --group dev -c requirements/runtime.txt -o requirements/dev.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "edstatus needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/runtime .venv/dev: .venv/%: requirements/%.txt | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --require-hashes -r $<
+	@touch $@
