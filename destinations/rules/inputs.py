@@ -1,0 +1,113 @@
+"""Everything a decision depends on, besides the county file."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictBool, ValidationInfo, model_validator
+
+from edstatus.core.reading import FieldError
+from edstatus.county.geography import Frozen
+from edstatus.county.schema import County, require_known
+
+OLDEST_YEARS = 130
+PER_YEAR = {"days": 365.25, "months": 12, "years": 1}
+
+Amount = Annotated[float, Field(ge=0, strict=True)]
+
+
+class Age(Frozen):
+    value: Annotated[int, Field(ge=0, le=100_000, strict=True)]
+    unit: Literal["days", "months", "years"]
+
+    def __str__(self) -> str:
+        return f"{self.value} {self.unit.removesuffix('s') if self.value == 1 else self.unit}"
+
+    @property
+    def years(self) -> float:
+        return self.value / PER_YEAR[self.unit]
+
+    @property
+    def days(self) -> float:
+        return self.value if self.unit == "days" else self.years * PER_YEAR["days"]
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        if self.value == 0 and self.unit == "years":
+            raise ValueError("For a baby under 1 year, give the age in months or days.")
+        if self.years > OLDEST_YEARS:
+            raise ValueError(f"The age cannot be over {OLDEST_YEARS} years.")
+        return self
+
+
+class Patient(Frozen):
+    """What the crew knows. Validate with a `County` as the context to have its names checked too."""
+
+    level: Literal["als", "bls"]
+    age: Age
+    weight_kg: Annotated[float, Field(gt=0, le=700, strict=True)] | None = None
+    findings: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+    air: StrictBool = False
+    stemi_bypass: StrictBool = False
+    requested: str | None = None
+    transfer_to: str | None = None
+    custody_hospital: str | None = None
+
+    def is_child(self, county: County) -> bool:
+        return self.age.years < county.patients.child_under_years
+
+    def is_neonate(self, county: County) -> bool:
+        light = self.weight_kg is not None and self.weight_kg < county.patients.neonate_under_kg
+        return light or self.age.days < county.patients.neonate_under_days
+
+    def in_extremis(self, county: County) -> bool:
+        groups = county.extremis.als if self.level == "als" else county.extremis.bls
+        return any(set(group) <= set(self.findings) for group in groups)
+
+    def implies(self, county: County) -> dict[str, bool]:
+        """Which kinds of category follow from the other answers, by their `set_by`."""
+        neonate = self.is_neonate(county)
+        child = self.is_child(county) and not neonate
+        return {"neonate": neonate, "child": child, "custody": self.custody_hospital is not None}
+
+    @model_validator(mode="after")
+    def _fits_county(self, info: ValidationInfo) -> Self:
+        if not isinstance(county := info.context, County):
+            return self
+        require_known(("findings",), self.findings, county.extremis.findings, "finding")
+        require_known(("categories",), self.categories, [each.key for each in county.categories], "category")
+        for field in ("requested", "transfer_to", "custody_hospital"):
+            require_known((field,), [getattr(self, field)], county.by_slug, "hospital")
+        for category in (each for each in county.categories if each.key in self.categories):
+            if category.children_only and not self.is_child(county):
+                limit = county.patients.child_under_years
+                raise FieldError(("categories",), f"{category.label} is only for a patient under {limit}.")
+            if category.set_by == "custody" and self.custody_hospital is None:
+                raise FieldError(("custody_hospital",), "Name the custody agency's contracted hospital.")
+            if not self.implies(county).get(category.set_by, True):
+                raise FieldError(("categories",), f"{category.label} does not fit an age of {self.age}.")
+        return self
+
+
+class Request(Patient):
+    in_metro: StrictBool
+
+
+class HospitalState(Frozen):
+    minutes: Amount
+    score: Annotated[int, Field(ge=0, strict=True)] | None
+    score_age_minutes: Amount = 0
+    closed: StrictBool = False
+    helipad: StrictBool | None = None
+
+
+class Scenario(Frozen):
+    request: Request
+    hospitals: dict[str, HospitalState]
+    rotation_queue: tuple[str, ...] | None = None
+
+    @model_validator(mode="after")
+    def _fits_county(self, info: ValidationInfo) -> Self:
+        if isinstance(county := info.context, County):
+            require_known(("hospitals",), self.hospitals, county.by_slug, "hospital")
+            require_known(("rotation_queue",), self.rotation_queue or (), county.by_slug, "hospital")
+        return self

@@ -1,0 +1,168 @@
+"""Steps 2 to 9 of the decision. Each names a hospital or passes; the first to name one ends it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from destinations.rules.case import Case, Option, find
+from destinations.rules.results import Reason
+from edstatus.county.schema import Category
+
+
+@dataclass(frozen=True)
+class Pick:
+    """`ranking` starts with the chosen hospital. `why_lower` explains any other place in it."""
+
+    step: int
+    ranking: Sequence[Option]
+    reason: Reason
+    why_lower: Callable[[Option], Reason]
+    warning: Reason | None = None
+    advise: Option | None = None
+
+
+def arranged_transfer(case: Case) -> Pick | None:
+    hospital = find(case.request.transfer_to, case.usable)
+    if hospital is None or case.extremis:
+        return None
+    other = case.cite("transfer", "Not the arranged hospital")
+    reason = case.cite("transfer", f"The transfer to {hospital.name} is already arranged")
+    return Pick(2, _first(hospital, case.usable), reason, lambda _: other)
+
+
+def child_in_extremis(case: Case) -> Pick | None:
+    if case.extremis and case.request.is_child(case.county) and not case.request.is_neonate(case.county):
+        reason = case.cite("child_extremis", "A child in extremis goes to the closest open hospital")
+        return _closest(3, case.usable, reason)
+    return None
+
+
+def outside_metro(case: Case) -> Pick | None:
+    request, nearest = case.request, case.usable[0]
+    if request.in_metro:
+        return None
+    closest = f"outside the {case.county.metro.name} area goes to the closest open hospital"
+    if request.level == "als" and case.extremis:
+        return _closest(4, case.usable, case.cite("outside_als_extremis", f"A patient in extremis {closest}"))
+    if nearest.metro:
+        return None
+    if request.level == "bls":
+        return _closest(4, case.usable, case.cite("outside_bls", f"A BLS ambulance {closest}"))
+    if case.time_critical:
+        return None if bypass_for(case) else _no_bypass(case)
+    requested = find(request.requested, case.usable)
+    if requested is None:
+        return _closest(4, case.usable, Reason(f"A patient {closest}"))
+    return None if requested.metro else _as_requested(case, 4, _first(requested, case.usable))
+
+
+def bypass_for(case: Case) -> Category | None:
+    """The first category that justifies passing an outlying hospital."""
+    limit = case.county.patients.bypass_ground_minutes
+    for category in case.categories:
+        allowed = category.bypass == "always" or (category.bypass == "confirmed" and case.request.stemi_bypass)
+        in_reach = (case.request.air or each.minutes <= limit for each in case.designated(category, case.usable))
+        if allowed and any(in_reach):
+            return category
+    return None
+
+
+def _no_bypass(case: Case) -> Pick:
+    category = next(each for each in case.categories if each.time_critical)
+    if category.bypass == "never":
+        cause = "no bypass applies"
+    elif category.bypass == "confirmed" and not case.request.stemi_bypass:
+        cause = "the bypass criteria are not confirmed"
+    else:
+        cause = "no open designated hospital is in reach"
+    reason = Reason(f"{category.label}: {cause}, so go to the closest open hospital", category.clause)
+    by_air = None if case.request.air else Reason("Consider air transport to a designated hospital")
+    return _closest(4, case.usable, reason, by_air)
+
+
+def by_travel_time(case: Case) -> Pick | None:
+    candidates, area = case.narrowing.candidates, case.county.metro.name
+    closest = "go to the closest suitable hospital"
+    unmet = next((each for each in case.narrowing.unmet if each.time_critical), None)
+    if case.extremis:
+        als = case.request.level == "als"
+        reason = case.cite("als_extremis" if als else "bls_extremis", f"In extremis: {closest}")
+    elif unmet:
+        text = f"{unmet.label} with no designated hospital available: {closest}"
+        reason = Reason(text, unmet.unmet_clause or unmet.clause)
+    elif not candidates[0].metro:
+        reason = case.cite("unmet", f"No {area} hospital is available: {closest}")
+    elif not case.request.in_metro and case.request.level == "bls":
+        reason = case.cite("into_metro", f"BLS coming into {area}: {closest}")
+    elif not case.request.in_metro and case.time_critical:
+        reason = Reason(f"Time-critical and coming into {area}: {closest}")
+    else:
+        return None
+    return _closest(6, candidates, reason)
+
+
+def rotation(case: Case) -> Pick | None:
+    queue, candidates = case.scenario.rotation_queue, case.narrowing.candidates
+    if queue is None:
+        return None
+    ranking = sorted(candidates, key=lambda each: queue.index(each.slug) if each.slug in queue else len(queue))
+    if ranking[0].slug not in queue:
+        reason = case.cite("rotation", "No suitable hospital is in the rotation: go to the closest")
+        return _closest(7, candidates, reason)
+    later = case.cite("rotation", "Not its turn in the rotation")
+    reason = case.cite("rotation", "Rotation is in force, and this is the next suitable hospital in turn")
+    return Pick(7, ranking, reason, lambda _: later)
+
+
+def patient_request(case: Case) -> Pick | None:
+    requested = find(case.request.requested, case.narrowing.candidates)
+    if requested is None:
+        return None
+    ranking = sorted(case.narrowing.candidates, key=Option.by_score)
+    best = ranking[0]
+    gap = 0 if requested.score is None or best.score is None else requested.score - best.score
+    if gap < case.county.score.significant_difference:
+        return _as_requested(case, 8, _first(requested, ranking))
+    advice = f"Advise the patient: {requested.name} scores {requested.score} and {best.name} scores {best.score}"
+    return _as_requested(case, 8, _first(requested, ranking), case.cite("advice", advice), best)
+
+
+def lowest_score(case: Case) -> Pick:
+    ranking = sorted(case.narrowing.candidates, key=Option.by_score)
+    best = ranking[0]
+    if len(ranking) == 1:
+        text = "The only suitable hospital"
+    elif best.score is None:
+        text = f"No score is known, so the closest of {len(ranking)} suitable hospitals"
+    elif best.score == ranking[1].score:
+        text = f"Closest of the suitable hospitals that share the lowest score, {best.score}"
+    else:
+        text = f"Lowest score, {best.score}, of {len(ranking)} suitable hospitals"
+
+    def why_lower(option: Option) -> Reason:
+        if option.score == best.score:
+            return case.cite("lowest_score", f"No better score, and {_farther(option, best).lower()}")
+        higher = f"Higher score: {option.score} against {best.score}"
+        return case.cite("lowest_score", "Score unknown" if option.score is None else higher)
+
+    return Pick(9, ranking, case.cite("lowest_score", text), why_lower)
+
+
+def _closest(step: int, ranking: Sequence[Option], reason: Reason, warning: Reason | None = None) -> Pick:
+    return Pick(step, ranking, reason, lambda each: Reason(_farther(each, ranking[0]), reason.clause), warning)
+
+
+def _as_requested(
+    case: Case, step: int, ranking: Sequence[Option], warning: Reason | None = None, advise: Option | None = None
+) -> Pick:
+    other = case.cite("request", "Not the hospital requested")
+    reason = case.cite("request", f"The patient or physician asked for {ranking[0].name}")
+    return Pick(step, ranking, reason, lambda _: other, warning, advise)
+
+
+def _first(chosen: Option, among: Sequence[Option]) -> list[Option]:
+    return [chosen, *(option for option in among if option != chosen)]
+
+
+def _farther(option: Option, chosen: Option) -> str:
+    extra = round(option.minutes - chosen.minutes)
+    return f"{extra} min farther" if extra else "No closer"

@@ -1,0 +1,1 @@
+"""How each emergency department is now."""

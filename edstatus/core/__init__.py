@@ -1,0 +1,1 @@
+"""What every app shares: errors, base views, the server and its workers."""

@@ -1,0 +1,1 @@
+"""The county file: everything that differs from one county to the next."""

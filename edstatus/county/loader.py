@@ -1,0 +1,55 @@
+"""From TOML to a checked `County`, or to errors that name the line."""
+
+import re
+import tomllib
+from functools import lru_cache
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from edstatus.core.reading import FileError, Location, Problem, causes, describe, read_text
+from edstatus.county.schema import County
+
+KERN = Path(__file__).with_name("kern.toml")
+
+_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]")
+_KEY = re.compile(r"\s*(\w+)\s*=")
+
+
+def load(path: Path = KERN) -> County:
+    return parse(read_text(path), str(path))
+
+
+@lru_cache(maxsize=16)
+def parse(text: str, name: str = "county file") -> County:
+    try:
+        return County.model_validate(tomllib.loads(text))
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).partition(" (at ")
+        line = re.search(r"line (\d+)", place)
+        problem = Problem(f"not valid TOML: {cause}", int(line[1]) if line else text.count("\n") + 1)
+        raise FileError(name, [problem]) from None
+    except ValidationError as error:
+        lines = _lines(text)
+        problems = [Problem(describe(at, cause), _nearest(lines, at)) for at, cause in causes(error)]
+        raise FileError(name, problems) from None
+
+
+def _lines(text: str) -> dict[Location, int]:
+    """Where each table and key begins, which tomllib does not keep."""
+    lines: dict[Location, int] = {}
+    table: Location = ()
+    for number, line in enumerate(text.split("\n"), start=1):
+        if header := _HEADER.match(line):
+            table = tuple(header[2].split("."))
+            if header[1] == "[[":
+                table += (sum(known[:-1] == table for known in lines),)
+            lines[table] = number
+        elif key := _KEY.match(line):
+            lines[*table, key[1]] = number
+    return lines
+
+
+def _nearest(lines: dict[Location, int], location: Location) -> int | None:
+    enclosing = (location[:depth] for depth in range(len(location), 0, -1))
+    return next((lines[each] for each in enclosing if each in lines), None)

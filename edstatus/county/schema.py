@@ -1,0 +1,239 @@
+"""What a county file may hold. Stored versions are read with this schema, so it may only ever widen."""
+
+from collections.abc import Collection, Iterable
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import Annotated, Literal, Self, get_args
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, StrictBool, model_validator
+
+from edstatus.core.reading import FieldError, Location
+from edstatus.county.geography import Frozen, Latitude, Longitude, Point
+
+Slug = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=40)]
+Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
+Name = Annotated[str, Field(min_length=1, max_length=100)]
+Minutes = Annotated[int, Field(ge=1, le=10_080, strict=True)]
+Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
+Factor = Annotated[Decimal, Field(ge=0, le=100)]
+Speed = Annotated[float, Field(ge=1, le=1000)]
+Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+Step = Literal[
+    "closed",
+    "helipad",
+    "transfer",
+    "child_extremis",
+    "outside_als_extremis",
+    "outside_bls",
+    "into_metro",
+    "unmet",
+    "als_extremis",
+    "bls_extremis",
+    "rotation",
+    "request",
+    "advice",
+    "lowest_score",
+]
+
+
+class Hospital(Point):
+    slug: Slug
+    name: Name
+    aliases: tuple[Name, ...] = ()
+    city: str = ""
+    metro: StrictBool
+    helipad: StrictBool
+    state_facility_id: str = ""
+
+
+class Place(Point):
+    name: Name
+
+
+class Metro(Frozen):
+    name: Name
+    boundary: Annotated[tuple[tuple[Latitude, Longitude], ...], Field(min_length=3)]
+
+
+class Weights(Frozen):
+    med_surg_holds: Factor
+    icu_holds_1to1: Factor
+    icu_holds_1to2: Factor
+    esi_1: Factor
+    esi_2: Factor
+    esi_3: Factor
+    esi_4: Factor
+    esi_5: Factor
+
+
+class Score(Frozen):
+    full: Whole
+    significant_difference: Whole
+    unusual_jump: Whole = 10
+    weights: Weights
+    multipliers: tuple[Factor, ...] = ()
+
+
+class Intervals(Frozen):
+    update_minutes: Minutes
+    unknown_after_minutes: Minutes
+    repeat_reminder_minutes: Minutes = 5
+    tell_on_call_minutes: Minutes = 15
+    confirm_advisory_minutes: Minutes = 480
+    review_closure_minutes: Minutes = 90
+
+    @model_validator(mode="after")
+    def _overdue_before_unknown(self) -> Self:
+        if self.unknown_after_minutes < self.update_minutes:
+            raise FieldError(("unknown_after_minutes",), "This cannot be less than update_minutes.")
+        return self
+
+
+class BusinessHours(Frozen):
+    days: Annotated[tuple[Weekday, ...], Field(min_length=1)] = ("mon", "tue", "wed", "thu", "fri")
+    opens: time = time(8)
+    closes: time = time(17)
+    holidays: tuple[date, ...] = ()
+
+    @model_validator(mode="after")
+    def _one_local_day(self) -> Self:
+        if self.opens.tzinfo or self.closes.tzinfo:
+            raise FieldError(("opens",), "Give these in county time, with no zone.")
+        if self.closes <= self.opens:
+            raise FieldError(("closes",), "This must be later than opens.")
+        return self
+
+    def next_open(self, local: datetime) -> datetime:
+        """`local` itself during business hours, otherwise when they next begin."""
+        day = local.date() + timedelta(days=local.time() >= self.closes)
+        while get_args(Weekday)[day.weekday()] not in self.days or day in self.holidays:
+            day += timedelta(days=1)
+        return max(local, datetime.combine(day, self.opens, local.tzinfo))
+
+
+class Travel(Frozen):
+    road_factor: Annotated[float, Field(ge=1, le=5)] = 1.3
+    town_km: Annotated[float, Field(ge=0, le=1000)] = 10
+    town_kmh: Speed = 45
+    highway_kmh: Speed = 95
+    air_kmh: Speed = 220
+
+
+class Patients(Frozen):
+    child_under_years: Whole
+    neonate_under_days: Whole
+    neonate_under_kg: Annotated[float, Field(ge=0, le=20)]
+    bypass_ground_minutes: Minutes
+
+
+class Extremis(Frozen):
+    """A patient is in extremis with every finding of any one group."""
+
+    findings: dict[Key, Name]
+    als: tuple[Annotated[tuple[Key, ...], Field(min_length=1)], ...]
+    bls: tuple[Annotated[tuple[Key, ...], Field(min_length=1)], ...]
+
+    @model_validator(mode="after")
+    def _known_findings(self) -> Self:
+        for level, groups in (("als", self.als), ("bls", self.bls)):
+            require_known((level,), (key for group in groups for key in group), self.findings, "finding")
+        return self
+
+
+class Category(Frozen):
+    key: Key
+    label: Name
+    clause: str = ""
+    hint: str = ""
+    set_by: Literal["crew", "neonate", "child", "custody"] = "crew"
+    hospitals: tuple[Slug, ...] = ()
+    time_critical: StrictBool = False
+    bypass: Literal["never", "always", "confirmed"] = "never"
+    unmet_clause: str = ""
+    children_only: StrictBool = False
+    needs_no_emergency: StrictBool = False
+    max_ground_minutes: Minutes | None = None
+    show_beside_child_extremis: StrictBool = False
+
+
+class County(Frozen):
+    format: Literal[1]
+    name: Name
+    agency: Name
+    policy: Name
+    time_zone: ZoneInfo
+    fallback_name: Name
+    fallback_phone: Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
+    licensing_authority: Name
+    sign_updates: StrictBool = True
+    rotation: tuple[Slug, ...] = ()
+    metro: Metro
+    score: Score
+    intervals: Intervals
+    business_hours: BusinessHours = BusinessHours()
+    travel: Travel = Travel()
+    patients: Patients
+    extremis: Extremis
+    clauses: dict[Step, str] = {}
+    hospitals: Annotated[tuple[Hospital, ...], Field(min_length=1)]
+    categories: tuple[Category, ...] = ()
+    places: tuple[Place, ...] = ()
+
+    @cached_property
+    def by_slug(self) -> dict[str, Hospital]:
+        """The county's hospital order: the rotation, then the others as the file lists them."""
+        listed = {hospital.slug: hospital for hospital in self.hospitals}
+        return {slug: listed[slug] for slug in self.rotation} | listed
+
+    def clock(self, moment: datetime) -> str:
+        """A moment as 24-hour county time."""
+        return f"{moment.astimezone(self.time_zone):%H:%M}"
+
+    @model_validator(mode="after")
+    def _nothing_twice(self) -> Self:
+        require_unique((("hospitals", n, "slug"), each.slug) for n, each in enumerate(self.hospitals))
+        require_unique((("categories", n, "key"), each.key) for n, each in enumerate(self.categories))
+        require_unique((("places", n, "name"), each.name) for n, each in enumerate(self.places))
+        require_unique((("rotation",), slug) for slug in self.rotation)
+        require_unique(
+            (("hospitals", n, "name"), name)
+            for n, each in enumerate(self.hospitals)
+            for name in {each.name, *each.aliases}
+        )
+        return self
+
+    @model_validator(mode="after")
+    def _lists_name_hospitals(self) -> Self:
+        slugs = [hospital.slug for hospital in self.hospitals]
+        require_known(("rotation",), self.rotation, slugs, "hospital")
+        for n, category in enumerate(self.categories):
+            require_known(("categories", n, "hospitals"), category.hospitals, slugs, "hospital")
+        return self
+
+    @model_validator(mode="after")
+    def _boundary_fits_hospitals(self) -> Self:
+        """Catches a dropped minus sign, or a boundary written longitude first."""
+        for n, hospital in enumerate(self.hospitals):
+            if hospital.within(self.metro.boundary) != hospital.metro:
+                side = "outside" if hospital.metro else "inside"
+                raise FieldError(
+                    ("hospitals", n, "metro"),
+                    f"The coordinates of {hospital.name} are {side} metro.boundary, which contradicts this.",
+                )
+        return self
+
+
+def require_known(location: Location, names: Iterable[str | None], known: Collection[str], noun: str) -> None:
+    for name in names:
+        if name is not None and name not in known:
+            raise FieldError(location, f'There is no {noun} "{name}". Choose from: {", ".join(known)}.')
+
+
+def require_unique(names: Iterable[tuple[Location, str]]) -> None:
+    seen = set()
+    for location, name in names:
+        if name.casefold() in seen:
+            raise FieldError(location, f'"{name}" is used twice.')
+        seen.add(name.casefold())
