@@ -1,0 +1,123 @@
+from datetime import timedelta
+
+import pytest
+from django.db import transaction
+from django.utils import timezone
+
+from notifications import outbox
+from notifications.models import Delivery, Message
+from notifications.services import send
+from tests.support.cast import at_once
+from tests.support.smtp import free_port
+
+CREW = "crew@example.org"
+
+
+@pytest.fixture
+def page(cast):
+    return lambda text, **options: send(to=[cast.crew], kind="status", text=text, **options)
+
+
+@pytest.fixture
+def wait(time_machine):
+    def wait(seconds):
+        time_machine.move_to(timezone.now() + timedelta(seconds=seconds))
+        outbox.drain()
+
+    return wait
+
+
+def states():
+    return list(Delivery.objects.order_by("pk").values_list("state", flat=True))
+
+
+def test_a_page_is_mailed_once(page, mail_server):
+    page("Mercy OPEN", key="report:1")
+    page("Mercy OPEN", key="report:1")
+    outbox.drain()
+    outbox.drain()
+    assert (mail_server.subjects(CREW), states()) == (["Mercy OPEN"], ["sent"])
+
+
+def test_a_change_that_rolls_back_pages_nobody(page):
+    with transaction.atomic():
+        page("Never happened")
+        transaction.set_rollback(True)
+    assert (Message.objects.count(), states()) == (0, [])
+
+
+def test_text_cannot_become_a_mail_header(page, mail_server):
+    page("CT down\r\nBcc: someone@example.org\r\n.\r\n放射線")
+    outbox.drain()
+    (mail,) = mail_server.received
+    assert (mail["Bcc"], "放射線" in mail.get_content()) == (None, True)
+
+
+def test_a_passing_refusal_is_retried_after_a_pause(page, mail_server, wait):
+    page("Mercy OPEN")
+    mail_server.refusal = "451 Try later"
+    outbox.drain()
+    mail_server.refusal = None
+    wait(1)
+    assert (states(), Delivery.objects.get().error) == (["pending"], "The mail server answered 451 Try later")
+    wait(5)
+    assert states() == ["sent"]
+
+
+def test_a_permanent_refusal_is_not_retried(page, mail_server):
+    page("Mercy OPEN")
+    mail_server.refusal = "550 No such user"
+    outbox.drain()
+    assert states() == ["failed"]
+
+
+def test_retries_to_a_dead_server_end(page, mail_server, settings, wait):
+    settings.EMAIL_PORT = free_port()
+    page("Mercy OPEN")
+    for _ in range(15):
+        wait(3600)
+    assert (states(), Delivery.objects.get().attempts) == (["failed"], 10)
+
+
+def test_a_page_whose_worker_died_goes_when_the_lease_ends(page, mail_server, wait):
+    page("Mercy OPEN")
+    outbox.claim()
+    wait(30)
+    assert mail_server.received == []
+    wait(31)
+    assert states() == ["sent"]
+
+
+def test_an_unsent_page_gives_way_to_a_newer_one_of_its_series(page, mail_server):
+    page("Mercy 5", series="mercy")
+    page("Heart 7", series="heart")
+    page("Mercy 6", series="mercy")
+    outbox.drain()
+    assert (mail_server.subjects(CREW), states()) == (["Heart 7", "Mercy 6"], ["superseded", "sent", "sent"])
+
+
+def test_a_newer_page_waits_for_one_in_flight_and_replaces_it_if_it_fails(page, mail_server):
+    page("Mercy 5", series="mercy")
+    in_flight = outbox.claim()
+    page("Mercy 6", series="mercy")
+    assert outbox.claim() is None
+    mail_server.refusal = "451 Try later"
+    outbox.attempt(in_flight)
+    mail_server.refusal = None
+    outbox.drain()
+    assert (mail_server.subjects(CREW), states()) == (["Mercy 6"], ["superseded", "sent"])
+
+
+def test_urgent_pages_go_first_and_never_give_way_to_routine_ones(page, mail_server):
+    page("Heart 7", series="heart")
+    page("Mercy CLOSED", series="mercy", urgent=True)
+    page("Mercy CLOSED, score 0", series="mercy")
+    outbox.drain()
+    assert mail_server.subjects(CREW) == ["Mercy CLOSED", "Heart 7", "Mercy CLOSED, score 0"]
+
+
+def test_workers_at_once_send_each_page_once(real_commits, page, mail_server):
+    for number in range(20):
+        page(f"Page {number:02}")
+    assert at_once(*[outbox.drain] * 4) == [None] * 4
+    assert sorted(mail_server.subjects(CREW)) == [f"Page {number:02}" for number in range(20)]
