@@ -1,0 +1,86 @@
+from typing import Any
+
+from django import forms
+
+from edstatus.core.forms import Form, WholeNumber
+from edstatus.county.geography import Point
+from edstatus.county.schema import County
+
+HOSPITAL_FIELDS = ("requested", "transfer_to", "custody_hospital")
+
+
+class QuestionForm(Form):
+    # Filled from the phone's GPS by static/js/locate.js. A named place, once chosen, wins.
+    latitude = forms.FloatField(required=False, widget=forms.HiddenInput)
+    longitude = forms.FloatField(required=False, widget=forms.HiddenInput)
+    place = forms.ChoiceField(label="Scene", required=False)
+    level = forms.ChoiceField(label="Unit", choices=[("als", "ALS"), ("bls", "BLS")], widget=forms.RadioSelect)
+    age = WholeNumber(label="Age", min_value=0, error_messages={"required": "Enter the patient's age."})
+    age_unit = forms.ChoiceField(
+        label="Age in", choices=[(each, each) for each in ("years", "months", "days")], widget=forms.RadioSelect
+    )
+    categories = forms.MultipleChoiceField(
+        label="Problem, if any of these", required=False, widget=forms.CheckboxSelectMultiple
+    )
+    findings = forms.MultipleChoiceField(label="Findings", required=False, widget=forms.CheckboxSelectMultiple)
+    stemi_bypass = forms.BooleanField(label="Meets the bypass criteria", required=False)
+    requested = forms.ChoiceField(label="Hospital asked for", required=False)
+    weight_kg = forms.FloatField(
+        label="Weight in kg",
+        help_text="For a small infant.",
+        required=False,
+        widget=forms.TextInput({"inputmode": "decimal", "class": "number", "autocomplete": "off"}),
+    )
+    air = forms.BooleanField(label="Air ambulance", required=False)
+    transfer_to = forms.ChoiceField(label="Transfer already arranged to", required=False)
+    custody_hospital = forms.ChoiceField(label="In custody: the agency's hospital", required=False)
+    in_metro = forms.TypedChoiceField(required=False, coerce=lambda answer: answer == "True", empty_value=None)
+
+    def __init__(self, *args: Any, county: County, at_scene: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.county, self.at_scene = county, at_scene
+        self.offered = [each for each in county.categories if each.set_by == "crew"]
+        self.needs_bypass = next((each for each in self.offered if each.bypass == "confirmed"), None)
+        hospitals = [("", "None"), *((slug, each.name) for slug, each in county.by_slug.items())]
+        choices = {
+            "place": [("", "My location (GPS)" if at_scene else "Choose"), *((name, name) for name in self.places())],
+            "categories": [(each.key, each.label) for each in self.offered],
+            "findings": list(county.extremis.findings.items()),
+            "in_metro": [("", "Go by the location"), ("True", "Yes"), ("False", "No")],
+            **dict.fromkeys(HOSPITAL_FIELDS, hospitals),
+        }
+        for name, options in choices.items():
+            self.fields[name].choices = options  # type: ignore[attr-defined]
+        self.fields["in_metro"].label = f"Scene is in the {county.metro.name} area"
+
+    def places(self) -> dict[str, Point]:
+        """A hospital is a place too, for a transfer and for a county that names no others."""
+        hospitals = {each.name: each for each in self.county.by_slug.values()}
+        return {**{each.name: each for each in self.county.places}, **hospitals}
+
+    @classmethod
+    def initial_from(cls, question: dict[str, Any], county: County) -> dict[str, Any]:
+        """The answers that made an earlier decision, to change and ask again."""
+        at = question["location"]
+        place = next((each.name for each in county.places if each.model_dump(exclude={"name"}) == at), "")
+        age = {"age": question["age"]["value"], "age_unit": question["age"]["unit"]}
+        return question | age | ({"place": place} if place else at)
+
+    def clean(self) -> None:
+        values = self.cleaned_data
+        if not values.get("place") and None in (values.get("latitude"), values.get("longitude")):
+            self.add_error("place", f"{'There is no GPS fix yet. ' * self.at_scene}Choose the nearest place.")
+
+    def question(self) -> dict[str, Any]:
+        values = dict(self.cleaned_data)
+        location = {name: values.pop(name) for name in ("latitude", "longitude")}
+        if place := self.places().get(values.pop("place")):
+            location = {"latitude": place.latitude, "longitude": place.longitude}
+        age = {"value": values.pop("age"), "unit": values.pop("age_unit")}
+        return values | {"location": location, "age": age} | {name: values[name] or None for name in HOSPITAL_FIELDS}
+
+    @property
+    def has_rare_answers(self) -> bool:
+        rare = ("weight_kg", "air", "transfer_to", "custody_hospital", "in_metro")
+        given = (self[name].value() not in (None, "", False) or self[name].errors for name in rare)
+        return any(given) or self["in_metro"].value() is False

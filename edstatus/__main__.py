@@ -1,0 +1,3 @@
+from edstatus.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Organisations, roles, sign-in and tokens."""

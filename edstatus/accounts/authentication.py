@@ -1,0 +1,43 @@
+"""How the API knows who is calling."""
+
+from typing import Any
+
+from drf_spectacular.authentication import SessionScheme
+from drf_spectacular.extensions import OpenApiAuthenticationExtension
+from rest_framework.authentication import SessionAuthentication, TokenAuthentication
+from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.request import Request
+
+from edstatus.accounts.models import Token, User
+
+
+class BearerAuthentication(TokenAuthentication):
+    keyword = "Bearer"
+
+    def authenticate_credentials(self, key: str) -> tuple[User, Token]:
+        valid = Token.objects.filter(digest=Token.digest_of(key), revoked_at=None, user__is_active=True)
+        try:
+            token = valid.select_related("user__organization").get()
+        except Token.DoesNotExist:
+            raise AuthenticationFailed("This token is unknown or revoked, or its account is blocked.") from None
+        return token.user, token
+
+
+class BrowserAuthentication(SessionAuthentication):
+    def authenticate(self, request: Request) -> tuple[Any, Any] | None:
+        found = super().authenticate(request)
+        if found and not found[0].is_ready:
+            raise AuthenticationFailed("Finish signing in first.")
+        return found
+
+
+class BearerScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
+    target_class = BearerAuthentication
+    name = "token"
+
+    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+        return {"type": "http", "scheme": "bearer"}
+
+
+class BrowserScheme(SessionScheme):  # type: ignore[no-untyped-call]
+    target_class = "edstatus.accounts.authentication.BrowserAuthentication"

@@ -1,0 +1,84 @@
+from typing import Any
+
+from django import forms
+
+from edstatus.accounts import selectors
+from edstatus.accounts.models import Organization
+from edstatus.accounts.roles import Role
+from edstatus.core.forms import Form, text_field
+
+
+def username_field(label: str = "User name", autocomplete: str = "username") -> forms.CharField:
+    attrs = {"autocomplete": autocomplete, "autocapitalize": "none", "spellcheck": "false"}
+    return forms.CharField(
+        label=label, widget=forms.TextInput(attrs), error_messages={"required": "Enter a user name."}
+    )
+
+
+def password_field(label: str, autocomplete: str, hint: str = "") -> forms.CharField:
+    return forms.CharField(
+        label=label,
+        help_text=hint,
+        strip=False,
+        widget=forms.PasswordInput({"autocomplete": autocomplete}),
+        error_messages={"required": "Enter the password."},
+    )
+
+
+class SignInForm(Form):
+    username = username_field()
+    password = password_field("Password", "current-password")
+
+
+class TermsForm(Form):
+    accept = forms.BooleanField(
+        label="I have read these terms and I accept them",
+        error_messages={"required": "Tick the box to accept the terms, or sign out."},
+    )
+
+
+class PasswordForm(Form):
+    password = password_field("Present password", "current-password")
+    new_password = password_field("New password", "new-password", "At least 10 characters. A few words work well.")
+    repeat = password_field("New password again", "new-password")
+
+    def clean(self) -> None:
+        if not self.errors and self.cleaned_data["new_password"] != self.cleaned_data["repeat"]:
+            self.add_error("repeat", "The two new passwords differ.")
+
+
+class EmailForm(Form):
+    email = forms.CharField(
+        label="E-mail address",
+        help_text="Pages are sent here too. Leave it empty for the portal's inbox alone.",
+        required=False,
+        widget=forms.EmailInput,
+    )
+
+
+class AccountForm(EmailForm):
+    name = text_field("Name", "As it should appear in the record.")
+    role = forms.ChoiceField(choices=[("", "Choose"), *Role.choices], error_messages={"required": "Choose a role."})
+    organization = forms.ModelChoiceField(
+        Organization.objects.none(),
+        label="Hospital, provider or agency",
+        empty_label="Choose",
+        error_messages={"required": "Choose where this account belongs."},
+    )
+    field_order = ["username", "name", "role", "organization"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["organization"].queryset = selectors.organizations()  # type: ignore[attr-defined]
+
+
+class NewAccountForm(AccountForm):
+    username = username_field(autocomplete="off")
+
+
+class ProviderForm(Form):
+    name = text_field("Name of the ambulance provider")
+
+
+class TokenForm(Form):
+    name = text_field("What will use it", "For example: dispatch system.")

@@ -1,0 +1,26 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+
+from edstatus.accounts import services
+from edstatus.accounts.models import User
+from edstatus.core import installation
+
+
+class Command(BaseCommand):
+    help = "Give an account a new one-time password: the way back in when no administrator can sign in."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("username")
+        installation.add_data_option(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if installation.find() is None:
+            raise CommandError(f"Nothing is set up in {settings.DATA_DIR}. Check --data.")
+        user = User.objects.filter(username=User.normalize_username(options["username"])).first()
+        if user is None:
+            raise CommandError(f"There is no account named {options['username']}.")
+        self.stdout.write(f"One-time password for {user.username}: {services.reset_account(actor=None, user=user)}")

@@ -1,0 +1,119 @@
+from hashlib import sha256
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.exceptions import ValidationError
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from edstatus.accounts.roles import EMS, Role
+
+# Raise this with any change of meaning in templates/accounts/terms.html. Everyone then accepts them again.
+TERMS_VERSION = 1
+
+
+class Organization(models.Model):
+    class Kind(models.TextChoices):
+        HOSPITAL = "hospital", "hospital"
+        PROVIDER = "provider", "ambulance provider"
+        AGENCY = "agency", "EMS agency"
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    slug = models.SlugField(max_length=40)
+    name = models.CharField(max_length=100)
+    active = models.BooleanField(default=True, help_text="False once a hospital has left the county file.")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["kind", "slug"], name="one_slug_in_each_kind")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+EMPLOYERS: dict[str, list[Organization.Kind]] = {
+    Role.ED_STAFF: [Organization.Kind.HOSPITAL],
+    Role.CREW: [Organization.Kind.PROVIDER],
+    Role.SUPERVISOR: [Organization.Kind.PROVIDER],
+    Role.DISPATCHER: [Organization.Kind.PROVIDER, Organization.Kind.AGENCY],
+    Role.ON_CALL: [Organization.Kind.AGENCY],
+    Role.ADMIN: [Organization.Kind.AGENCY],
+    Role.WALL: list(Organization.Kind),
+}
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_queryset(self) -> models.QuerySet["User"]:
+        return super().get_queryset().select_related("organization")
+
+
+class User(AbstractBaseUser):
+    username = models.CharField(
+        max_length=60,
+        unique=True,
+        validators=[RegexValidator(r"^[a-z0-9][a-z0-9._@-]*\Z", "Use letters, digits and . _ @ - with no spaces.")],
+        error_messages={"unique": "Another account has this user name.", "blank": "Enter a user name."},
+    )
+    name = models.CharField(max_length=100)
+    email = models.EmailField(blank=True)
+    role = models.CharField(max_length=12, choices=Role)
+    organization = models.ForeignKey(Organization, models.PROTECT, related_name="users")
+    is_active = models.BooleanField(default=True)
+    must_change_password = models.BooleanField(default=False)
+    terms_version = models.PositiveSmallIntegerField(default=0)
+    access_version = models.PositiveIntegerField(default=0, help_text="Raised to end every sign-in and stream.")
+
+    objects: ClassVar[UserManager] = UserManager()
+
+    USERNAME_FIELD = "username"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @classmethod
+    def normalize_username(cls, username: Any) -> Any:
+        """A phone capitalises the first letter, and that must not count as a wrong name."""
+        return super().normalize_username(username).strip().lower()
+
+    def clean(self) -> None:
+        kinds = EMPLOYERS.get(self.role)
+        if kinds and self.organization.kind not in kinds:
+            allowed = " or ".join(kind.label for kind in kinds)
+            raise ValidationError({"organization": f"For this role, choose one of this kind: {allowed}."})
+
+    def get_session_auth_hash(self) -> str:
+        return salted_hmac("session", f"{self.password}:{self.access_version}", algorithm="sha256").hexdigest()
+
+    @property
+    def is_ems(self) -> bool:
+        return self.role in EMS
+
+    @property
+    def is_wall(self) -> bool:
+        return self.role == Role.WALL
+
+    @property
+    def has_accepted_terms(self) -> bool:
+        return self.terms_version >= TERMS_VERSION
+
+    @property
+    def is_ready(self) -> bool:
+        return self.has_accepted_terms and not self.must_change_password
+
+
+class Token(models.Model):
+    """Only the hash is kept. The secret is 256 random bits, so a fast hash is enough."""
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=100)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    revoked_at = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: str) -> str:
+        return sha256(secret.encode()).hexdigest()

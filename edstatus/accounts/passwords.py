@@ -1,0 +1,27 @@
+"""The one place where a typed password is checked, so that every wrong one counts towards a lock."""
+
+from axes.utils import reset as unlock
+from django.conf import settings
+from django.contrib.auth import authenticate
+from django.core.exceptions import ValidationError
+from django.http import HttpRequest
+
+from edstatus.accounts.models import User
+
+
+def verify(request: HttpRequest, username: str, password: str) -> User:
+    # Axes stores the fields of a failed request. A bare one keeps a hospital's counts out of its table.
+    bare = HttpRequest()
+    bare.META = {"REMOTE_ADDR": request.META.get("REMOTE_ADDR"), "PATH_INFO": request.path}
+    username = User.normalize_username(username)[:150]
+    user = authenticate(bare, username=username, password=password)
+    if isinstance(user, User):
+        unlock(ip=bare.META["REMOTE_ADDR"], username=username)
+        return user
+    if getattr(bare, "axes_locked_out", False):
+        minutes = settings.AXES_COOLOFF_TIME.seconds // 60
+        raise ValidationError(
+            f"Too many wrong passwords. This name is locked here for {minutes} minutes. "
+            "A colleague can still use theirs, and an EMS administrator can reset yours."
+        )
+    raise ValidationError("The user name or password is wrong, or the account is blocked.")

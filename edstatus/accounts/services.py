@@ -1,0 +1,185 @@
+import secrets
+from typing import Any
+
+from axes.utils import reset as unlock
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils import timezone
+from django.utils.crypto import get_random_string
+from django.utils.text import slugify
+
+from edstatus.accounts import selectors
+from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
+from edstatus.accounts.roles import ADMINS, PEOPLE, Role, require
+from edstatus.accounts.signals import access_changed
+from edstatus.audit.services import record
+from edstatus.core.errors import Conflict, one_line
+
+# Read out over the phone, so nothing that looks like another character.
+PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+@transaction.atomic
+def create_provider(*, actor: User, name: str) -> Organization:
+    require(actor, ADMINS)
+    name = one_line("name", name, limit=100, missing="Enter the provider's name.")
+    providers = Organization.objects.filter(kind=Organization.Kind.PROVIDER)
+    if providers.filter(name__iexact=name).exists():
+        raise ValidationError({"name": "There is already a provider with this name."})
+    slug = slugify(name)[:30]
+    if not slug or providers.filter(slug=slug).exists():
+        slug = f"{slug or 'provider'}-{secrets.token_hex(3)}"
+    provider = Organization.objects.create(kind=Organization.Kind.PROVIDER, slug=slug, name=name)
+    record(actor, "provider.created", name, after={"name": name})
+    return provider
+
+
+@transaction.atomic
+def create_account(
+    *, actor: User, username: str, name: str, role: str, organization: Organization, email: str = ""
+) -> tuple[User, str]:
+    """The account and its one-time password."""
+    require(actor, ADMINS)
+    return _create(actor, User(username=username, name=name, role=role, organization=organization, email=email))
+
+
+def create_first_administrator(*, username: str) -> tuple[User, str]:
+    agency = Organization.objects.get(kind=Organization.Kind.AGENCY)
+    return _create(None, User(username=username, name="Administrator", role=Role.ADMIN, organization=agency))
+
+
+@transaction.atomic
+def update_account(*, actor: User, user: User, **changes: Any) -> User:
+    """Change any of `name`, `email`, `role` and `organization`. People may change their own e-mail address."""
+    require(actor, PEOPLE if user == actor and set(changes) == {"email"} else ADMINS)
+    user = _lock(user)
+    before = _described(user)
+    rights = user.role, user.organization_id
+    for field in ("name", "email", "role", "organization"):
+        setattr(user, field, changes.get(field, getattr(user, field)))
+    _check(user)
+    if (user.role, user.organization_id) != rights:
+        if user == actor:
+            raise Conflict("Another administrator must change your role, so that the county always has one.")
+        _end_access(user)
+    user.save()
+    if _described(user) != before:
+        record(actor, "account.changed", user.username, before=before, after=_described(user))
+    return user
+
+
+@transaction.atomic
+def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
+    require(actor, ADMINS)
+    if user == actor:
+        raise Conflict("Another administrator must block you, so that the county always has one.")
+    user = _lock(user)
+    if user.is_active != blocked:
+        raise Conflict(f"{user.username} is {'already' if blocked else 'not'} blocked.")
+    user.is_active = not blocked
+    _end_access(user)
+    user.save()
+    action = "account.blocked" if blocked else "account.unblocked"
+    record(actor, action, user.username, before={"blocked": not blocked}, after={"blocked": blocked})
+    return user
+
+
+@transaction.atomic
+def reset_account(*, actor: User | None, user: User) -> str:
+    """A new one-time password. Sign-ins, tokens and locks all end. `actor` is None on the server's command line."""
+    if actor:
+        require(actor, ADMINS)
+    user = _lock(user)
+    password = _one_time_password(user)
+    _end_access(user)
+    user.save()
+    revoked = user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    unlock(username=user.username)
+    record(actor, "account.reset", user.username, before={"tokens": revoked}, after={"tokens": 0})
+    return password
+
+
+@transaction.atomic
+def change_password(*, actor: User, password: str) -> None:
+    require(actor, PEOPLE)
+    try:
+        validate_password(password, actor)
+    except ValidationError as error:
+        raise ValidationError({"new_password": error.messages}) from None
+    if actor.check_password(password):
+        raise ValidationError({"new_password": "Choose a password other than the present one."})
+    actor.access_version = _lock(actor).access_version
+    actor.set_password(password)
+    actor.must_change_password = False
+    _end_access(actor)
+    actor.save(update_fields=["password", "must_change_password", "access_version"])
+    record(actor, "account.password_changed", actor.username)
+
+
+@transaction.atomic
+def accept_terms(*, actor: User) -> None:
+    before, actor.terms_version = actor.terms_version, TERMS_VERSION
+    if before != TERMS_VERSION:
+        actor.save(update_fields=["terms_version"])
+        record(actor, "terms.accepted", actor.username, before={"version": before}, after={"version": TERMS_VERSION})
+
+
+@transaction.atomic
+def create_token(*, actor: User, name: str) -> tuple[Token, str]:
+    """The token and its secret. A token is a signature, so people make only their own."""
+    require(actor, PEOPLE)
+    name = one_line("name", name, limit=100, missing="Say what will use this token.")
+    secret = f"eds_{secrets.token_urlsafe(32)}"
+    token = Token.objects.create(user=actor, name=name, digest=Token.digest_of(secret))
+    record(actor, "token.created", actor.username, after={"token": name})
+    return token, secret
+
+
+@transaction.atomic
+def revoke_token(*, actor: User, token: Token) -> None:
+    require(actor, PEOPLE)
+    mine = selectors.tokens_for(actor).filter(pk=token.pk)
+    if not mine.exists():
+        raise PermissionDenied("This is somebody else's token.")
+    token.revoked_at = timezone.now()
+    if not mine.filter(revoked_at=None).update(revoked_at=token.revoked_at):
+        raise Conflict("This token is already revoked.")
+    record(actor, "token.revoked", token.user.username, before={"token": token.name})
+    access_changed.send(Token)
+
+
+def _create(actor: User | None, user: User) -> tuple[User, str]:
+    user.username = User.normalize_username(user.username)
+    _check(user)
+    password = _one_time_password(user)
+    user.save()
+    record(actor, "account.created", user.username, after=_described(user))
+    return user, password
+
+
+def _check(user: User) -> None:
+    user.name = one_line("name", user.name, limit=100, missing="Enter the person's name, or the display's place.")
+    user.full_clean(exclude=["password"])
+
+
+def _lock(user: User) -> User:
+    return User.objects.select_for_update(no_key=True, of=["self"]).select_related(None).get(pk=user.pk)
+
+
+def _one_time_password(user: User) -> str:
+    password = "-".join(get_random_string(4, PASSWORD_ALPHABET) for _ in range(4))
+    user.set_password(password)
+    # A wall display changes nothing, its own password included.
+    user.must_change_password = not user.is_wall
+    return password
+
+
+def _end_access(user: User) -> None:
+    user.access_version += 1
+    user.must_change_password &= not user.is_wall
+    access_changed.send(User)
+
+
+def _described(user: User) -> dict[str, str]:
+    return {"name": user.name, "email": user.email, "role": user.role, "organization": user.organization.name}

@@ -1,0 +1,83 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from edstatus.accounts import selectors, services
+from edstatus.accounts.forms import AccountForm, NewAccountForm, ProviderForm
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import ADMINS
+from edstatus.core.forms import Form
+from edstatus.core.views import Button, FormPage, Page, SignedIn
+
+
+class Administration(SignedIn):
+    roles = ADMINS
+
+    def back(self) -> str:
+        return reverse("accounts")
+
+    def show_password(self, account: User, password: str) -> HttpResponse:
+        """In the reply itself, never by redirect: that would mean storing it."""
+        context = {"title": f"Password for {account.username}", "secret": password, "account": account}
+        return render(self.request, "accounts/secret.html", context | {"back": self.back()})
+
+
+class OneAccount(Administration):
+    def load(self) -> None:
+        self.account = get_object_or_404(User, pk=self.kwargs["pk"])
+
+
+class Accounts(Administration, Page):
+    template = "accounts/list.html"
+
+    def context(self) -> dict[str, Any]:
+        search = self.request.GET.get("search", "")
+        return {"search": search, "rows": self.paged(selectors.accounts(search))}
+
+
+class NewAccount(Administration, FormPage):
+    form_class = NewAccountForm
+    title = "Add an account"
+    lead = "Each person has their own. For a crew, supervisor or dispatcher, add the provider first."
+    button = "Add account"
+
+    def submit(self, form: Form) -> HttpResponse:
+        return self.show_password(*services.create_account(actor=self.user, **form.cleaned_data))
+
+
+class NewProvider(Administration, FormPage):
+    form_class = ProviderForm
+    title = "Add an ambulance provider"
+    lead = "Hospitals come from the county file."
+    button = "Add provider"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        return f"{services.create_provider(actor=self.user, **values)} is added."
+
+
+class Account(OneAccount, FormPage):
+    template = "accounts/account.html"
+
+    def form(self, **bound: Any) -> Form:
+        return AccountForm(initial={name: getattr(self.account, name) for name in AccountForm.base_fields}, **bound)
+
+    def context(self) -> dict[str, Any]:
+        return {"account": self.account, "tokens": self.account.tokens.filter(revoked_at=None)}
+
+    def perform(self, values: dict[str, Any]) -> str:
+        return f"{services.update_account(actor=self.user, user=self.account, **values).username} is saved."
+
+
+class Block(OneAccount, Button):
+    blocked = True
+
+    def perform(self) -> str:
+        services.set_blocked(actor=self.user, user=self.account, blocked=self.blocked)
+        return f"{self.account.username} {'is blocked and signed out' if self.blocked else 'can sign in again'}."
+
+
+class Reset(OneAccount):
+    def post(self, request: HttpRequest) -> HttpResponse:
+        return self.show_password(self.account, services.reset_account(actor=self.user, user=self.account))

@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+
+from edstatus.accounts import selectors, services
+from edstatus.accounts.forms import EmailForm, TokenForm
+from edstatus.accounts.roles import PEOPLE
+from edstatus.core.forms import Form
+from edstatus.core.views import Button, FormPage
+
+
+class MyAccount(FormPage):
+    roles = PEOPLE
+    template = "accounts/me.html"
+
+    def form(self, **bound: Any) -> Form:
+        return EmailForm(initial={"email": self.user.email}, **bound)
+
+    def context(self) -> dict[str, Any]:
+        return {"tokens": self.user.tokens.filter(revoked_at=None)}
+
+    def perform(self, values: dict[str, Any]) -> str:
+        services.update_account(actor=self.user, user=self.user, **values)
+        return "Your e-mail address is saved."
+
+    def back(self) -> str:
+        return reverse("me")
+
+
+class NewToken(FormPage):
+    roles = PEOPLE
+    form_class = TokenForm
+    title = "Make an API token"
+    lead = "A program that holds it can do all that you can, in your name."
+    button = "Make token"
+
+    def submit(self, form: Form) -> HttpResponse:
+        token, secret = services.create_token(actor=self.user, **form.cleaned_data)
+        context = {"title": f"Token for {token.name}", "secret": secret, "back": self.back()}
+        return render(self.request, "accounts/secret.html", context)
+
+    def back(self) -> str:
+        return reverse("me")
+
+
+class RevokeToken(Button):
+    roles = PEOPLE
+
+    def load(self) -> None:
+        self.token = get_object_or_404(selectors.tokens_for(self.user), pk=self.kwargs["pk"])
+
+    def perform(self) -> str:
+        services.revoke_token(actor=self.user, token=self.token)
+        return f"The token for {self.token.name} is revoked."
+
+    def back(self) -> str:
+        return reverse("me") if self.token.user == self.user else reverse("account", args=[self.token.user_id])

@@ -1,0 +1,26 @@
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from edstatus.accounts.roles import REPORTERS
+from edstatus.audit.selectors import entries_for
+from edstatus.core.api import ApiView, Serializer, lists
+
+
+class EntrySerializer(Serializer):
+    id = serializers.IntegerField()
+    at = serializers.DateTimeField()
+    actor = serializers.CharField(source="actor.username", allow_null=True)
+    action = serializers.CharField()
+    subject = serializers.CharField()
+    before = serializers.DictField()
+    after = serializers.DictField()
+
+
+class Audit(ApiView):
+    roles = REPORTERS
+
+    @lists(EntrySerializer)
+    def get(self, request: Request) -> Response:
+        """Every change that you may read. Add `?hospital=slug` for one hospital's."""
+        return self.paged(entries_for(self.user, request.query_params.get("hospital", "")), EntrySerializer)

@@ -1,0 +1,23 @@
+from collections.abc import Mapping
+
+from edstatus.accounts.models import Organization, User
+from edstatus.audit.models import Entry
+
+
+def record(
+    actor: User | None,
+    action: str,
+    subject: Organization | str,
+    *,
+    before: Mapping[str, object] | None = None,
+    after: Mapping[str, object] | None = None,
+) -> None:
+    """Call inside the transaction that makes the change. When the subject is a hospital, its staff may read it."""
+    Entry.objects.create(
+        actor=actor,
+        action=action,
+        subject=str(subject),
+        hospital_id=subject.pk if isinstance(subject, Organization) else None,
+        before=before or {},
+        after=after or {},
+    )

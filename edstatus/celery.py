@@ -1,0 +1,46 @@
+"""The Celery app. No task has a countdown, since a restart would lose it: due times live in the database."""
+
+from celery import Celery
+from django.conf import settings
+
+URGENT, ORDINARY = "urgent", "ordinary"
+THREADS = {URGENT: 4, ORDINARY: 4}
+
+app = Celery("edstatus")
+app.set_default()
+app.conf.update(
+    task_default_queue=ORDINARY,
+    task_ignore_result=True,
+    task_publish_retry_policy={"max_retries": 1},
+    result_expires=60,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    worker_redirect_stdouts=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    beat_scheduler="celery.beat:Scheduler",
+    beat_schedule={
+        # A sweep that waited out its turn is dropped, so a stalled worker does not wake to a backlog.
+        task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
+        for task, seconds in settings.SCHEDULE.items()
+    },
+)
+if settings.REDIS_URL:
+    _redis = {"global_keyprefix": settings.REDIS_PREFIX, "socket_connect_timeout": 2, "socket_keepalive": True}
+    app.conf.update(
+        broker_url=settings.REDIS_URL,
+        broker_transport_options=_redis,
+        result_backend=settings.REDIS_URL,
+        result_backend_transport_options={**_redis, "retry_policy": {"max_retries": 1}},
+        redis_socket_connect_timeout=2,
+        redis_socket_timeout=2,
+    )
+else:
+    app.conf.update(
+        broker_url="memory://localhost/",
+        broker_transport_options={"polling_interval": 0.02},
+        result_backend="cache+memory://",
+        # With a prefetch limit, this transport acknowledges late and then idles for two seconds.
+        worker_prefetch_multiplier=0,
+    )
+app.autodiscover_tasks()

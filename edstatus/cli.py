@@ -1,0 +1,48 @@
+"""The `edstatus` command: Django's own, after the few flags that settings depend on."""
+
+import argparse
+import os
+import sys
+from importlib import metadata
+from pathlib import Path
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+OVERVIEW = """\
+Usage: edstatus COMMAND [options]
+
+  demo            Run a simulated Kern County on this machine
+  setup           Make a real installation: the county and the first administrator
+  serve           Run the portal
+  worker, beat    Run one Celery process, when `serve --web-only` leaves that to you
+  reset_password  Give an account a new one-time password
+  check_county    Check a county file
+  decide          Recommend a destination for each scenario in a file
+
+`edstatus COMMAND --help` gives a command's options. `edstatus help` lists Django's commands too.
+"""
+
+
+def main() -> None:
+    command, *arguments = sys.argv[1:] or ["--help"]
+    if command in ("-h", "--help"):
+        sys.stdout.write(OVERVIEW)
+        return
+    if command == "--version":
+        sys.stdout.write(f"edstatus {metadata.version('edstatus')}\n")
+        return
+
+    early = argparse.ArgumentParser("edstatus", add_help=False, allow_abbrev=False)
+    early.add_argument("--data")
+    known, arguments = early.parse_known_args(arguments)
+    # Through the environment, so that Celery's child processes get the same settings.
+    if data := known.data or os.environ.get("EDSTATUS_DATA"):
+        os.environ["EDSTATUS_DATA"] = str(Path(data).expanduser().resolve())
+    if command == "demo":
+        os.environ["EDSTATUS_DEMO"] = "still" if "--still" in arguments else "living"
+    os.environ["DJANGO_SETTINGS_MODULE"] = "edstatus.settings"
+    try:
+        execute_from_command_line(["edstatus", command, *arguments])
+    except ImproperlyConfigured as error:
+        sys.exit(f"edstatus: {error}")

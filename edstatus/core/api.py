@@ -1,0 +1,100 @@
+"""What every API route has in common: roles, input, paging and `Idempotency-Key`."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any, ClassVar, cast
+
+from django.db.models import QuerySet
+from django.http import HttpResponseBase
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.exceptions import ValidationError
+from rest_framework.pagination import CursorPagination
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import Roles, require
+from edstatus.core.once import Result, fingerprint, once
+
+Serializer = serializers.Serializer[Any]
+
+
+class ReasonSerializer(Serializer):
+    reason = serializers.CharField()
+
+
+class NewestFirst(CursorPagination):
+    page_size = 50
+    ordering = "-pk"
+
+
+class ApiView(APIView):
+    roles: ClassVar[Roles]
+    # Returned once and never stored, so a repeat of the request gets null in their place.
+    secret_fields: ClassVar[tuple[str, ...]] = ()
+
+    @property
+    def user(self) -> User:
+        return cast(User, self.request.user)
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        require(self.user, self.roles)
+        if "Transfer-Encoding" in request.headers:
+            raise ValidationError({"Content-Length": ["Send the body with its length, not in chunks."]})
+        if request.method == "POST" and request.headers.get("Idempotency-Key") and hasattr(self, "post"):
+            self.post: Callable[..., Response] = partial(self._post_once, self.post)
+
+    def read(self, serializer: type[Serializer], *, partial: bool = False) -> dict[str, Any]:
+        incoming = serializer(data=self.request.data, partial=partial)
+        incoming.is_valid(raise_exception=True)
+        return dict(incoming.validated_data)
+
+    def paged(self, rows: QuerySet[Any], serializer: type[Serializer]) -> Response:
+        paginator = NewestFirst()
+        page = paginator.paginate_queryset(rows, self.request)
+        return Response({"results": serializer(page, many=True).data, "next": paginator.get_next_link()})
+
+    def _post_once(self, post: Callable[..., Response], request: Request, **kwargs: Any) -> Response:
+        key = request.headers["Idempotency-Key"]
+        if len(key) > 200 or not key.isprintable():
+            raise ValidationError({"Idempotency-Key": ["Use at most 200 printable characters."]})
+        secrets = {}
+
+        def act() -> Result:
+            response = post(request, **kwargs)
+            secrets.update({name: response.data[name] for name in self.secret_fields})
+            return {"status": response.status_code, "body": {**response.data, **dict.fromkeys(secrets)}}
+
+        result = once(user_id=self.user.pk, key=key, request=fingerprint(request.path, request.data), action=act)
+        return Response(result["body"] | secrets, status=result["status"])
+
+
+def lists(serializer: type[Serializer], **more: Any) -> Callable[[Any], Any]:
+    """Describe a route that answers with `ApiView.paged`."""
+    fields: Mapping[str, Any] = {"results": serializer(many=True), "next": serializers.URLField(allow_null=True)}
+    page = inline_serializer(serializer.__name__.replace("Serializer", "List"), dict(fields))
+    return extend_schema(parameters=[OpenApiParameter("cursor")], responses=page, **more)
+
+
+def step(
+    service: Callable[..., object],
+    roles: Roles,
+    *,
+    name: str,
+    find: Callable[[User, int], object],
+    answer: type[Serializer],
+    body: type[Serializer] | None = None,
+) -> Callable[..., HttpResponseBase]:
+    """A route that finds a record, hands it to one service as `name`, and answers with the result."""
+
+    class Step(ApiView):
+        @extend_schema(request=body, responses=answer, description=service.__doc__)
+        def post(self, request: Request, pk: int) -> Response:
+            found = {name: find(self.user, pk)}
+            return Response(answer(service(actor=self.user, **found, **(self.read(body) if body else {}))).data)
+
+    Step.roles = roles
+    return Step.as_view()

@@ -1,0 +1,34 @@
+from collections.abc import Callable
+
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse, JsonResponse
+
+from edstatus.county.models import CountyVersion
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def health_check(get_response: Handler) -> Handler:
+    """Answers /healthz ahead of the host check, since a probe comes by any name."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        if request.path != "/healthz":
+            return get_response(request)
+        try:
+            state = "ready" if CountyVersion.objects.exists() else "not set up"
+        except DatabaseError:
+            state = "no database"
+        return JsonResponse({"status": state}, status=200 if state == "ready" else 503)
+
+    return middleware
+
+
+def never_stored(get_response: Handler) -> Handler:
+    """No cache may keep a page: it could be confidential, and it would soon be stale."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+    return middleware

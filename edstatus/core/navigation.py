@@ -1,0 +1,50 @@
+"""The links that each role sees. The first is where that role lands."""
+
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils import timezone
+
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import ADMINS, DECIDERS, EMS, EVERYONE, PEOPLE, Role
+from edstatus.county.selectors import last_known_county
+
+LINKS = [
+    ("On-call desk", "on-call", EMS),
+    ("Destination", "decide", {Role.CREW}),
+    ("Board", "board", EVERYONE),
+    ("Destination", "decide", DECIDERS - {Role.CREW}),
+    ("Pages", "inbox", PEOPLE),
+    ("Audit", "audit", EMS),
+    ("Accounts", "accounts", ADMINS),
+    ("County", "county", ADMINS),
+    ("Contact on-call", "contact", PEOPLE - EMS),
+]
+
+
+def links(user: User) -> list[tuple[str, str]]:
+    shared = [(label, reverse(name)) for label, name, roles in LINKS if user.role in roles]
+    if user.role == Role.ED_STAFF and user.organization.active:
+        return [("My ED", reverse("desk", args=[user.organization.slug])), *shared]
+    return shared
+
+
+def landing(user: User) -> str:
+    return links(user)[0][1]
+
+
+def public_context() -> dict[str, Any]:
+    """What a page may show to anybody. It needs no database, so that an error page can use it."""
+    return {"county": last_known_county(), "demo": settings.DEMO, "now": timezone.now()}
+
+
+def page_context(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    admitted = isinstance(user, User) and user.is_ready
+    return public_context() | {
+        "admitted": admitted,
+        "links": links(user) if isinstance(user, User) and admitted else [],
+        "background": "X-Background" in request.headers,
+    }

@@ -1,0 +1,11 @@
+from django.urls import path
+from drf_spectacular.views import SpectacularAPIView
+
+from edstatus.core import error_pages, views
+
+urlpatterns = [
+    path("", views.Home.as_view(), name="home"),
+    path("offline/", error_pages.offline, name="offline"),
+    path("service-worker.js", error_pages.service_worker, name="service-worker"),
+    path("api/v1/schema/", SpectacularAPIView.as_view(), name="api-schema"),
+]

@@ -1,0 +1,53 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from edstatus.accounts.roles import ADMINS
+from edstatus.core.api import ApiView, Serializer, lists
+from edstatus.county import services
+from edstatus.county.models import CountyVersion
+
+
+class FileSerializer(Serializer):
+    text = serializers.CharField(trim_whitespace=False, help_text="The TOML.")
+
+
+class VersionSerializer(FileSerializer):
+    number = serializers.IntegerField(read_only=True)
+    loaded_at = serializers.DateTimeField(read_only=True)
+    replaces = serializers.IntegerField(write_only=True, help_text="As the preview gave it.")
+
+
+class ChangeSerializer(Serializer):
+    what = serializers.CharField()
+    before = serializers.CharField()
+    after = serializers.CharField()
+    note = serializers.CharField()
+
+
+class PreviewSerializer(Serializer):
+    replaces = serializers.IntegerField()
+    changes = ChangeSerializer(many=True)
+
+
+class Versions(ApiView):
+    roles = ADMINS
+
+    @lists(VersionSerializer)
+    def get(self, request: Request) -> Response:
+        return self.paged(CountyVersion.objects.all(), VersionSerializer)
+
+    @extend_schema(request=VersionSerializer, responses={201: VersionSerializer})
+    def post(self, request: Request) -> Response:
+        version = services.load_version(actor=self.user, **self.read(VersionSerializer))
+        return Response(VersionSerializer(version).data, status=201)
+
+
+class Preview(ApiView):
+    roles = ADMINS
+
+    @extend_schema(request=FileSerializer, responses=PreviewSerializer)
+    def post(self, request: Request) -> Response:
+        current, changes = services.preview(actor=self.user, **self.read(FileSerializer))
+        return Response(PreviewSerializer({"replaces": current.number, "changes": changes}).data)

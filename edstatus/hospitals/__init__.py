@@ -1,0 +1,1 @@
+"""Census, score, advisories, closures, reminders and the board."""

@@ -1,0 +1,66 @@
+from datetime import timedelta
+
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import EMS, REPORTERS, require
+from edstatus.hospitals.models import Advisory, AlertAnswer, Closure, Hospital, UpdateAlert
+
+
+def hospitals() -> QuerySet[Hospital]:
+    return Hospital.objects.filter(active=True).select_related("report", "closure").order_by("position")
+
+
+def require_access(user: User, hospital: Hospital) -> None:
+    """A hospital's details are for its own staff and EMS staff alone (Appendix 3, III.B and V)."""
+    require(user, REPORTERS)
+    if not (user.is_ems or user.organization_id == hospital.pk):
+        raise PermissionDenied("This is for that hospital's own staff and EMS staff.")
+
+
+def hospital_for(user: User, slug: str) -> Hospital:
+    hospital = get_object_or_404(hospitals(), slug=slug)
+    require_access(user, hospital)
+    return hospital
+
+
+def closure_for(user: User, pk: int) -> Closure:
+    closure = get_object_or_404(Closure.objects.select_related("hospital"), pk=pk)
+    require_access(user, closure.hospital)
+    return closure
+
+
+def advisory_for(user: User, pk: int) -> Advisory:
+    advisory = get_object_or_404(Advisory.objects.select_related("hospital"), pk=pk)
+    require_access(user, advisory.hospital)
+    return advisory
+
+
+def alert_for(user: User, pk: int) -> UpdateAlert:
+    require(user, EMS)
+    return get_object_or_404(UpdateAlert, pk=pk)
+
+
+def standing_advisories() -> QuerySet[Advisory]:
+    return Advisory.objects.filter(cleared_at=None).order_by("pk")
+
+
+def unfinished_closures() -> QuerySet[Closure]:
+    unfinished = Closure.objects.filter(state__in=Closure.UNFINISHED, hospital__active=True)
+    return unfinished.select_related("hospital", "requested_by").order_by("-state", "pk")
+
+
+def awaited_answers() -> QuerySet[AlertAnswer]:
+    """A closed hospital is not chased."""
+    unanswered = AlertAnswer.objects.filter(report=None, alert__ended_at=None)
+    return unanswered.filter(hospital__active=True, hospital__closure=None).select_related("alert")
+
+
+def alerts_to_watch() -> QuerySet[UpdateAlert]:
+    """Those still awaiting an answer, and any of the last hour that nobody has ended."""
+    recent = Q(ended_at=None, issued_at__gt=timezone.now() - timedelta(hours=1))
+    alerts = UpdateAlert.objects.filter(recent | Q(pk__in=awaited_answers().values("alert")))
+    return alerts.prefetch_related("answers__hospital", "answers__report").order_by("-pk")

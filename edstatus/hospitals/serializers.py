@@ -1,0 +1,102 @@
+from functools import lru_cache
+from typing import Any
+
+from rest_framework import serializers
+
+from edstatus.core.api import ReasonSerializer, Serializer
+from edstatus.hospitals import selectors
+from edstatus.hospitals.board import Status
+from edstatus.hospitals.models import Closure
+
+
+def hospital_field(**options: Any) -> "serializers.SlugRelatedField[Any]":
+    return serializers.SlugRelatedField("slug", queryset=selectors.hospitals(), **options)
+
+
+class NoticeSerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    text = serializers.CharField()
+    posted_at = serializers.DateTimeField(read_only=True)
+
+
+class AdvisorySerializer(NoticeSerializer):
+    confirmed_at = serializers.DateTimeField(read_only=True)
+    cleared_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
+class StatusSerializer(Serializer):
+    slug = serializers.CharField()
+    name = serializers.CharField()
+    status = serializers.ChoiceField(["open", "closed"])
+    score = serializers.IntegerField(allow_null=True, help_text="Null when never reported, or too old to trust.")
+    load = serializers.ChoiceField(["unknown", "normal", "full", "overloaded"])
+    overdue = serializers.BooleanField()
+    updated_at = serializers.DateTimeField(allow_null=True)
+    interval_minutes = serializers.IntegerField()
+    attended = serializers.BooleanField(help_text="Whether any of its staff has the portal open.")
+    closed_since = serializers.DateTimeField(allow_null=True)
+    closure_reason = serializers.CharField(allow_blank=True)
+    advisories = NoticeSerializer(many=True)
+
+
+class BoardSerializer(Serializer):
+    hospitals = StatusSerializer(many=True)
+
+
+@lru_cache(maxsize=1024)
+def status_json(status: Status) -> dict[str, Any]:
+    return dict(StatusSerializer(status).data)
+
+
+class ReportSerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    staffed_beds = serializers.IntegerField(help_text="1 to 500. Every other count is 0 to 500.")
+    med_surg_holds = serializers.IntegerField()
+    icu_holds_1to1 = serializers.IntegerField()
+    icu_holds_1to2 = serializers.IntegerField()
+    esi_1 = serializers.IntegerField()
+    esi_2 = serializers.IntegerField()
+    esi_3 = serializers.IntegerField()
+    esi_4 = serializers.IntegerField()
+    esi_5 = serializers.IntegerField()
+    phoned_in_by = serializers.CharField(required=False, allow_blank=True)
+    score = serializers.IntegerField(read_only=True)
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+    reported_at = serializers.DateTimeField(read_only=True)
+    signed_by = serializers.CharField(source="signed_by.username", read_only=True)
+
+
+class IntervalSerializer(Serializer):
+    minutes = serializers.IntegerField()
+    hospital = hospital_field(required=False, allow_null=True, help_text="Leave out for every hospital.")
+
+
+class ClosureSerializer(ReasonSerializer):
+    id = serializers.IntegerField(read_only=True)
+    hospital = serializers.CharField(source="hospital.slug", read_only=True)
+    state = serializers.ChoiceField(Closure.State.values, read_only=True)
+    cdph_notified = serializers.BooleanField(required=False, help_text="EMS staff send true to close at once.")
+    requested_at = serializers.DateTimeField(read_only=True)
+    decided_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    ready_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    ended_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    end_reason = serializers.CharField(read_only=True)
+
+
+class ApprovalSerializer(Serializer):
+    cdph_notified = serializers.BooleanField()
+    reason = serializers.CharField(required=False, help_text="Rewords the hospital's reason for the board.")
+
+
+class AnswerSerializer(Serializer):
+    hospital = serializers.CharField(source="hospital.slug")
+    answered_at = serializers.DateTimeField(source="report.reported_at", allow_null=True)
+
+
+class AlertSerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    reason = serializers.CharField(required=False, allow_blank=True)
+    hospitals = hospital_field(many=True, required=False, write_only=True, help_text="Leave out for every hospital.")
+    issued_at = serializers.DateTimeField(read_only=True)
+    ended_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    answers = AnswerSerializer(many=True, read_only=True)

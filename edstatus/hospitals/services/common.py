@@ -1,0 +1,57 @@
+from django.urls import reverse
+from django.utils import timezone
+
+from edstatus.accounts.roles import FIELD, Role
+from edstatus.accounts.selectors import ed_staff, on_call_staff, with_role
+from edstatus.county.selectors import current_county
+from edstatus.hospitals import selectors
+from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.score import load_level
+from edstatus.inbox.services import page, raise_alarm, sentence
+from edstatus.live.bus import announce
+from edstatus.live.listeners import EMS_SCREENS, organization_screens
+
+
+def lock(hospital_id: int) -> Hospital:
+    """The hospital as it is now, held until commit, so that two people acting at once take turns."""
+    return Hospital.objects.select_for_update(no_key=True, of=["self"]).get(pk=hospital_id)
+
+
+def redraw(hospital: Hospital) -> None:
+    announce("desk", organization_screens(hospital.pk), EMS_SCREENS)
+
+
+def alarm_hospital(hospital: Hospital, kind: str, text: str, *, alarm: str) -> None:
+    raise_alarm(ed_staff(hospital), kind, text, alarm=alarm, link=reverse("desk", args=[hospital.slug]))
+
+
+def alarm_on_call(kind: str, text: str, *, alarm: str) -> None:
+    raise_alarm(on_call_staff(), kind, text, alarm=alarm, link=reverse("on-call"))
+
+
+def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: bool = False) -> None:
+    """Tell field personnel of a change (Appendix 3, III.F).
+
+    Every such page gives the hospital's whole public status, which is why a newer one can replace one unsent.
+    """
+    county = current_county()
+    score = hospital.score_at(timezone.now(), county)
+    level = load_level(county.score, score)
+    scored = "score unknown" if score is None else f"score {score}" + (f", {level}" if level != "normal" else "")
+    if hospital.closure:
+        state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)} Has {scored}."
+    else:
+        state = f"{hospital.name} OPEN, {scored}."
+    advisories = [
+        f"Advisory: {sentence(each.text)}" for each in selectors.standing_advisories().filter(hospital=hospital)
+    ]
+    page(
+        with_role(FIELD | {Role.ON_CALL} if urgent else FIELD),
+        "status",
+        " ".join(filter(None, [state, news, *advisories])),
+        key=key,
+        link=reverse("board"),
+        series=f"status:{hospital.pk}",
+        urgent=urgent,
+        alarm=f"closed:{hospital.pk}" if urgent and hospital.closed else "",
+    )

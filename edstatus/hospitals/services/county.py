@@ -1,0 +1,36 @@
+"""Changes that no user asks for directly."""
+
+from collections.abc import Set
+from datetime import timedelta
+from typing import Any
+
+from django.utils import timezone
+
+from edstatus.county.schema import County
+from edstatus.hospitals.board import UNATTENDED_AFTER
+from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.services import reminders
+from edstatus.hospitals.services.common import lock, redraw
+
+
+def follow_county_file(county: County, **kwargs: Any) -> None:
+    """Add, rename, reorder and retire hospitals. One that comes back has its records and accounts still."""
+    now = timezone.now()
+    known = {each.slug: each for each in map(lock, Hospital.objects.order_by("pk").values_list("pk", flat=True))}
+    for position, (slug, listed) in enumerate(county.by_slug.items()):
+        hospital = known.setdefault(slug, Hospital(kind=Hospital.Kind.HOSPITAL, slug=slug, due_at=now))
+        hospital.name, hospital.position = listed.name, position
+    for slug, hospital in known.items():
+        hospital.active = slug in county.by_slug
+        hospital.save()
+        reminders.reschedule(hospital, county)
+        redraw(hospital)
+
+
+def mark_attended(hospital_ids: Set[int]) -> None:
+    now = timezone.now()
+    fresh = (now - UNATTENDED_AFTER / 3, now + timedelta(seconds=5))
+    stale = Hospital.objects.filter(pk__in=hospital_ids).exclude(attended_at__range=fresh)
+    # One row at a time, so that this never holds one hospital while waiting for another.
+    for pk in stale.values_list("pk", flat=True):
+        Hospital.objects.filter(pk=pk).update(attended_at=now)

@@ -1,0 +1,10 @@
+from celery import shared_task
+
+from edstatus.hospitals.services import advisories, closures, reminders
+
+
+@shared_task
+def sweep() -> None:
+    reminders.sweep()
+    advisories.sweep()
+    closures.sweep()

@@ -1,0 +1,98 @@
+from functools import partial
+from typing import Any
+
+from django.urls import reverse
+
+from edstatus.accounts.roles import EMS, REPORTERS
+from edstatus.core.forms import Form
+from edstatus.core.views import FormPage, button
+from edstatus.county.selectors import current_county
+from edstatus.hospitals import selectors
+from edstatus.hospitals.forms import CloseForm, ClosureRequestForm, ReasonForm
+from edstatus.hospitals.services import closures
+from edstatus.hospitals.views.desk import OneHospital, desk_of
+
+
+class Request(OneHospital, FormPage):
+    form_class = ClosureRequestForm
+    title = "Request disaster closure"
+    button = "Request closure and page on-call staff"
+    grave = True
+
+    def load(self) -> None:
+        super().load()
+        self.lead = (
+            "Closure is for a hazard such as fire, poisoning or an outbreak, never for being busy. "
+            f"Notify {current_county().licensing_authority} first: on-call staff must confirm it. "
+            f"{self.hospital.name} stays open until they approve."
+        )
+
+    def perform(self, values: dict[str, Any]) -> str:
+        closures.request_closure(actor=self.user, hospital=self.hospital, **values)
+        return "On-call staff have been paged. You are open until they approve."
+
+
+class Close(OneHospital, FormPage):
+    roles = EMS
+    form_class = CloseForm
+    lead = "No ambulance may bring a patient to any part of the hospital until you lift the closure."
+    button = "Close the hospital"
+    grave = True
+
+    def load(self) -> None:
+        super().load()
+        self.title = f"Close {self.hospital.name}"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        closures.close_hospital(actor=self.user, hospital=self.hospital, **values)
+        return f"{self.hospital.name} is closed. Crews have been paged."
+
+
+class Ruling(FormPage):
+    """EMS staff's answer on one closure."""
+
+    roles = EMS
+    form_class = ReasonForm
+    heading = ""
+
+    def load(self) -> None:
+        self.closure = selectors.closure_for(self.user, self.kwargs["pk"])
+        self.title = self.heading.format(self.closure.hospital.name)
+        self.lead = f"Reason given by {self.closure.requested_by}: {self.closure.reason}"
+
+
+class Approve(Ruling):
+    heading = "Approve the closure of {}"
+    button = "Approve and close"
+    grave = True
+
+    def form(self, **bound: Any) -> Form:
+        return CloseForm(initial={"reason": self.closure.reason}, **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        closures.approve_closure(actor=self.user, closure=self.closure, **values)
+        return f"{self.closure.hospital.name} is closed. Crews have been paged."
+
+
+class Deny(Ruling):
+    heading = "Deny the closure of {}"
+    button = "Deny the request"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        closures.deny_closure(actor=self.user, closure=self.closure, **values)
+        return f"Denied. {self.closure.hospital.name} stays open and has been told why."
+
+
+class Lift(Ruling):
+    heading = "Reopen {}"
+    button = "Lift the closure"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        closures.lift_closure(actor=self.user, closure=self.closure, **values)
+        return f"{self.closure.hospital.name} is open. Crews have been paged."
+
+
+_button = partial(button, name="closure", find=selectors.closure_for, back=lambda each: desk_of(each.hospital))
+withdraw = _button(closures.withdraw_closure, REPORTERS, done="The request is withdrawn.")
+ready = _button(closures.ask_to_reopen, REPORTERS, done="On-call staff have been paged. Only they can reopen you.")
+keep = _button(closures.keep_closed, EMS, done="Reviewed: the closure stands.", back=lambda _: reverse("on-call"))

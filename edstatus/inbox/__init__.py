@@ -1,0 +1,1 @@
+"""Each user's pages, and the alarms that sound for them."""

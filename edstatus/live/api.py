@@ -1,0 +1,35 @@
+from typing import Any
+
+from django.http import HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import APIException
+from rest_framework.request import Request
+
+from edstatus.accounts.models import Token
+from edstatus.accounts.roles import EVERYONE
+from edstatus.core.api import ApiView
+from edstatus.live.listeners import Listener
+from edstatus.live.streaming import LISTENER
+
+
+class Stream(ApiView):
+    roles = EVERYONE
+    http_method_names = ["get"]
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        # Clients accept only text/event-stream, yet a refusal is JSON like any other.
+        return super().perform_content_negotiation(request, force=True)
+
+    @extend_schema(responses={(200, "text/event-stream"): str})
+    def get(self, request: Request) -> HttpResponse:
+        """Server-sent events. `board` gives every hospital first, then those that change. `beat` says all is well."""
+        scope = request.META.get("asgi.scope")
+        if scope is None:
+            raise APIException("The stream needs the portal's own server: run `edstatus serve`.")
+        token_id = request.auth.pk if isinstance(request.auth, Token) else None
+        session_key = None if token_id else request.session.session_key
+        # The portal's own pages ask for HTML fragments and alarms in place of `board`.
+        screen = "screen" in request.query_params
+        scope[LISTENER] = Listener.of(self.user, token_id=token_id, session_key=session_key, screen=screen)
+        headers = {"X-Accel-Buffering": "no", "X-User": str(self.user.pk)}
+        return HttpResponse(content_type="text/event-stream", headers=headers)

@@ -1,0 +1,73 @@
+"""Carries nudges to every web process: directly to this one, and through Redis to the others."""
+
+import asyncio
+import json
+import logging
+import time
+from collections.abc import Callable
+from functools import cache, partial
+from uuid import uuid4
+
+import redis
+import redis.asyncio
+from django.conf import settings
+from django.db import transaction
+from redis.backoff import NoBackoff
+from redis.retry import Retry
+
+logger = logging.getLogger(__name__)
+
+Receiver = Callable[[str, list[str]], None]
+
+ACCESS = "access"
+REST_SECONDS = 2
+
+receivers: list[Receiver] = []
+_process = uuid4().hex
+_failed_at = float("-inf")
+
+
+def announce(topic: str, *audiences: str) -> None:
+    """On commit, have the stream read its sources, and these audiences reload what they show of `topic`."""
+    transaction.on_commit(partial(_publish, topic, list(audiences)), robust=True)
+
+
+def _channel() -> str:
+    return f"{settings.REDIS_PREFIX}live"
+
+
+@cache
+def _client() -> redis.Redis:
+    # A nurse's save waits on this, so it gives up quickly.
+    return redis.Redis.from_url(
+        settings.REDIS_URL, socket_timeout=0.25, socket_connect_timeout=0.25, retry=Retry(NoBackoff(), 1)
+    )
+
+
+def _publish(topic: str, audiences: list[str]) -> None:
+    global _failed_at
+    for receive in receivers:
+        receive(topic, audiences)
+    if settings.REDIS_URL and time.monotonic() - _failed_at > REST_SECONDS:
+        try:
+            _client().publish(_channel(), json.dumps([_process, topic, audiences]))
+        except redis.RedisError as error:
+            _failed_at = time.monotonic()
+            logger.warning("Redis did not take a live event: %s", type(error).__name__)
+
+
+async def listen(receive: Receiver) -> None:
+    """Pass on other processes' nudges, until cancelled."""
+    while True:
+        client = redis.asyncio.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=2, health_check_interval=10)
+        try:
+            async with client, client.pubsub(ignore_subscribe_messages=True) as subscription:
+                await subscription.subscribe(_channel())
+                while True:
+                    if message := await subscription.get_message(timeout=5):
+                        process, topic, audiences = json.loads(message["data"])
+                        if process != _process:
+                            receive(topic, audiences)
+        except (redis.RedisError, OSError) as error:
+            logger.warning("No live events from Redis: %s", type(error).__name__)
+            await asyncio.sleep(REST_SECONDS)

@@ -1,0 +1,54 @@
+"""Who is on a stream, which audiences they belong to, and whether they still may be."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from django.contrib.sessions.models import Session
+from django.utils import timezone
+
+from edstatus.accounts.models import Token, User
+
+PROGRAMS, SCREENS, EMS_SCREENS = "programs", "screens", "ems"
+
+
+def user_screens(user_id: int) -> str:
+    return f"user:{user_id}"
+
+
+def organization_screens(organization_id: int) -> str:
+    return f"organization:{organization_id}"
+
+
+@dataclass(frozen=True)
+class Listener:
+    user_id: int
+    access_version: int
+    role: str
+    organization_id: int
+    token_id: int | None
+    session_key: str | None
+    audiences: frozenset[str]
+
+    @classmethod
+    def of(cls, user: User, *, token_id: int | None, session_key: str | None, screen: bool) -> "Listener":
+        audiences = {SCREENS, user_screens(user.pk), organization_screens(user.organization_id)}
+        if user.is_ems:
+            audiences.add(EMS_SCREENS)
+        joined = frozenset(audiences if screen else {PROGRAMS})
+        return cls(user.pk, user.access_version, user.role, user.organization_id, token_id, session_key, joined)
+
+
+def expelled(listeners: Collection[Listener]) -> set[Listener]:
+    """Those since blocked, reset or signed out, or whose token is revoked."""
+    users = User.objects.filter(pk__in={each.user_id for each in listeners}, is_active=True)
+    tokens = Token.objects.filter(pk__in={each.token_id for each in listeners} - {None}, revoked_at=None)
+    sessions = Session.objects.filter(
+        pk__in={each.session_key for each in listeners} - {None}, expire_date__gt=timezone.now()
+    )
+    versions = dict(users.values_list("pk", "access_version"))
+    valid = {*tokens.values_list("pk", flat=True), *sessions.values_list("pk", flat=True)}
+    return {
+        each
+        for each in listeners
+        if versions.get(each.user_id) != each.access_version or (each.token_id or each.session_key) not in valid
+    }

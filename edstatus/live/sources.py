@@ -1,0 +1,34 @@
+"""What an app puts on the stream. Each app registers its sources in its own feeds.py."""
+
+from collections.abc import Callable, Iterable, Mapping, Set
+from typing import NamedTuple
+
+from django.dispatch import Signal
+
+
+class Channel(NamedTuple):
+    """`event: <event>` with `{<field>: [items], "complete": bool}`, for one audience."""
+
+    audience: str
+    event: str
+    field: str
+
+
+Items = Mapping[object, object]
+# Given the audiences that are listening, gives the whole present state of each of its channels.
+Source = Callable[[Set[str]], Iterable[tuple[Channel, Items]]]
+
+SOURCES: list[Source] = []
+
+# Sent every few seconds with `listeners`: everyone on this process's streams.
+listening = Signal()
+
+
+def source(read: Source) -> Source:
+    SOURCES.append(read)
+    return read
+
+
+def fragments(audience: str, group: str, html: Mapping[str, str]) -> tuple[Channel, Items]:
+    """HTML by element id. A screen swaps in those that it shows."""
+    return Channel(audience, "fragments", group), {id: {"id": id, "html": each} for id, each in html.items()}

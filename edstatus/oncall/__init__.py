@@ -1,0 +1,1 @@
+"""Contacting EMS on-call staff, and the desk where their work waits."""

@@ -1,0 +1,36 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from edstatus.accounts.roles import EMS, PEOPLE
+from edstatus.core.api import ApiView, Serializer, lists, step
+from edstatus.oncall import selectors, services
+
+
+class ContactSerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    text = serializers.CharField()
+    urgent = serializers.BooleanField()
+    call_back = serializers.CharField(required=False, allow_blank=True)
+    sender = serializers.CharField(source="sender.username", read_only=True)
+    sent_at = serializers.DateTimeField(read_only=True)
+    page_at = serializers.DateTimeField(read_only=True)
+    handled_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
+class Contacts(ApiView):
+    roles = PEOPLE
+
+    @lists(ContactSerializer)
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.contacts_for(self.user), ContactSerializer)
+
+    @extend_schema(request=ContactSerializer, responses={201: ContactSerializer})
+    def post(self, request: Request) -> Response:
+        """Contact on-call staff. An urgent message pages now; a routine one waits for business hours."""
+        contact = services.contact_on_call(actor=self.user, **self.read(ContactSerializer))
+        return Response(ContactSerializer(contact).data, status=201)
+
+
+handled = step(services.mark_handled, EMS, name="contact", find=selectors.contact_for, answer=ContactSerializer)

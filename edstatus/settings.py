@@ -1,0 +1,212 @@
+"""One code path, two ways to run. docs/running.md lists the environment variables."""
+
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+import platformdirs
+from django.core.exceptions import ImproperlyConfigured
+
+django_stubs_ext.monkeypatch()
+env = environ.Env()
+
+# Only `edstatus demo` sets this, to "living" or "still".
+DEMO = env.str("EDSTATUS_DEMO", "")
+
+_default_data = platformdirs.user_data_dir("edstatus-demo" if DEMO else "edstatus", appauthor=False)
+DATA_DIR = Path(env.str("EDSTATUS_DATA", "") or _default_data).expanduser().resolve()
+SECRET_KEY_FILE = DATA_DIR / "secret-key"
+SECRET_KEY = env.str("SECRET_KEY", "") or (SECRET_KEY_FILE.read_text() if SECRET_KEY_FILE.exists() else "")
+
+# A wheel carries templates/ and static/ inside the package; a checkout has them beside it.
+_package = Path(__file__).resolve().parent
+ASSET_DIR = _package if (_package / "templates").is_dir() else _package.parent
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "axes",
+    "drf_spectacular",
+    "rest_framework",
+    "notifications",
+    "edstatus.core",
+    "edstatus.accounts",
+    "edstatus.audit",
+    "edstatus.county",
+    "edstatus.live",
+    "edstatus.inbox",
+    "edstatus.hospitals",
+    "edstatus.oncall",
+    "destinations.transports",
+    "destinations.demo",
+]
+MIDDLEWARE = [
+    "edstatus.core.middleware.health_check",
+    "django.middleware.security.SecurityMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "edstatus.core.middleware.never_stored",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "edstatus.county.middleware.county_time",
+    "edstatus.accounts.middleware.SignInGate",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+ROOT_URLCONF = "edstatus.urls"
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [ASSET_DIR / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["edstatus.core.templatetags.portal", "django.templatetags.static"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "edstatus.core.navigation.page_context",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "edstatus.core.forms.Renderer"
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [ASSET_DIR / "static"]
+WHITENOISE_USE_FINDERS = True
+WHITENOISE_MAX_AGE = 0
+
+# Stored times are UTC. Each request runs in the county's zone, which the county file gives.
+TIME_ZONE = "UTC"
+USE_I18N = False
+
+# The address
+
+PUBLIC_URL = "" if DEMO else env.str("EDSTATUS_URL", "").rstrip("/")
+_public = urlsplit(PUBLIC_URL)
+if PUBLIC_URL and not (_public.scheme in ("http", "https") and _public.hostname and not _public.path):
+    raise ImproperlyConfigured("EDSTATUS_URL should look like https://edstatus.example.org")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+CSRF_FAILURE_VIEW = "edstatus.core.error_pages.stale_form"
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
+# The database
+
+WEB_THREADS = 16
+_database: dict[str, Any] = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(DATA_DIR / "edstatus.sqlite3")}
+if env.str("DATABASE_URL", ""):
+    _database = env.db_url()
+if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    # The default, DEFERRED, fails a transaction that reads and then finds another writer at work.
+    _options = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
+    _database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": _options}
+    _database["CONN_MAX_AGE"] = None
+elif _database.get("ENGINE") == "django.db.backends.postgresql":
+    _pool = {"min_size": 1, "max_size": WEB_THREADS + 4, "timeout": 10}
+    _database["OPTIONS"] = {"pool": _pool, "connect_timeout": 5, **_database.get("OPTIONS", {})}
+    _database["CONN_HEALTH_CHECKS"] = True
+else:
+    raise ImproperlyConfigured("DATABASE_URL should look like postgres://user:password@host/name")
+DATABASES = {"default": _database}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+# Celery and live events
+
+REDIS_URL = env.str("REDIS_URL", "")
+if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
+    raise ImproperlyConfigured("REDIS_URL should look like redis://host:6379/0")
+# Two installations on one Redis must never take each other's work.
+REDIS_PREFIX = env.str("EDSTATUS_REDIS_PREFIX", f"edstatus:{_database['NAME']}:")
+SWEEPS = ["edstatus.hospitals.tasks.sweep", "edstatus.oncall.tasks.sweep", "notifications.tasks.sweep"]
+SCHEDULE = dict.fromkeys(SWEEPS, 5) | ({"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {})
+
+# Sign-in
+
+AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+PASSWORD_HASHERS = ["django.contrib.auth.hashers.Argon2PasswordHasher"]
+_validators = "django.contrib.auth.password_validation"
+AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [
+    {"NAME": f"{_validators}.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},
+    {"NAME": f"{_validators}.CommonPasswordValidator"},
+    {"NAME": f"{_validators}.NumericPasswordValidator"},
+    {"NAME": f"{_validators}.UserAttributeSimilarityValidator"},
+]
+LOGIN_URL = "sign-in"
+SESSION_COOKIE_AGE = 14 * 60 * 60
+WALL_SESSION_AGE = 400 * 24 * 60 * 60  # the longest that browsers keep a cookie
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_DISABLE_ACCESS_LOG = True
+# Axes' middleware would replace a half-filled form with its own page. The forms report a lock themselves.
+SILENCED_SYSTEM_CHECKS = ["axes.W002"]
+
+# The API
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "edstatus.accounts.authentication.BearerAuthentication",
+        "edstatus.accounts.authentication.BrowserAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "edstatus.core.api_errors.handle",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "edstatus",
+    "VERSION": "1",
+    "OAS_VERSION": "3.1.0",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
+}
+
+# E-mail
+
+if env.str("EMAIL_URL", ""):
+    globals().update(env.email_url())
+elif DEMO:
+    EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
+    EMAIL_FILE_PATH = DATA_DIR / "mail"
+PAGE_BY_EMAIL = bool(env.str("EMAIL_URL", "") or DEMO)
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", f"edstatus@{_public.hostname or 'localhost'}")
+EMAIL_SUBJECT_PREFIX = "[DEMO] " if DEMO else ""
+EMAIL_TIMEOUT = 10
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"level": "ERROR"},
+        # Axes logs the name that was tried, and people do type a password into that field.
+        "axes": {"level": "ERROR"},
+    },
+}

@@ -1,0 +1,21 @@
+from django.conf import settings
+from django.urls import include, path
+
+urlpatterns = [
+    path("", include("edstatus.core.urls")),
+    path("", include("edstatus.accounts.urls")),
+    path("", include("edstatus.audit.urls")),
+    path("", include("edstatus.county.urls")),
+    path("", include("edstatus.live.urls")),
+    path("", include("edstatus.inbox.urls")),
+    path("", include("edstatus.hospitals.urls")),
+    path("", include("edstatus.oncall.urls")),
+    path("", include("destinations.transports.urls")),
+]
+if settings.DEMO:
+    urlpatterns.append(path("", include("destinations.demo.urls")))
+
+handler400 = "edstatus.core.error_pages.bad_request"
+handler403 = "edstatus.core.error_pages.forbidden"
+handler404 = "edstatus.core.error_pages.not_found"
+handler500 = "edstatus.core.error_pages.server_error"
