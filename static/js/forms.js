@@ -1,0 +1,89 @@
+// Sends forms without leaving the page, so that a failed save keeps what was typed, and sound stays allowed.
+import { csrfToken, drawn, element, emit, parse, request } from "./page.js";
+
+document.addEventListener("input", ({ target }) => {
+  if (target.form?.method === "post") target.form.dataset.edited = "";
+});
+
+document.addEventListener("submit", async (event) => {
+  const form = event.target;
+  if (form.method !== "post") return;
+  // A sign-in in another tab changes the token.
+  form.elements.csrfmiddlewaretoken.value = csrfToken();
+  if ("plain" in form.dataset) return;
+  event.preventDefault();
+  if (form.hasAttribute("aria-busy")) return;
+  form.setAttribute("aria-busy", "true");
+  try {
+    await send(form, new FormData(form, event.submitter));
+  } finally {
+    form.removeAttribute("aria-busy");
+  }
+});
+
+async function send(form, body) {
+  const wasOffline = !navigator.onLine;
+  let response, text;
+  try {
+    response = await request(form.action, { method: "POST", body });
+    text = await response.text();
+  } catch {
+    return wasOffline ? fail(form, "Not sent: you are offline", "Send it again when you have a connection.") : unconfirmed(form);
+  }
+  if (response.status === 401) {
+    const link = Object.assign(element("a", "button primary", "Sign in again"), { href: "/sign-in/" });
+    link.dataset.signIn = "";
+    return fail(form, "Not sent: your sign-in has ended", "Sign in, then send it again.", link);
+  }
+  if (response.status >= 500) return unconfirmed(form);
+  const page = parse(text);
+  if (page.querySelector("meta[name=portal]")) return show(page, response, form);
+  if (response.redirected) return location.assign(response.url);
+  const isJson = response.headers.get("Content-Type") === "application/json";
+  fail(form, "Not sent", isJson ? JSON.parse(text).detail : `The portal refused it (${response.status}).`);
+}
+
+const unconfirmed = (form) =>
+  fail(form, "Not confirmed: the portal did not answer", "Treat it as not saved, and send it again. It will not count twice.");
+
+function fail(form, title, advice, ...more) {
+  for (const old of document.querySelectorAll("[data-failure], .notice.good")) old.remove();
+  const fallback = document.getElementById("fallback").cloneNode(true);
+  fallback.removeAttribute("id");
+  const summary = element("div", "summary", element("h2", "", title), element("p", "", `${advice} What you typed is kept.`), ...more, fallback);
+  Object.assign(summary, { role: "alert", tabIndex: -1 }).dataset.failure = "";
+  (form.id ? form : document.getElementById("main")).prepend(summary);
+  summary.focus();
+}
+
+function show(page, response, form) {
+  // The server never sends a password back. Keep one that it did not object to.
+  const passwords = response.ok ? [] : [...form.querySelectorAll("[type=password]")];
+  for (const id of ["nav", "main"]) document.getElementById(id).replaceWith(page.getElementById(id));
+  for (const { id, value } of passwords) {
+    const field = document.getElementById(id);
+    if (field && !field.hasAttribute("aria-invalid")) field.value = value;
+  }
+  document.title = page.title;
+  if (response.redirected && response.url !== location.href) history.pushState(null, "", response.url);
+  shown = address();
+  const main = document.getElementById("main");
+  scrollTo(0, 0);
+  (main.querySelector("[data-announce]") ?? main).focus({ preventScroll: response.ok });
+  drawn(main);
+  emit("navigated");
+}
+
+const address = () => location.pathname + location.search;
+let shown = address();
+addEventListener("popstate", () => address() !== shown && location.reload());
+addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+
+// A link in an error summary puts the cursor in its field, or on a group's first choice.
+document.addEventListener("click", (event) => {
+  const link = event.target.closest(".summary a[href^='#']");
+  const target = link && document.getElementById(link.hash.slice(1));
+  if (!target) return;
+  event.preventDefault();
+  (target.querySelector("input") ?? target).focus();
+});

@@ -1,0 +1,122 @@
+// Keeps the page true, or says that it may not be.
+import { clockTime, now } from "./clock.js";
+import { drawn, emit, on, parse, request } from "./page.js";
+
+const SILENCE_MS = 20_000;
+const GRACE_MS = 5000; // a restart or a change of network is usually over by then
+const BACKSTOP_MS = 30_000;
+
+const byId = (id) => document.getElementById(id);
+const fragments = new Map();
+const served = new WeakMap(); // each live region's HTML as the server sent it
+let beatAt = Date.now();
+let brokenAt = Date.now();
+let signedOut = false;
+
+// Contact
+
+function showContact() {
+  const lost = signedOut || Date.now() - beatAt > SILENCE_MS || (brokenAt && Date.now() - brokenAt > GRACE_MS);
+  const [style, text] = lost ? ["lost", "NOT LIVE"] : brokenAt ? ["unknown", "Connecting"] : ["live", `Live ${clockTime(now())}`];
+  Object.assign(byId("contact"), { className: `tag ${style}`, textContent: text });
+  document.body.classList.toggle("not-live", Boolean(lost));
+  if (byId("lost").hidden) byId("lost").querySelector("[data-since]").textContent = clockTime(now() - (Date.now() - beatAt));
+  byId("lost").hidden = !lost || signedOut;
+  byId("signed-out").hidden = !signedOut;
+}
+
+function heard({ age = 0 }) {
+  // Whatever changed while this tab was not listening has to be fetched.
+  if (brokenAt || Date.now() - beatAt > SILENCE_MS) reload((topic) => topic !== "county");
+  [beatAt, brokenAt, signedOut] = [Date.now() - age, null, false];
+  showContact();
+}
+
+on("beat", heard);
+on("alive", heard);
+on("broken", () => {
+  brokenAt ??= Date.now();
+  fragments.clear();
+  showContact();
+});
+on("signed-out", () => {
+  signedOut = true;
+  showContact();
+  if (!document.querySelector("form[data-edited], form[aria-busy], .secret.large")) emit("sign-in");
+});
+setInterval(showContact, 1000);
+document.addEventListener("visibilitychange", showContact);
+
+// Fragments: HTML that is the same for a whole audience, and is pushed
+
+function place(id, html) {
+  const old = byId(id);
+  if (!old) return;
+  const fresh = Object.assign(document.createElement("template"), { innerHTML: html }).content.firstElementChild;
+  if (id === "banners" && fresh.isEqualNode(old)) return;
+  old.replaceWith(fresh);
+  drawn(fresh);
+  if (id === "banners") reload((topic) => topic === "banners" || fresh.dataset.county !== old.dataset.county);
+}
+
+on("fragments", ({ complete, ...groups }) => {
+  for (const { id, html } of Object.values(groups).flat()) {
+    if (fragments.get(id) !== html) place(id, html);
+    fragments.set(id, html);
+  }
+});
+
+// Regions: parts of a page that are this user's own, and are fetched again when their topic changes
+
+const regions = (within = document) => [...within.querySelectorAll("[data-live]")];
+const withoutTokens = (region) => region.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+const wanted = new Set();
+let fetching = false;
+
+async function reload(matches) {
+  for (const region of regions()) if (matches(region.dataset.live)) wanted.add(region.id);
+  if (fetching || !wanted.size) return;
+  const [ids, main] = [[...wanted], byId("main")];
+  wanted.clear();
+  fetching = true;
+  try {
+    const response = await request(location.href, { headers: { "X-Background": "1" } });
+    if (response.status >= 500) throw new Error(response.statusText);
+    const page = parse(await response.text());
+    if (response.ok && main.isConnected) for (const id of ids) swap(byId(id), page.getElementById(id));
+  } catch {
+    ids.forEach((id) => wanted.add(id));
+    await new Promise((resume) => setTimeout(resume, 3000));
+  }
+  fetching = false;
+  reload(() => false);
+}
+
+function swap(old, fresh) {
+  if (!old || !fresh || served.get(old) === withoutTokens(fresh)) return;
+  if (old.closest("[data-edited], [aria-busy]") || old.querySelector("[data-edited]")) return;
+  // A button that is being pressed must still be there when the finger lifts.
+  if (old.querySelector("[aria-busy], :is(a, button):active")) return setTimeout(reload, 300, (topic) => topic === old.dataset.live);
+  const focused = old.contains(document.activeElement) ? document.activeElement : null;
+  const twin = (each) => (focused.id ? each.id === focused.id : each.textContent === focused.textContent);
+  const opened = [...old.querySelectorAll("details[id][open]")].map((each) => each.id);
+  served.set(fresh, withoutTokens(fresh));
+  old.replaceWith(fresh);
+  for (const id of opened) byId(id)?.setAttribute("open", "");
+  if (focused) [...fresh.querySelectorAll(focused.tagName)].find(twin)?.focus({ preventScroll: true });
+  drawn(fresh);
+  placeAll();
+}
+
+/** A page fetched a moment ago may already be behind what was pushed since. */
+function placeAll() {
+  for (const [id, html] of fragments) place(id, html);
+}
+
+on("reload", ({ topics }) => reload((topic) => topics.includes(topic)));
+on("navigated", () => {
+  placeAll();
+  reload((topic) => topic !== "county");
+});
+for (const region of regions()) served.set(region, withoutTokens(region));
+setInterval(() => reload((topic) => topic === "desk"), BACKSTOP_MS);

@@ -1,0 +1,12 @@
+import "./alarms.js";
+import "./census.js";
+import "./forms.js";
+import "./live.js";
+import "./question.js";
+import { restoreDraft } from "./drafts.js";
+import { drawn } from "./page.js";
+import { connect } from "./stream.js";
+
+restoreDraft();
+drawn(document.querySelector("main"));
+connect();

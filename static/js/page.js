@@ -1,0 +1,26 @@
+// What the other modules share: who is signed in, events between modules, and requests to the portal.
+
+export const portal = document.querySelector("meta[name=portal]").dataset;
+
+const events = new EventTarget();
+export const emit = (name, detail) => events.dispatchEvent(new CustomEvent(name, { detail }));
+export const on = (name, handle) => events.addEventListener(name, (event) => handle(event.detail));
+
+/** Say that an element is new on the page. */
+export const drawn = (element) => emit("drawn", element);
+
+export const parse = (html) => new DOMParser().parseFromString(html, "text/html");
+
+export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";
+
+export function request(address, { headers, ...options } = {}) {
+  const all = { "X-Fetch": "1", "X-CSRFToken": csrfToken(), ...headers };
+  return fetch(address, { signal: AbortSignal.timeout(15_000), headers: all, ...options });
+}
+
+/** An element whose children are nodes or plain text, never markup. */
+export function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}

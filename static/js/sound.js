@@ -1,0 +1,31 @@
+// Browsers keep a page silent until it is touched. The button says whether an alarm would be heard, and tests it.
+
+const button = document.getElementById("sound");
+const audio = new AudioContext();
+
+export function play(pitches) {
+  if (audio.state !== "running") return;
+  pitches.forEach((frequency, n) => {
+    const start = audio.currentTime + n * 0.2;
+    const volume = new GainNode(audio, { gain: 0 });
+    volume.gain.setValueAtTime(0, start).linearRampToValueAtTime(0.5, start + 0.02).linearRampToValueAtTime(0, start + 0.18);
+    const tone = new OscillatorNode(audio, { frequency, type: "triangle" });
+    tone.connect(volume).connect(audio.destination);
+    tone.start(start);
+    tone.stop(start + 0.2);
+  });
+}
+
+export const ring = () => play([988, 740, 988, 740]);
+
+function show() {
+  const on = audio.state === "running";
+  button.textContent = on ? "Sound on: test" : "Sound off: turn on";
+  button.classList.toggle("blocked", !on);
+  button.hidden = false;
+}
+
+audio.addEventListener("statechange", show);
+for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => audio.resume(), { capture: true });
+button.addEventListener("click", () => audio.resume().then(ring));
+setTimeout(show, 200); // a context that is allowed to run takes a moment to say so

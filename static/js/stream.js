@@ -1,0 +1,114 @@
+// One stream for all of a user's tabs, since six would use up the browser's connections to the portal.
+// The tab that holds the lock reads it, and passes each event to the others.
+import { emit, portal, request } from "./page.js";
+
+const SILENCE_MS = 20_000; // the server beats every five seconds
+const NAME = `stream-${portal.user}`;
+
+const tabs = new BroadcastChannel(NAME);
+const state = new Map(); // each event's present items, for a tab that opens later
+let leading = false;
+let heardAt = Date.now();
+
+export function connect() {
+  tabs.onmessage = ({ data: [name, data] }) => (name === "who" ? introduce() : deliver(name, data));
+  tabs.postMessage(["who"]);
+  if (!navigator.locks) return lead(new AbortController().signal);
+  queue();
+  // A phone freezes a hidden tab, lock and all.
+  setInterval(() => {
+    if (!leading && !document.hidden && Date.now() - heardAt > 12_000) queue({ steal: true });
+  }, 2000);
+}
+
+let waiting;
+async function queue({ steal = false } = {}) {
+  waiting?.abort();
+  const turn = (waiting = new AbortController());
+  const options = steal ? { steal } : { signal: turn.signal };
+  await navigator.locks.request(NAME, options, () => lead(turn.signal)).catch(() => {});
+  if (turn.signal.aborted) return;
+  leading = false; // another tab took the lock
+  heardAt = Date.now();
+  queue();
+}
+
+async function lead(deposed) {
+  leading = true;
+  for (let failures = 0; !deposed.aborted; failures++) {
+    const wasLive = await read(deposed).catch(() => false);
+    if (deposed.aborted) return;
+    if (wasLive) failures = 0;
+    state.clear();
+    share("broken");
+    // Jitter keeps a county's screens from all coming back in the same instant.
+    const pause = Math.min(500 * 2 ** failures, 4000) * (1 + Math.random());
+    await new Promise((resume) => setTimeout(resume, pause));
+  }
+}
+
+/** Read until the stream ends or falls silent. An EventSource cannot tell a 401 from a 502, and gives up on both. */
+async function read(deposed) {
+  const stop = new AbortController();
+  const abort = () => stop.abort();
+  let silence = setTimeout(abort, SILENCE_MS);
+  let wasLive = false;
+  deposed.addEventListener("abort", abort, { signal: stop.signal });
+  addEventListener("offline", abort, { signal: stop.signal });
+  try {
+    const response = await request("/api/v1/stream/?screen", { signal: stop.signal });
+    if (response.status === 401 || (response.ok && response.headers.get("X-User") !== portal.user)) {
+      share("signed-out");
+    } else if (response.ok) {
+      for await (const [name, data] of events(response.body)) {
+        clearTimeout(silence);
+        silence = setTimeout(abort, SILENCE_MS);
+        wasLive = true;
+        remember(name, data);
+        share(name, data);
+      }
+    }
+  } catch {
+    // Every way of failing has the same answer: say so, and try again.
+  }
+  clearTimeout(silence);
+  abort();
+  return wasLive;
+}
+
+async function* events(body) {
+  const reader = body.pipeThrough(new TextDecoderStream()).getReader();
+  let unread = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const blocks = (unread + chunk.value).split("\n\n");
+    unread = blocks.pop();
+    for (const block of blocks) {
+      const [, name, data] = block.match(/^event: (.*)\ndata: (.*)$/s);
+      yield [name, JSON.parse(data)];
+    }
+  }
+}
+
+function remember(name, data) {
+  if (data.complete === undefined) return;
+  const field = Object.keys(data).find((key) => key !== "complete");
+  const items = data.complete ? new Map() : state.get(field).items;
+  for (const item of data[field]) items.set(item.id, item);
+  state.set(field, { name, items });
+}
+
+function introduce() {
+  if (!leading || !state.size) return;
+  for (const [field, { name, items }] of state) tabs.postMessage([name, { [field]: [...items.values()], complete: true }]);
+  tabs.postMessage(["alive", { age: Date.now() - heardAt }]);
+}
+
+function share(name, data) {
+  if (navigator.locks) tabs.postMessage([name, data]);
+  deliver(name, data);
+}
+
+function deliver(name, data) {
+  heardAt = Date.now();
+  emit(name, data);
+}
