@@ -1,0 +1,57 @@
+"""The demo's accounts, named by role."""
+
+import json
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+from django.conf import settings
+
+from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
+from edstatus.accounts.roles import Role
+from edstatus.core.installation import write_private
+from edstatus.hospitals.selectors import hospitals
+
+
+def accounts_file() -> Path:
+    return Path(settings.DATA_DIR) / "demo-accounts.json"
+
+
+def _cast() -> Iterator[tuple[str, str, Role, Organization]]:
+    agency = Organization.objects.get(kind=Organization.Kind.AGENCY)
+    provider, _ = Organization.objects.get_or_create(
+        kind=Organization.Kind.PROVIDER, slug="demo-ambulance", defaults={"name": "Demo Ambulance"}
+    )
+    yield "crew-als", "ALS crew", Role.CREW, provider
+    yield "crew-bls", "BLS crew", Role.CREW, provider
+    yield "oncall", "On-call officer", Role.ON_CALL, agency
+    yield "dispatch", "Dispatcher", Role.DISPATCHER, provider
+    yield "supervisor", "Ambulance supervisor", Role.SUPERVISOR, provider
+    yield "admin", "EMS administrator", Role.ADMIN, agency
+    yield "wall", "Wall display", Role.WALL, agency
+    for hospital in hospitals():
+        yield f"nurse-{hospital.slug}", "Charge nurse", Role.ED_STAFF, hospital
+
+
+def written() -> dict[str, dict[str, str]]:
+    try:
+        return dict(json.loads(accounts_file().read_text()))
+    except (OSError, ValueError, TypeError):
+        return {}
+
+
+def ensure_accounts() -> None:
+    """Make any that are missing. One keeps its secrets for as long as the file and the database agree on them."""
+    known, accounts = written(), {}
+    for username, name, role, organization in _cast():
+        details = {"name": name, "role": role, "organization_id": organization.pk, "terms_version": TERMS_VERSION}
+        email = "" if role == Role.WALL else f"{username}@example.org"
+        user, _ = User.objects.get_or_create(username=username, defaults={**details, "email": email})
+        account = known.get(username)
+        if not account or not user.tokens.filter(digest=Token.digest_of(account["token"])).exists():
+            account = {"password": secrets.token_urlsafe(9), "token": f"eds_{secrets.token_urlsafe(32)}"}
+            user.set_password(account["password"])
+            user.save()
+            user.tokens.create(name="demo-accounts.json", digest=Token.digest_of(account["token"]))
+        accounts[username] = account
+    write_private(accounts_file(), json.dumps(accounts, indent=2) + "\n")

@@ -1,0 +1,61 @@
+import os
+import sys
+import threading
+import webbrowser
+from argparse import ArgumentParser
+from typing import Any
+
+from django.conf import settings
+from django.core.management import BaseCommand, CommandError
+from django.db import transaction
+
+from destinations.demo import cast, simulation
+from edstatus.core import installation
+from edstatus.core.models import Installation
+from edstatus.core.reading import read_text
+from edstatus.county import loader
+from edstatus.county import services as county
+
+LOOPBACK = "127.0.0.1"
+
+
+class Command(BaseCommand):
+    help = "Run the whole portal for a simulated Kern County, on this machine only."
+    requires_system_checks = []
+
+    def create_parser(self, prog_name: str, subcommand: str, **kwargs: Any) -> Any:
+        # `edstatus.cli` looks for --still and --data spelt out.
+        return super().create_parser(prog_name, subcommand, allow_abbrev=False, **kwargs)
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--port", type=installation.port_number, default=8000, help="default: 8000")
+        parser.add_argument("--still", action="store_true", help="no simulation: hospitals start with no score")
+        parser.add_argument("--open", action="store_true", help="open the portal in a browser")
+        installation.add_data_option(parser)
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        existing = installation.find()
+        if existing and not existing.demo:
+            raise CommandError("This database holds real data, so the demo will not run on it. Give the demo its own.")
+        listener = installation.reserve(LOOPBACK, options["port"])
+        installation.prepare()
+        with transaction.atomic():
+            if not existing:
+                Installation.objects.create(demo=True)
+                county.install(text=read_text(loader.KERN))
+            cast.ensure_accounts()
+            if not existing and not options["still"]:
+                simulation.write_history()
+        address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
+        self.stdout.write(
+            f"The demo is at {address}\nIts data and accounts are in {settings.DATA_DIR}\nCtrl+C stops it."
+        )
+        self.stdout.flush()
+        if options["open"] and sys.stdout.isatty() and _has_desktop():
+            threading.Timer(1.5, webbrowser.open, [address]).start()
+        installation.serve(listener)
+
+
+def _has_desktop() -> bool:
+    """Without one, `webbrowser` would start a text browser over the demo's own terminal."""
+    return sys.platform in ("darwin", "win32") or bool({"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ))

@@ -1,0 +1,10 @@
+from celery import shared_task
+
+from destinations.demo import simulation
+from edstatus.core.models import Installation
+
+
+@shared_task
+def simulate() -> None:
+    if Installation.objects.filter(demo=True).exists():
+        simulation.move_scores()

@@ -1,0 +1,5 @@
+from django.urls import path
+
+from destinations.demo import views
+
+urlpatterns = [path("demo/sign-in/", views.sign_in_as, name="demo-sign-in")]

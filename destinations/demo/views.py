@@ -1,0 +1,18 @@
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.views.decorators.http import require_POST
+
+from destinations.demo import cast
+from edstatus.accounts.models import User
+from edstatus.accounts.views.sign_in import admit
+from edstatus.core.models import Installation
+
+
+@login_not_required
+@require_POST
+def sign_in_as(request: HttpRequest) -> HttpResponse:
+    username = request.POST.get("username", "")
+    if username not in cast.written() or not Installation.objects.filter(demo=True).exists():
+        raise Http404
+    return admit(request, get_object_or_404(User, username=username, is_active=True))

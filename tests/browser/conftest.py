@@ -1,0 +1,62 @@
+"""Real Chromium against a real portal. Every page that a test looks at is checked with axe."""
+
+import os
+import shutil
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.cast import DOWNTOWN
+
+SIZES = {"phone": (360, 740), "desk": (1440, 900), "wall": (1920, 1080)}
+BROWSERS = ("chromium", "chromium-browser", "google-chrome")
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+expect.set_options(timeout=15_000)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+    if not program:
+        pytest.skip("install Chromium (apt-get install chromium), or set CHROMIUM to a Chrome program")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def visit(chromium, portal):
+    """Sign in by the demo's button, in a browser of one's own."""
+    contexts, faults = [], []
+
+    def visit(username, size="desk", url=portal.url, **options):
+        width, height = SIZES[size]
+        options = {"geolocation": DOWNTOWN, "permissions": ["geolocation"], "has_touch": size == "phone"} | options
+        contexts.append(chromium.new_context(base_url=url, viewport={"width": width, "height": height}, **options))
+        contexts[-1].on("weberror", lambda fault: faults.append(fault.error))
+        contexts[-1].on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
+        page = contexts[-1].new_page()
+        page.goto("/sign-in/")
+        if username:
+            page.locator(f'button[value="{username}"]').click()
+            expect(page.locator("#contact")).to_contain_text("Live")
+        return page
+
+    yield visit
+    for context in contexts:
+        context.close()
+    assert faults == []
+
+
+@pytest.fixture(scope="session")
+def accessible():
+    axe = Axe()
+
+    def check(page):
+        tags = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
+        results = axe.run(page, options={"runOnly": tags, "resultTypes": ["violations"]})
+        assert results.violations_count == 0, f"{page.url}\n{results.generate_report()}"
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
+
+    return check

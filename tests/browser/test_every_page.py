@@ -1,0 +1,71 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.cast import ADULT
+from tests.support.steps import press
+
+
+@pytest.fixture(scope="module")
+def addresses(portal):
+    """A county with something in every state, and each page by who opens it."""
+    for slug, score in [("mercy", 4), ("memorial", 10), ("kern-medical", 17)]:
+        portal.report(slug, score)
+    portal.post("nurse-mercy", "hospitals/mercy/advisories/", text="CT scanner down")
+    portal.post("nurse-mercy", "contacts/", text="The radio is down", urgent=True)
+    asked = portal.post("nurse-mercy", "hospitals/mercy/closures/", reason="Flood")["id"]
+    closed = portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)["id"]
+    portal.post("oncall", "update-alerts/", hospitals=["delano"])
+    decision = portal.post("crew-als", "decisions/", **ADULT, requested="kern-medical")["id"]
+    own = ["", "history/", "advisories/new/", "closures/new/"]
+    return {
+        None: ["/sign-in/", "/offline/", "/nowhere/"],
+        "nurse-mercy": [*(f"/hospitals/mercy/{each}" for each in own), "/contact/", "/audit/", "/accounts/"],
+        "crew-als": [
+            "/destination/",
+            f"/decisions/{decision}/",
+            "/board/",
+            "/pages/",
+            "/terms/",
+            "/me/",
+            "/me/password/",
+        ],
+        "oncall": [
+            *("/on-call/", "/hospitals/heart/", "/hospitals/delano/close/", "/update-interval/", "/update-alerts/new/"),
+            *(f"/closures/{asked}/approve/", f"/closures/{asked}/deny/", f"/closures/{closed}/lift/"),
+        ],
+        "admin": ["/accounts/", "/accounts/new/", "/accounts/1/", "/providers/new/", "/county/", "/me/tokens/new/"],
+    }
+
+
+@pytest.mark.parametrize(("size", "scheme"), [("phone", "dark"), ("desk", "light")])
+def test_every_page_passes_axe(addresses, visit, accessible, size, scheme):
+    for username, pages in addresses.items():
+        page = visit(username, size, color_scheme=scheme)
+        for address in pages:
+            page.goto(address)
+            expect(page.get_by_text("Demo: made-up figures")).to_be_visible()
+            accessible(page)
+
+
+def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
+    admin, nurse = visit("admin"), visit(None, "phone")
+    press(admin, "Accounts")
+    press(admin, "Add an account")
+    admin.get_by_label("User name").fill("night-nurse")
+    admin.get_by_label("Name", exact=True).fill("Night nurse")
+    admin.get_by_label("Role").select_option("ED staff")
+    admin.get_by_label("Hospital, provider or agency").select_option("Kern Medical")
+    press(admin, "Add account")
+    password = admin.locator(".secret").inner_text()
+    accessible(admin)
+
+    nurse.get_by_label("User name").fill("Night-nurse")
+    nurse.get_by_label("Password").fill(password)
+    press(nurse, "Sign in")
+    nurse.get_by_label("I have read these terms").check()
+    accessible(nurse)
+    press(nurse, "Accept and continue")
+    nurse.get_by_label("New password", exact=True).fill("twelve more hours")
+    nurse.get_by_label("New password again").fill("twelve more hours")
+    press(nurse, "Change password")
+    expect(nurse.get_by_role("heading", level=1)).to_contain_text("Kern Medical")

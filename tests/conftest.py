@@ -1,0 +1,84 @@
+import os
+from datetime import timedelta
+from types import SimpleNamespace
+
+import pytest
+from django.conf import settings
+from django.utils import timezone
+from django.utils.module_loading import import_string
+from hypothesis import settings as hypothesis_settings
+
+from destinations.transports import worker
+from edstatus.accounts.models import Organization
+from edstatus.accounts.roles import Role
+from edstatus.core.append_only import drop_triggers
+from edstatus.county import loader
+from edstatus.county import services as county_services
+from edstatus.hospitals.models import Hospital
+from tests.support.cast import make_user
+
+pytest_plugins = ["tests.support.smtp", "tests.support.portal"]
+
+hypothesis_settings.register_profile("steady", deadline=None, derandomize=True, database=None)
+hypothesis_settings.load_profile("steady")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = ("failed", f"CI runs every test, but this one skipped: {report.longrepr[-1]}")
+    return report
+
+
+@pytest.fixture(autouse=True)
+def no_worker_is_waited_for(monkeypatch):
+    """No worker runs in this process. Tests of the worker itself use a real portal."""
+    monkeypatch.setattr(worker, "_silent_at", float("inf"))
+
+
+@pytest.fixture
+def real_commits(transactional_db):
+    """For tests with threads. Ask for it before `cast`."""
+    yield
+    drop_triggers()  # so that the tables can be emptied
+
+
+@pytest.fixture(scope="session")
+def kern():
+    return loader.load()
+
+
+@pytest.fixture
+def cast(db):
+    """Kern County, with one account in each role. `nurse` works at `mercy`, and `other_nurse` at `heart`."""
+    county_services.install(text=loader.KERN.read_text())
+    agency = Organization.objects.get(kind="agency")
+    provider = Organization.objects.create(kind="provider", slug="valley", name="Valley Ambulance")
+    mercy, heart = Hospital.objects.get(slug="mercy"), Hospital.objects.get(slug="heart")
+    return SimpleNamespace(
+        mercy=mercy,
+        heart=heart,
+        provider=provider,
+        nurse=make_user("nurse", Role.ED_STAFF, mercy),
+        other_nurse=make_user("other-nurse", Role.ED_STAFF, heart),
+        crew=make_user("crew", Role.CREW, provider),
+        supervisor=make_user("supervisor", Role.SUPERVISOR, provider),
+        dispatcher=make_user("dispatcher", Role.DISPATCHER, provider),
+        on_call=make_user("on-call", Role.ON_CALL, agency),
+        admin=make_user("admin", Role.ADMIN, agency),
+        wall=make_user("wall", Role.WALL, mercy, email=""),
+    )
+
+
+@pytest.fixture
+def later(time_machine):
+    """Move the clock on by so many minutes, and sweep as beat would."""
+
+    def move(minutes):
+        time_machine.move_to(timezone.now() + timedelta(minutes=minutes), tick=False)
+        for sweep in settings.SWEEPS:
+            import_string(sweep)()
+
+    time_machine.move_to(timezone.now(), tick=False)
+    return move

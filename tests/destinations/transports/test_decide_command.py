@@ -1,0 +1,56 @@
+import json
+from io import StringIO
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from tests.support.cast import DATA
+from tests.support.portal import Portal
+
+CASES = DATA / "destinations.jsonl"
+FIRST = CASES.read_text().splitlines()[0]
+
+
+def decide(path):
+    call_command("decide", path, stdout=(out := StringIO()))
+    return [json.loads(line) for line in out.getvalue().splitlines()]
+
+
+def test_it_prints_a_line_for_each_scenario_and_needs_no_database(tmp_path):
+    with Portal(tmp_path, DATABASE_URL="", REDIS_URL="") as portal:
+        lines = [json.loads(line) for line in portal.run("decide", CASES).stdout.splitlines()]
+    cases = [json.loads(line) for line in CASES.read_text().splitlines()]
+    assert [(each["id"], each["destination"], each["advise"]) for each in lines] == [
+        (each["id"], each["expected"]["destination"], each["expected"]["advise"]) for each in cases
+    ]
+    assert list(lines[0]) == ["id", "destination", "advise", "reasons", "warnings"]
+    assert not portal.data.exists()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_it_reads_a_file_as_windows_saves_it(tmp_path, encoding):
+    (path := tmp_path / "saved.jsonl").write_bytes(f"\r\n{FIRST}\r\n\r\n".encode(encoding))
+    assert [each["destination"] for each in decide(path)] == ["heart"]
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("{not json", "not valid JSON"),
+        ("[1]", "one JSON object"),
+        (FIRST.replace('"value": 84', '"value": 0'), "request.age: .*months or days"),
+        (FIRST.replace('"minutes": 34', '"minutes": -1'), "hospitals.san-joaquin.minutes: .*greater than or equal"),
+        (FIRST.replace('"minutes": 34', '"minutes": NaN'), "hospitals.san-joaquin.minutes: .*finite"),
+        (FIRST.replace('"level": "als", ', ""), "request.level: This is required"),
+        (FIRST.replace('"delano"', '"fresno"'), 'hospitals: There is no hospital "fresno"'),
+    ],
+)
+def test_a_bad_line_is_named_with_its_cause(tmp_path, line, cause):
+    (path := tmp_path / "bad.jsonl").write_text(f"{FIRST}\n\n{line}\n")
+    with pytest.raises(CommandError, match=f"bad.jsonl, line 3: .*{cause}"):
+        decide(path)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(CommandError, match=r"absent\.jsonl: cannot be read"):
+        decide(tmp_path / "absent.jsonl")

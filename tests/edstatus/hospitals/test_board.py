@@ -1,0 +1,50 @@
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
+from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.services.advisories import post_advisory
+from edstatus.hospitals.services.county import mark_attended
+from edstatus.hospitals.trend import trends
+from tests.support.cast import browser, close, on_board, report
+
+
+def test_the_trend_has_a_fixed_length_and_breaks_where_the_score_was_unknown(later, cast, kern):
+    report(cast.nurse, cast.mercy, 4)
+    later(600)
+    for score in range(10):
+        report(cast.nurse, cast.mercy, score)
+    trend = trends(kern)["mercy"]
+    assert len(trend.scores) == 49
+    assert (set(trend.known), trend.scores[-1], trend.path.count("M")) == ({4, 9}, 9, 2)
+    assert trends(kern)["heart"].path == ""
+
+
+def test_a_closed_hospital_shows_what_to_do_and_no_score(cast):
+    report(cast.nurse, cast.mercy, 1)
+    close(cast, cast.mercy)
+    row = next(each for each in browser(cast.crew).get("/board/").context["rows"] if 'hospital-mercy"' in each)
+    assert ("Do not transport here" in row, "Has room" in row) == (True, False)
+
+
+def test_a_hospital_is_unattended_soon_after_its_last_screen_goes(later, cast):
+    assert not on_board(cast)["attended"]
+    mark_attended({cast.mercy.pk})
+    assert on_board(cast)["attended"]
+    later(1)
+    assert not on_board(cast)["attended"]
+
+
+def test_pages_take_no_more_queries_as_rows_grow(cast):
+    clients = [(browser(cast.on_call), each) for each in ("/board/", "/on-call/", "/hospitals/mercy/", "/audit/")]
+    clients.append((browser(cast.crew), "/pages/"))
+
+    def queries():
+        for hospital in hospitals():
+            report(cast.on_call, hospital, hospital.reports.count())
+            post_advisory(actor=cast.on_call, hospital=hospital, text=f"Notice {hospital.advisories.count()}")
+        with CaptureQueriesContext(connection) as captured:
+            assert all(client.get(address).status_code == 200 for client, address in clients)
+        return len(captured)
+
+    queries()
+    assert queries() == queries()

@@ -1,0 +1,86 @@
+"""Small helpers for acting as the people in the `cast` fixture."""
+
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from threading import Barrier
+
+from django.db import connection
+from django.test import Client
+from rest_framework.test import APIClient
+
+from edstatus.accounts.models import TERMS_VERSION, Token, User
+from edstatus.hospitals.score import COUNTS
+from edstatus.hospitals.services.closures import close_hospital
+from edstatus.hospitals.services.reports import submit_report
+from notifications.models import Page
+
+DATA = Path(__file__).parents[1] / "data"
+PASSWORD = "a long night shift"
+DOWNTOWN = {"latitude": 35.373, "longitude": -119.019}
+ADULT = {"level": "als", "age": {"value": 50, "unit": "years"}, "location": DOWNTOWN}
+
+
+def make_user(username, role, organization, **more):
+    details = {"name": username.capitalize(), "email": f"{username}@example.org", "terms_version": TERMS_VERSION}
+    user = User(username=username, role=role, organization_id=organization.pk, **details | more)
+    user.set_password(PASSWORD)
+    user.save()
+    return user
+
+
+def api(user):
+    secret = f"secret-of-{user.username}"
+    Token.objects.get_or_create(user=user, name="tests", digest=Token.digest_of(secret))
+    return APIClient(HTTP_AUTHORIZATION=f"Bearer {secret}")
+
+
+def browser(user):
+    client = Client()
+    client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    return client
+
+
+def census(score=5, **counts):
+    """With ten beds, the score is the number of ESI 3 patients."""
+    return dict.fromkeys(COUNTS, 0) | {"staffed_beds": 10, "esi_3": score} | counts
+
+
+def report(actor, hospital, score=5, **counts):
+    return submit_report(actor=actor, hospital=hospital, census=census(score, **counts))
+
+
+def close(cast, hospital, reason="Fire"):
+    return close_hospital(actor=cast.on_call, hospital=hospital, reason=reason, cdph_notified=True)
+
+
+def pages(user, kind=None, about=""):
+    """Their texts, oldest first."""
+    found = user.pages.filter(message__text__contains=about).order_by("pk")
+    return [page.message.text for page in found if kind in (None, page.message.kind)]
+
+
+def alarms(user, about=""):
+    """The kinds of the alarms that are sounding."""
+    sounding = Page.objects.sounding().filter(user=user, message__text__contains=about)
+    return sorted(sounding.values_list("message__kind", flat=True))
+
+
+def on_board(cast, slug="mercy"):
+    return next(each for each in api(cast.crew).get("/api/v1/board/").json()["hospitals"] if each["slug"] == slug)
+
+
+def at_once(*actions):
+    """Run each on its own thread and connection, released together. Gives each one's result or exception."""
+    start = Barrier(len(actions))
+
+    def run(action):
+        try:
+            start.wait(10)
+            return action()
+        except Exception as error:
+            return error
+        finally:
+            connection.close()
+
+    with ThreadPoolExecutor(len(actions)) as threads:
+        return list(threads.map(run, actions))

@@ -1,0 +1,172 @@
+"""Every route, by every method, as every role. A route that is not listed here fails the test."""
+
+import re
+
+import pytest
+from django.db import transaction
+from django.test import Client
+from django.urls import URLResolver, get_resolver
+
+from destinations.transports.services import recommend
+from edstatus.accounts.services import create_token
+from edstatus.audit.models import Entry
+from edstatus.hospitals.services import advisories, alerts, closures
+from edstatus.oncall.services import contact_on_call
+from notifications.services import send
+from tests.support.cast import ADULT, api, browser, report
+
+# `nurse` and `wall` belong to the hospital in each address. `other_nurse` does not.
+ADMIN = {"admin"}
+EMS = ADMIN | {"on_call"}
+FIELD = {"crew", "supervisor", "dispatcher"}
+OWN = EMS | {"nurse"}
+REPORTERS = OWN | {"other_nurse"}
+DECIDERS = EMS | FIELD
+PEOPLE = REPORTERS | FIELD
+SIGNED_IN = PEOPLE | {"wall"}
+PUBLIC = SIGNED_IN | {"stranger"}
+
+ROUTES = {
+    "": SIGNED_IN,
+    "offline/": PUBLIC,
+    "service-worker.js": PUBLIC,
+    "sign-in/": PUBLIC,
+    "sign-out/": PUBLIC,
+    "terms/": SIGNED_IN,
+    "me/": PEOPLE,
+    "me/password/": PEOPLE,
+    "me/tokens/new/": PEOPLE,
+    "tokens/<pk>/revoke/": ADMIN | {"crew"},
+    "accounts/": ADMIN,
+    "accounts/new/": ADMIN,
+    "accounts/<pk>/": ADMIN,
+    "accounts/<pk>/block/": ADMIN,
+    "accounts/<pk>/unblock/": ADMIN,
+    "accounts/<pk>/reset/": ADMIN,
+    "providers/new/": ADMIN,
+    "audit/": REPORTERS,
+    "county/": ADMIN,
+    "county/load/": ADMIN,
+    "county/<number>.toml": ADMIN,
+    "pages/": PEOPLE,
+    "board/": SIGNED_IN,
+    "hospitals/<slug>/": OWN,
+    "hospitals/<slug>/history/": OWN,
+    "hospitals/<slug>/advisories/new/": OWN,
+    "hospitals/<slug>/closures/new/": OWN,
+    "hospitals/<slug>/close/": EMS,
+    "advisories/<pk>/confirm/": OWN,
+    "advisories/<pk>/clear/": OWN,
+    "closures/<pk>/approve/": EMS,
+    "closures/<pk>/deny/": EMS,
+    "closures/<pk>/lift/": EMS,
+    "closures/<pk>/keep/": EMS,
+    "closures/<pk>/withdraw/": OWN,
+    "closures/<pk>/ready/": OWN,
+    "update-interval/": EMS,
+    "update-alerts/new/": EMS,
+    "update-alerts/<pk>/end/": EMS,
+    "on-call/": EMS,
+    "contact/": PEOPLE,
+    "contacts/<pk>/handled/": EMS,
+    "destination/": DECIDERS,
+    "decisions/<pk>/": DECIDERS,
+    "decisions/<pk>/again/": DECIDERS,
+    "api/v1/schema/": SIGNED_IN,
+    "api/v1/me/": PEOPLE,
+    "api/v1/organizations/": ADMIN,
+    "api/v1/accounts/": ADMIN,
+    "api/v1/accounts/<pk>/": ADMIN,
+    "api/v1/accounts/<pk>/block/": ADMIN,
+    "api/v1/accounts/<pk>/unblock/": ADMIN,
+    "api/v1/accounts/<pk>/reset/": ADMIN,
+    "api/v1/tokens/": PEOPLE,
+    "api/v1/tokens/<pk>/revoke/": ADMIN | {"crew"},
+    "api/v1/audit/": REPORTERS,
+    "api/v1/county/versions/": ADMIN,
+    "api/v1/county/preview/": ADMIN,
+    "api/v1/stream/": SIGNED_IN,
+    "api/v1/pages/": PEOPLE,
+    "api/v1/pages/<pk>/acknowledge/": {"crew"},
+    "api/v1/board/": SIGNED_IN,
+    "api/v1/hospitals/<slug>/census/": OWN,
+    "api/v1/hospitals/<slug>/advisories/": OWN,
+    "api/v1/hospitals/<slug>/closures/": OWN,
+    "api/v1/advisories/<pk>/confirm/": OWN,
+    "api/v1/advisories/<pk>/clear/": OWN,
+    "api/v1/closures/<pk>/approve/": EMS,
+    "api/v1/closures/<pk>/deny/": EMS,
+    "api/v1/closures/<pk>/lift/": EMS,
+    "api/v1/closures/<pk>/keep/": EMS,
+    "api/v1/closures/<pk>/withdraw/": OWN,
+    "api/v1/closures/<pk>/ready/": OWN,
+    "api/v1/update-interval/": EMS,
+    "api/v1/update-alerts/": EMS,
+    "api/v1/update-alerts/<pk>/end/": EMS,
+    "api/v1/contacts/": PEOPLE,
+    "api/v1/contacts/<pk>/handled/": EMS,
+    "api/v1/decisions/": DECIDERS,
+    "api/v1/decisions/<pk>/": DECIDERS,
+}
+
+# The hospital's bed count and its undecided request, wherever they stand alone and are not an id.
+SECRET = re.compile(r'(?<![\w./-])(?<!"id":)497(?![\w/-])|Undecided')
+
+
+def routes(patterns=None):
+    for each in patterns or get_resolver().url_patterns:
+        if isinstance(each, URLResolver):
+            yield from routes(each.url_patterns)
+        else:
+            yield re.sub(r"<\w+:", "<", str(each.pattern)), each.callback
+
+
+def methods(view):
+    if not hasattr(view, "view_class"):
+        return ["get", "post"]
+    return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view.view_class, name)]
+
+
+@pytest.fixture
+def records(cast):
+    """What `<pk>` stands for, by the first part of the address."""
+    report(cast.nurse, cast.mercy, staffed_beds=497)
+    return {
+        "tokens": create_token(actor=cast.crew, name="Mine")[0],
+        "accounts": cast.supervisor,
+        "advisories": advisories.post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down"),
+        "closures": closures.request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Undecided"),
+        "update-alerts": alerts.issue_alert(actor=cast.on_call),
+        "contacts": contact_on_call(actor=cast.nurse, text="Help", urgent=True),
+        "decisions": recommend(actor=cast.crew, question=ADULT),
+        "pages": send(to=[cast.crew], kind="status", text="For the crew"),
+    }
+
+
+def test_no_route_is_unknown():
+    assert {route for route, _ in routes()} == set(ROUTES)
+
+
+@pytest.mark.parametrize("role", sorted(PUBLIC))
+def test_a_role_reaches_only_what_it_may(cast, records, role):
+    user, saw_secret = getattr(cast, role, None), False
+    for route, view in routes():
+        record = records.get(route.removeprefix("api/v1/").split("/")[0])
+        address = f"/{route}".replace("<slug>", "mercy").replace("<number>", "1")
+        address = address.replace("<pk>", str(record and record.pk))
+        for method in methods(view):
+            with transaction.atomic():
+                client = Client() if user is None else api(user) if route.startswith("api/") else browser(user)
+                entries = Entry.objects.count()
+                answer = getattr(client, method)(address, **{"asgi.scope": {}})
+                changed = Entry.objects.count() != entries
+                transaction.set_rollback(True)
+            refused = answer.status_code in (401, 403, 404) or answer.get("Location", "").startswith("/sign-in/?")
+            said = f"{method} {address} gave {answer.status_code}"
+            assert answer.status_code < 500, said
+            assert refused != (role in ROUTES[route]), said
+            assert not (changed and (refused or method == "get" or role == "wall")), said
+            saw_secret |= bool(SECRET.search(answer.text))
+            assert role in OWN or not saw_secret, said
+            assert user or "Mercy" not in answer.text, said
+    assert saw_secret == (role in OWN)
