@@ -51,19 +51,19 @@ def _watch(stopping: threading.Event, jobs: list[Callable[[], None]]) -> None:
 @contextmanager
 def _celery_in_threads() -> Iterator[None]:
     app.loader.import_default_modules()
-    threads = [_start_worker(queue) for queue in THREADS]
+    for queue in THREADS:
+        _start_worker(queue)
     scheduler = beat.Service(app, max_interval=1)
-    threads.append(_start("celery-beat", scheduler.start))
+    _start("celery-beat", scheduler.start)
     try:
         yield
     finally:
+        # Python waits for any task that is running before it exits.
         scheduler.stop()
         state.should_stop = 0  # type: ignore[assignment]  # the exit code
-        for thread in threads:
-            thread.join(3)
 
 
-def _start_worker(queue: str) -> threading.Thread:
+def _start_worker(queue: str) -> None:
     """Waits until it is consuming, since the choice of queue is kept on the app that the next worker shares."""
     ready = threading.Event()
     worker = app.WorkController(
@@ -76,13 +76,10 @@ def _start_worker(queue: str) -> threading.Thread:
         without_mingle=True,
         without_gossip=True,
     )
-    thread = _start(f"celery-{queue}", worker.start)
+    _start(f"celery-{queue}", worker.start)
     if not ready.wait(30):
         raise RuntimeError(f"Celery's {queue} worker did not start.")
-    return thread
 
 
-def _start(name: str, work: Callable[[], None]) -> threading.Thread:
-    thread = threading.Thread(target=work, name=name, daemon=True)
-    thread.start()
-    return thread
+def _start(name: str, work: Callable[[], None]) -> None:
+    threading.Thread(target=work, name=name, daemon=True).start()

@@ -72,6 +72,7 @@ def reserve(host: str, port: int) -> socket.socket:
     listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
     try:
         listener.bind((host, port))
+        listener.listen()  # an early caller waits for the portal, and is not refused
     except OSError as error:
         listener.close()
         raise CommandError(f"Cannot listen on {host}:{port}: {error.strerror}. Choose another --port.") from None

@@ -35,8 +35,7 @@ def test_no_stream_page_mail_or_log_carries_a_hospitals_counts(portal):
     with portal.stream("crew-als") as program, portal.stream("nurse-mercy", "?screen") as screen:
         next_event(program, "beat"), next_event(screen, "beat")
         portal.report("delano", 0, staffed_beds=497, esi_4=489)
-        seen = [next_event(program, "board"), next_event(screen, "fragments")]
-    assert all("Delano" in str(each) for each in seen)
+        seen = [next(data for _, data in events if "Delano" in str(data)) for events in (program, screen)]
     seen += eventually(lambda: [text for mail in portal.data.glob("mail/*") if "Delano" in (text := mail.read_text())])
     text = f"{seen} {portal.pages('crew-als', 'status')} {portal.log}"
     assert not re.search(r"(?<![\w.,:-])(497|489)(?![\w-])|staffed_beds|esi_4", text)
