@@ -1,6 +1,7 @@
 """The `edstatus` command: Django's own, after the few flags that settings depend on."""
 
 import argparse
+import io
 import os
 import sys
 from importlib import metadata
@@ -25,6 +26,8 @@ Usage: edstatus COMMAND [options]
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a county's name may not fit the terminal's encoding
     command, *arguments = sys.argv[1:] or ["--help"]
     if command in ("-h", "--help"):
         sys.stdout.write(OVERVIEW)

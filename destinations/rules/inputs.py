@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, StrictBool, ValidationInfo, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_validator
 
 from edstatus.core.reading import FieldError
 from edstatus.county.geography import Frozen
@@ -12,11 +12,18 @@ OLDEST_YEARS = 130
 PER_YEAR = {"days": 365.25, "months": 12, "years": 1}
 
 Amount = Annotated[float, Field(ge=0, strict=True)]
+# Spreadsheets and data frames write 12 as 12.0, and people write "ALS".
+Count = Annotated[int, Field(ge=0, strict=True), BeforeValidator(lambda n: int(n) if _is_whole(n) else n)]
+AnyCase = BeforeValidator(lambda text: text.strip().lower() if isinstance(text, str) else text)
+
+
+def _is_whole(number: object) -> bool:
+    return isinstance(number, float) and number.is_integer()
 
 
 class Age(Frozen):
-    value: Annotated[int, Field(ge=0, le=100_000, strict=True)]
-    unit: Literal["days", "months", "years"]
+    value: Annotated[Count, Field(le=100_000)]
+    unit: Annotated[Literal["days", "months", "years"], AnyCase]
 
     def __str__(self) -> str:
         return f"{self.value} {self.unit.removesuffix('s') if self.value == 1 else self.unit}"
@@ -41,7 +48,7 @@ class Age(Frozen):
 class Patient(Frozen):
     """What the crew knows. Validate with a `County` as the context to have its names checked too."""
 
-    level: Literal["als", "bls"]
+    level: Annotated[Literal["als", "bls"], AnyCase]
     age: Age
     weight_kg: Annotated[float, Field(gt=0, le=700, strict=True)] | None = None
     findings: tuple[str, ...] = ()
@@ -94,7 +101,7 @@ class Request(Patient):
 
 class HospitalState(Frozen):
     minutes: Amount
-    score: Annotated[int, Field(ge=0, strict=True)] | None
+    score: Count | None
     score_age_minutes: Amount = 0
     closed: StrictBool = False
     helipad: StrictBool | None = None

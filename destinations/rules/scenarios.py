@@ -13,7 +13,12 @@ from edstatus.county.schema import County
 def read_scenarios(path: Path, county: County) -> list[tuple[object, Scenario]]:
     """Each scenario with its id. One bad line refuses the file, and every bad line is named."""
     scenarios, problems = [], []
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    text = read_text(path)
+    if not text.strip():
+        raise FileError(str(path), [Problem("there are no scenarios in it")])
+    if text.lstrip().startswith("["):
+        raise FileError(str(path), [Problem("this is a JSON array; write one object on each line", 1)])
+    for number, line in enumerate(text.split("\n"), start=1):
         if not line.strip():
             continue
         try:

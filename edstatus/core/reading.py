@@ -68,15 +68,18 @@ def causes(error: ValidationError) -> list[tuple[Location, str]]:
     plain = {
         "missing": "This is required.",
         "extra_forbidden": "No such field; check its spelling.",
+        "string_pattern_mismatch": "This has characters that are not allowed. Names of things are in lower case.",
         "tuple_type": "This should be a list.",
         "model_type": "This should be a group of named fields.",
     }
-    found = []
+    found: list[tuple[Location, str]] = []
     for item in error.errors():
         raised = item.get("ctx", {}).get("error")
         location = item["loc"] + (raised.location if isinstance(raised, FieldError) else ())
         cause = str(raised) if raised else plain.get(item["type"], item["msg"] + ".")
-        found.append((location, cause))
+        # A list whose entries were all refused is then called too short, which would mislead.
+        if not any(earlier[: len(location)] == location for earlier, _ in found if item["type"] == "too_short"):
+            found.append((location, cause))
     return found
 
 

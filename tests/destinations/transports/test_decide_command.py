@@ -51,6 +51,20 @@ def test_a_bad_line_is_named_with_its_cause(tmp_path, line, cause):
         decide(path)
 
 
+def test_it_reads_numbers_and_words_as_other_tools_write_them(tmp_path):
+    (path := tmp_path / "exported.jsonl").write_text(
+        FIRST.replace('"score": 8', '"score": 8.0').replace('als",', 'ALS ",')
+    )
+    assert [each["advise"] for each in decide(path)] == ["kern-medical"]
+
+
+@pytest.mark.parametrize(("text", "cause"), [("", "no scenarios"), (f"[\n{FIRST}\n]", "JSON array")])
+def test_a_file_of_the_wrong_kind_is_named_as_such(tmp_path, text, cause):
+    (path := tmp_path / "other.json").write_text(text)
+    with pytest.raises(CommandError, match=cause):
+        decide(path)
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(CommandError, match=r"absent\.jsonl: cannot be read"):
         decide(tmp_path / "absent.jsonl")
