@@ -53,7 +53,7 @@ def _celery_in_threads() -> Iterator[None]:
     app.loader.import_default_modules()
     for queue in THREADS:
         _start_worker(queue)
-    scheduler = beat.Service(app, max_interval=1)
+    scheduler = beat.Service(app, max_interval=1, scheduler_cls=app.conf.beat_scheduler)
     _start("celery-beat", scheduler.start)
     try:
         yield

@@ -1,12 +1,13 @@
 """The board as HTML. A page and the stream draw it with the same functions."""
 
 from functools import lru_cache
+from zlib import crc32
 
 from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from edstatus.county.models import CountyVersion
 from edstatus.county.schema import County
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
@@ -26,13 +27,19 @@ def _row(status: Status, trend: Trend, today: object) -> SafeString:
     return render_to_string("hospitals/row.html", {"hospital": status, "trend": trend, "gauge": gauge})
 
 
-def banners(version: CountyVersion, statuses: list[Status]) -> SafeString:
-    normal = version.county.intervals.update_minutes
+def banners(county: County, statuses: list[Status]) -> SafeString:
+    normal = county.intervals.update_minutes
     intervals = {each.interval_minutes for each in statuses}
     context = {
-        "version": version.number,
         "closed": [each for each in statuses if each.closed],
         "alerted": selectors.awaited_answers().exists(),
         "shortened_for_all": min(intervals) if len(intervals) == 1 and intervals != {normal} else None,
     }
     return render_to_string("hospitals/banners.html", context)
+
+
+def marks(county_version: int, statuses: list[Status]) -> dict[str, SafeString]:
+    """Empty elements that change with their topic, which tells a page to fetch what it shows of that again."""
+    topics = {"county": county_version, "scores": [(each.score, each.updated_at, each.advisories) for each in statuses]}
+    html = '<span id="{0}-mark" data-cues="{0}" data-state="{1}"></span>'
+    return {f"{topic}-mark": format_html(html, topic, crc32(repr(state).encode())) for topic, state in topics.items()}

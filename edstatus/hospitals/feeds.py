@@ -20,8 +20,11 @@ def statuses(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     if PROGRAMS in audiences:
         yield Channel(PROGRAMS, "board", "hospitals"), {each.slug: status_json(each) for each in hospitals}
     if SCREENS in audiences:
-        banners = drawing.banners(version, hospitals)
-        yield fragments(SCREENS, "board", {"banners": banners, **drawing.rows(version.county, hospitals)})
+        shared = {
+            "banners": drawing.banners(version.county, hospitals),
+            **drawing.marks(version.number, hospitals),
+        }
+        yield fragments(SCREENS, "board", {**shared, **drawing.rows(version.county, hospitals)})
 
 
 @receiver(listening)

@@ -18,18 +18,22 @@ class CensusForm(Form):
         help_text="Beds, chairs, gurneys and hallway spots that this shift's nurses can cover. "
         "Three nurses at 1:4 make 12. The charge and triage nurses usually do not count.",
     )
-    med_surg_holds = WholeNumber(label="Med-surg holds", help_text="Medical, surgical, telemetry, pediatric")
-    icu_holds_1to1 = WholeNumber(label="ICU holds, 1:1", help_text="ICU, CCU or DOU, a nurse each")
-    icu_holds_1to2 = WholeNumber(label="ICU holds, 1:2", help_text="ICU, CCU or DOU, a nurse for two")
-    esi_1 = WholeNumber(label="ESI 1", help_text="Resuscitation")
-    esi_2 = WholeNumber(label="ESI 2", help_text="Emergent")
-    esi_3 = WholeNumber(label="ESI 3", help_text="Urgent")
-    esi_4 = WholeNumber(label="ESI 4", help_text="Less urgent")
-    esi_5 = WholeNumber(label="ESI 5", help_text="Non-urgent")
+    med_surg_holds = WholeNumber(
+        label=census.LABELS["med_surg_holds"], help_text="Medical, surgical, telemetry, pediatric"
+    )
+    icu_holds_1to1 = WholeNumber(label=census.LABELS["icu_holds_1to1"], help_text="ICU, CCU or DOU, a nurse each")
+    icu_holds_1to2 = WholeNumber(label=census.LABELS["icu_holds_1to2"], help_text="ICU, CCU or DOU, a nurse for two")
+    esi_1 = WholeNumber(label=census.LABELS["esi_1"], help_text="Resuscitation")
+    esi_2 = WholeNumber(label=census.LABELS["esi_2"], help_text="Emergent")
+    esi_3 = WholeNumber(label=census.LABELS["esi_3"], help_text="Urgent")
+    esi_4 = WholeNumber(label=census.LABELS["esi_4"], help_text="Less urgent")
+    esi_5 = WholeNumber(label=census.LABELS["esi_5"], help_text="Non-urgent")
     phoned_in_by = text_field("Phoned in by", "Who gave you these figures.")
     username = username_field("Your user name", autocomplete="off")
     # "new-password" keeps a shared workstation's browser from filling in somebody's signature.
     password = password_field("Your password", "new-password")
+    # The report that the form started from, to notice one sent from another workstation meanwhile.
+    based_on = forms.IntegerField(required=False, widget=forms.HiddenInput({"data-kept": True}))
     confirmed = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, *args: Any, by_phone: bool, signed: bool, **kwargs: Any) -> None:

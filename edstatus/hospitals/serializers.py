@@ -3,7 +3,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from edstatus.core.api import ReasonSerializer, Serializer
+from edstatus.core.api import Exact, ReasonSerializer, Serializer
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
 from edstatus.hospitals.models import Closure
@@ -66,7 +66,7 @@ class ReportSerializer(Serializer):
     signed_by = serializers.CharField(source="signed_by.username", read_only=True)
 
 
-class IntervalSerializer(Serializer):
+class IntervalSerializer(Exact):
     minutes = serializers.IntegerField()
     hospital = hospital_field(required=False, allow_null=True, help_text="Leave out for every hospital.")
 
@@ -93,7 +93,7 @@ class AnswerSerializer(Serializer):
     answered_at = serializers.DateTimeField(source="report.reported_at", allow_null=True)
 
 
-class AlertSerializer(Serializer):
+class AlertSerializer(Exact):
     id = serializers.IntegerField(read_only=True)
     reason = serializers.CharField(required=False, allow_blank=True)
     hospitals = hospital_field(many=True, required=False, write_only=True, help_text="Leave out for every hospital.")

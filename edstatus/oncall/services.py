@@ -24,7 +24,7 @@ def contact_on_call(*, actor: User, text: str, urgent: bool, call_back: str = ""
         text=one_line("text", text, limit=500, missing="Say what you need."),
         call_back=one_line("call_back", call_back, limit=40, missing=None),
         urgent=urgent,
-        page_at=now if urgent else county.business_hours.next_open(now.astimezone(county.time_zone)),
+        page_at=now if urgent else county.next_business_hours(now),
     )
     record(actor, "contact.sent", str(contact), after={"text": contact.text, "urgent": urgent})
     _page_if_due(contact)

@@ -2,7 +2,8 @@ from typing import Any
 
 from django.urls import reverse
 
-from edstatus.accounts.roles import EMS, PEOPLE
+from edstatus.accounts.roles import EMS, PEOPLE, Role
+from edstatus.accounts.selectors import with_role
 from edstatus.core.templatetags.portal import clock
 from edstatus.core.views import FormPage, Page, button
 from edstatus.county.selectors import current_county
@@ -21,6 +22,7 @@ class Desk(Page):
             "closures": unfinished_closures(),
             "contacts": selectors.contacts_for(self.user).filter(handled_at=None).order_by("-urgent", "pk"),
             "alerts": alerts_to_watch(),
+            "staffed": set(with_role({Role.ED_STAFF}).values_list("organization__slug", flat=True)),
             "hospitals": board(current_county()),
         }
 
@@ -50,5 +52,4 @@ handled = button(
     name="contact",
     find=selectors.contact_for,
     done="Marked as handled.",
-    back=lambda _: reverse("on-call"),
 )

@@ -5,7 +5,7 @@ import { overloadScore } from "./score.js";
 const form = () => document.getElementById("census");
 
 function preview() {
-  const counts = [...form().querySelectorAll("#counts input")];
+  const counts = [...form().querySelectorAll("#counts input.number")];
   const census = Object.fromEntries(counts.map(({ name, value }) => [name, /^\s*\d{1,3}\s*$/.test(value) ? Number(value) : NaN]));
   const output = document.getElementById("preview");
   if (!census.staffed_beds || Object.values(census).some((count) => !(count <= 500))) {
@@ -19,17 +19,27 @@ function preview() {
   output.replaceChildren("Score ", element("b", "", `${score} `), element("span", `tag ${load}`, word), element("span", "hint", ` ${change}`));
 }
 
+// The workstation is shared, and a nurse can be called away with her signature typed in.
+let forgetting;
+function forgetPasswordSoon() {
+  clearTimeout(forgetting);
+  forgetting = setTimeout(() => form()?.elements.password && (form().elements.password.value = ""), 45_000);
+}
+
 on("drawn", (part) => {
   if (!form() || !part.contains(document.getElementById("counts"))) return;
   preview();
-  if (form().querySelector("[data-query]")) form().querySelector(".sign button").focus();
+  forgetPasswordSoon();
   // Not on a phone, where it would raise the keyboard.
-  else if (document.activeElement === document.body && matchMedia("(pointer: fine)").matches) {
+  if (document.activeElement === document.body && matchMedia("(pointer: fine)").matches) {
     form().elements.staffed_beds.focus({ preventScroll: true });
   }
 });
 
-document.addEventListener("input", ({ target }) => target.closest("#counts") && preview());
+document.addEventListener("input", ({ target }) => {
+  if (target.closest("#counts")) preview();
+  if (target.form?.id === "census") forgetPasswordSoon();
+});
 
 // Typing replaces a count, so 4 over 12 gives 4 and never 124.
 document.addEventListener("focusin", ({ target }) => target.matches("#census input") && target.select());

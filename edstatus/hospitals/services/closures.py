@@ -4,11 +4,13 @@ from datetime import timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, REPORTERS, Roles, require
+from edstatus.accounts.selectors import on_call_staff
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
 from edstatus.county.selectors import current_county
@@ -16,7 +18,8 @@ from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.selectors import require_access
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import alarm_hospital, alarm_on_call, lock, page_field, redraw
-from edstatus.inbox.services import sentence
+from edstatus.hospitals.signals import hospital_closed
+from edstatus.inbox.services import page, sentence
 from notifications.services import settle
 
 State = Closure.State
@@ -39,8 +42,7 @@ def request_closure(*, actor: User, hospital: Hospital, reason: str) -> Closure:
         raise Conflict(STANDS[State.APPROVED] if standing == hospital.closure else "A request is already waiting.")
     closure = Closure.objects.create(hospital=hospital, reason=reason, requested_by=actor)
     record(actor, "closure.requested", hospital, after={"closure": State.REQUESTED, "reason": reason})
-    text = f"CLOSURE REQUEST from {hospital.name}: {sentence(reason)} It stays open until you approve."
-    alarm_on_call("closure_request", text, alarm=_on_call_alarm(closure))
+    _ask_on_call(closure)
     settle(_hospital_alarm(closure))
     redraw(hospital)
     return closure
@@ -66,7 +68,7 @@ def approve_closure(*, actor: User, closure: Closure, cdph_notified: bool, reaso
         raise ValidationError({"cdph_notified": f"Confirm that {county.licensing_authority} has been notified."})
     before = {"status": "open", "closure": closure.state, "reason": closure.reason}
     closure.reason = _reason(reason or closure.reason)
-    closure.cdph_notified, closure.reviewed_at = True, timezone.now()
+    closure.cdph_notified, closure.reviewed_at, closure.prompted_at = True, timezone.now(), None
     _decide(actor, closure, State.APPROVED)
     hospital.closure = closure
     hospital.save(update_fields=["closure"])
@@ -74,6 +76,8 @@ def approve_closure(*, actor: User, closure: Closure, cdph_notified: bool, reaso
     record(actor, "closure.approved", hospital, before=before, after=after)
     page_field(hospital, key=f"closed:{closure.pk}", urgent=True)
     _tell_hospital(closure, f"{hospital.name} is now CLOSED to ambulances, by EMS staff.")
+    hospital_closed.send(Hospital, hospital=hospital)
+    _tell_colleagues(actor, f"{actor} has closed {hospital.name}: {sentence(closure.reason)}")
     reminders.chase(hospital, county)
     return closure
 
@@ -139,21 +143,37 @@ def lift_closure(*, actor: User, closure: Closure, reason: str) -> Closure:
     settle(f"closed:{hospital.pk}")
     page_field(hospital, "Closure lifted.", key=f"lifted:{closure.pk}", urgent=True)
     _tell_hospital(closure, f"{hospital.name} is OPEN to ambulances again. {sentence(closure.end_reason)}")
+    _tell_colleagues(actor, f"{actor} has reopened {hospital.name}.")
     reminders.chase(hospital, current_county())
     return closure
 
 
 def sweep() -> None:
-    now, county = timezone.now(), current_county()
-    asked = Closure.objects.filter(state=State.APPROVED).alias(last=Coalesce("prompted_at", "reviewed_at"))
-    due = asked.filter(last__lte=now - timedelta(minutes=county.intervals.review_closure_minutes))
+    """Prompt a review of each closure, and repeat a request that was heard and then forgotten."""
+    now, every = timezone.now(), current_county().intervals
+    review = Q(state=State.APPROVED, last__lte=now - timedelta(minutes=every.review_closure_minutes))
+    undecided = Q(state=State.REQUESTED, last__lte=now - timedelta(minutes=every.tell_on_call_minutes))
+    due = Closure.objects.alias(last=Coalesce("prompted_at", "reviewed_at", "requested_at")).filter(review | undecided)
     for closure in due.filter(hospital__active=True):
         with transaction.atomic():
             hospital = lock(closure.hospital_id)
-            if due.filter(pk=closure.pk).update(prompted_at=now):
+            if not due.filter(pk=closure.pk).update(prompted_at=now):
+                continue
+            if closure.state == State.REQUESTED:
+                _ask_on_call(closure)
+            else:
                 text = f"Review the closure of {hospital.name}: {sentence(closure.reason)} Lift it or keep it."
                 alarm_on_call("closure_review", text, alarm=_on_call_alarm(closure))
-                redraw(hospital)
+            redraw(hospital)
+
+
+def _ask_on_call(closure: Closure) -> None:
+    text = f"CLOSURE REQUEST from {closure.hospital.name}: {sentence(closure.reason)} It stays open until you approve."
+    alarm_on_call("closure_request", text, alarm=_on_call_alarm(closure))
+
+
+def _tell_colleagues(actor: User, text: str) -> None:
+    page(on_call_staff().exclude(pk=actor.pk), "closure", text, urgent=True)
 
 
 def _take(actor: User, closure: Closure, roles: Roles, expected: Closure.State) -> Hospital:

@@ -1,7 +1,7 @@
 from django.urls import reverse
 from django.utils import timezone
 
-from edstatus.accounts.roles import FIELD, Role
+from edstatus.accounts.roles import FIELD
 from edstatus.accounts.selectors import ed_staff, on_call_staff, with_role
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
@@ -39,14 +39,14 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
     level = load_level(county.score, score)
     scored = "score unknown" if score is None else f"score {score}" + (f", {level}" if level != "normal" else "")
     if hospital.closure:
-        state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)} Has {scored}."
+        state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)}"
     else:
         state = f"{hospital.name} OPEN, {scored}."
     advisories = [
         f"Advisory: {sentence(each.text)}" for each in selectors.standing_advisories().filter(hospital=hospital)
     ]
     page(
-        with_role(FIELD | {Role.ON_CALL} if urgent else FIELD),
+        with_role(FIELD),
         "status",
         " ".join(filter(None, [state, news, *advisories])),
         key=key,

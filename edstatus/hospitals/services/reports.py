@@ -36,7 +36,7 @@ def submit_report(*, actor: User, hospital: Hospital, census: Mapping[str, int],
     reminders.reschedule(hospital, county)
     before = {**last.census, "score": last.score} if last else {}
     record(actor, "census.reported", hospital, before=before, after={**report.census, "score": report.score})
-    if report.score != was:
+    if report.score != was and not hospital.closed:  # a closed hospital's score is for nobody to act on
         page_field(hospital, "" if was is None else f"Was {was}.", key=f"report:{report.pk}")
     redraw(hospital)
     return report

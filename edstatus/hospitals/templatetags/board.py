@@ -1,4 +1,5 @@
 from django import template
+from django.utils.html import format_html_join
 
 from edstatus.county.selectors import current_version
 from edstatus.hospitals import drawing
@@ -10,4 +11,6 @@ register = template.Library()
 @register.simple_tag
 def banners() -> str:
     version = current_version()
-    return drawing.banners(version, board(version.county))
+    statuses = board(version.county)
+    parts = [drawing.banners(version.county, statuses), *drawing.marks(version.number, statuses).values()]
+    return format_html_join("", "{}", zip(parts))

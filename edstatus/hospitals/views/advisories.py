@@ -20,6 +20,6 @@ class Post(OneHospital, FormPage):
         return "The advisory is on the board. Clear it when it no longer holds."
 
 
-_button = partial(button, name="advisory", find=selectors.advisory_for, back=lambda each: desk_of(each.hospital))
+_button = partial(button, name="advisory", find=selectors.advisory_for, back=lambda each, user: desk_of(each.hospital))
 confirm = _button(advisories.confirm_advisory, REPORTERS, done="The advisory stays on the board.")
 clear = _button(advisories.clear_advisory, REPORTERS, done="The advisory is cleared.")

@@ -1,8 +1,6 @@
 from functools import partial
 from typing import Any
 
-from django.urls import reverse
-
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, button
@@ -92,7 +90,7 @@ class Lift(Ruling):
         return f"{self.closure.hospital.name} is open. Crews have been paged."
 
 
-_button = partial(button, name="closure", find=selectors.closure_for, back=lambda each: desk_of(each.hospital))
+_button = partial(button, name="closure", find=selectors.closure_for, back=lambda each, user: desk_of(each.hospital))
 withdraw = _button(closures.withdraw_closure, REPORTERS, done="The request is withdrawn.")
 ready = _button(closures.ask_to_reopen, REPORTERS, done="On-call staff have been paged. Only they can reopen you.")
-keep = _button(closures.keep_closed, EMS, done="Reviewed: the closure stands.", back=lambda _: reverse("on-call"))
+keep = _button(closures.keep_closed, EMS, done="Reviewed: the closure stands.", back=None)

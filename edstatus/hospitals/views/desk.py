@@ -41,7 +41,7 @@ class Desk(OneHospital, FormPage):
         last = self.hospital.report.census if self.hospital.report else {}
         # EMS staff are on their own devices. It is the ED's workstation that is shared (Appendix 3, III.E).
         signed = current_county().sign_updates and not self.user.is_ems
-        initial = {**last, "username": self.user.username}
+        initial = {**last, "username": self.user.username, "based_on": self.hospital.report_id or 0}
         return CensusForm(initial=initial, by_phone=self.user.is_ems, signed=signed, **bound)
 
     def context(self) -> dict[str, Any]:
@@ -63,9 +63,15 @@ class Desk(OneHospital, FormPage):
     def submit(self, form: Form) -> HttpResponse:
         values = form.cleaned_data
         self.signer = self._verify(values["username"], values.pop("password")) if "password" in values else self.user
+        county, last = current_county(), self.hospital.report
+        oddities = census.oddities(county.score, values, last)
+        if last and values["based_on"] not in (None, last.pk) and last.census.items() - values.items():
+            when = county.clock(last.reported_at)
+            oddities.insert(
+                0, f"{last.signed_by} sent other figures at {when}, scoring {last.score}. Yours replace them."
+            )
         # A confirmation holds for these figures alone.
-        figures = " ".join(str(values[name]) for name in FIELDS)
-        oddities = census.oddities(current_county().score, values, self.hospital.report)
+        figures = " ".join(map(str, [self.hospital.report_id, *(values[name] for name in FIELDS)]))
         if oddities and values["confirmed"] != figures:
             return self.show(400, form=form, oddities=oddities, figures=figures)
         return super().submit(form)

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-from django.urls import reverse
-
 from edstatus.accounts.roles import EMS
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, button
@@ -51,5 +49,4 @@ end_alert = button(
     name="alert",
     find=selectors.alert_for,
     done="The alert is ended.",
-    back=lambda _: reverse("on-call"),
 )

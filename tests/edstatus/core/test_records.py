@@ -2,7 +2,7 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 
 from destinations.transports.models import Decision
-from destinations.transports.services import recommend
+from destinations.transports.services.decisions import recommend
 from edstatus.audit.models import Entry
 from edstatus.county.models import CountyVersion
 from edstatus.hospitals.models import Report

@@ -121,7 +121,8 @@ def test_wrong_signatures_lock_the_name_and_leave_no_counts_behind(cast):
 
 
 @pytest.mark.parametrize(
-    ("counts", "question"), [({"esi_3": 55}, "score goes from 5 to 55"), ({"staffed_beds": 100}, "from 10 to 100")]
+    ("counts", "question"),
+    [({"esi_3": 55}, "score goes from 5 to 55. ESI 3 goes from 5 to 55."), ({"staffed_beds": 100}, "from 10 to 100")],
 )
 def test_a_wild_jump_is_queried_on_the_page_and_noted_by_the_api(cast, counts, question):
     report(cast.nurse, cast.mercy, 5)
@@ -175,3 +176,11 @@ def test_history_is_paged_newest_first(cast):
     second = api(cast.nurse).get(first["next"]).json()
     assert [each["score"] for each in first["results"] + second["results"]] == list(reversed(range(52)))
     assert second["next"] is None
+
+
+def test_a_form_that_was_overtaken_by_another_update_is_queried(cast):
+    started_from = report(cast.nurse, cast.mercy, 5).pk
+    report(cast.on_call, cast.mercy, 9)
+    page = browser(cast.nurse).post(DESK, census(5) | SIGNED | {"based_on": started_from})
+    assert "On-call sent other figures" in page.text
+    assert on_board(cast)["score"] == 9

@@ -67,10 +67,17 @@ def test_each_crew_acknowledges_a_closure_for_itself(cast):
     assert (alarms(cast.crew), alarms(cast.dispatcher)) == ([], ["status"])
 
 
-def test_a_score_from_a_closed_hospital_still_says_closed(cast):
+def test_a_low_score_from_a_closed_hospital_tempts_no_crew(cast):
     close(cast, cast.mercy)
     report(cast.nurse, cast.mercy, 0)
-    assert (pages(cast.crew)[-1].startswith("CLOSED"), alarms(cast.crew)) == (True, ["status"])
+    assert (len(pages(cast.crew)), alarms(cast.crew)) == (1, ["status"])
+
+
+def test_a_request_that_was_heard_and_forgotten_is_paged_again(later, cast, closure):
+    newest = api(cast.on_call).get("/api/v1/pages/").json()["results"][0]
+    api(cast.on_call).post(f"/api/v1/pages/{newest['id']}/acknowledge/")
+    later(15)
+    assert alarms(cast.on_call) == ["closure_request"]
 
 
 def test_a_denial_needs_a_reason_which_the_hospital_is_told(cast, closure):

@@ -145,3 +145,8 @@ def test_an_alert_goes_to_every_open_hospital_by_default(cast):
     close(cast, cast.heart)
     assert len(api(cast.on_call).post(ALERTS, {}).json()["answers"]) == 9
     assert (alarms(cast.nurse), pages(cast.other_nurse, "update_alert")) == (["update_alert"], [])
+
+
+def test_a_misspelt_hospital_field_never_means_every_hospital(cast):
+    assert api(cast.on_call).put(INTERVAL, {"minutes": 10, "hospitals": ["mercy"]}).status_code == 400
+    assert api(cast.on_call).post(ALERTS, {"hospital": "mercy"}).status_code == 400
