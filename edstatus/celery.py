@@ -3,7 +3,8 @@
 from celery import Celery
 from django.conf import settings
 
-URGENT, ORDINARY = "urgent", "ordinary"
+from notifications.nudging import ORDINARY, URGENT
+
 THREADS = {URGENT: 4, ORDINARY: 4}
 
 app = Celery("edstatus")

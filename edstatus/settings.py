@@ -136,8 +136,19 @@ if REDIS_URL and urlsplit(REDIS_URL).scheme not in ("redis", "rediss"):
     raise ImproperlyConfigured("REDIS_URL should look like redis://host:6379/0")
 # Two installations on one Redis must never take each other's work.
 REDIS_PREFIX = env.str("EDSTATUS_REDIS_PREFIX", f"edstatus:{_database['NAME']}:")
-SWEEPS = ["edstatus.hospitals.tasks.sweep", "edstatus.oncall.tasks.sweep", "notifications.tasks.sweep"]
+SWEEPS = [
+    "edstatus.hospitals.tasks.sweep",
+    "edstatus.oncall.tasks.sweep",
+    "destinations.transports.tasks.sweep",
+    "notifications.tasks.sweep",
+]
 SCHEDULE = dict.fromkeys(SWEEPS, 5) | ({"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {})
+
+# Travel times by road
+
+OSRM_URL = env.str("OSRM_URL", "").rstrip("/")
+if OSRM_URL and urlsplit(OSRM_URL).scheme not in ("http", "https"):
+    raise ImproperlyConfigured("OSRM_URL should look like http://host:5000")
 
 # Sign-in
 
@@ -172,7 +183,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "edstatus.core.api_schema.Schema",
     "EXCEPTION_HANDLER": "edstatus.core.api_errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }

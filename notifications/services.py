@@ -1,7 +1,6 @@
 """Sending a message is only writing rows, so it commits or fails with the change that it reports."""
 
 from collections.abc import Iterable
-from functools import partial
 from typing import Protocol
 from uuid import uuid4
 
@@ -33,6 +32,7 @@ def send(
     series: str = "",
     alarm: str = "",
     shared: bool = False,
+    inbox_only: bool = False,
 ) -> Message:
     """Page people. `Message` explains the options. A new alarm replaces any of the same name."""
     if key and (earlier := Message.objects.filter(key=key).first()):
@@ -52,10 +52,10 @@ def send(
     people = {person.pk: person for person in to}
     Page.objects.bulk_create(Page(message=message, user_id=pk) for pk in people)
     addresses = {person.email for person in people.values() if person.email and settings.PAGE_BY_EMAIL}
-    if addresses:
+    if addresses and not inbox_only:
         Delivery.objects.bulk_create(Delivery(message=message, channel="email", address=each) for each in addresses)
         outbox.supersede(series)
-        transaction.on_commit(partial(tasks.nudge, urgent=urgent, waiting=len(addresses)))
+        tasks.wake(urgent=urgent, waiting=len(addresses))
     inboxes_changed.send(Message, user_ids=list(people))
     return message
 

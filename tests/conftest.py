@@ -8,7 +8,8 @@ from django.utils import timezone
 from django.utils.module_loading import import_string
 from hypothesis import settings as hypothesis_settings
 
-from destinations.transports import worker
+from destinations.transports import patience
+from destinations.transports.models import Shift, Unit
 from edstatus.accounts.models import Organization
 from edstatus.accounts.roles import Role
 from edstatus.core.append_only import drop_triggers
@@ -34,7 +35,7 @@ def pytest_runtest_makereport(item, call):
 @pytest.fixture(autouse=True)
 def no_worker_is_waited_for(monkeypatch):
     """No worker runs in this process. Tests of the worker itself use a real portal."""
-    monkeypatch.setattr(worker, "_silent_at", float("inf"))
+    monkeypatch.setattr(patience.WORKER, "silent_at", float("inf"))
 
 
 @pytest.fixture
@@ -51,12 +52,12 @@ def kern():
 
 @pytest.fixture
 def cast(db):
-    """Kern County, with one account in each role. `nurse` works at `mercy`, and `other_nurse` at `heart`."""
+    """Kern County, and an account in each role: `nurse` at `mercy`, `other_nurse` at `heart`, `crew` on `unit`."""
     county_services.install(text=loader.KERN.read_text())
     agency = Organization.objects.get(kind="agency")
     provider = Organization.objects.create(kind="provider", slug="valley", name="Valley Ambulance")
     mercy, heart = Hospital.objects.get(slug="mercy"), Hospital.objects.get(slug="heart")
-    return SimpleNamespace(
+    cast = SimpleNamespace(
         mercy=mercy,
         heart=heart,
         provider=provider,
@@ -69,6 +70,9 @@ def cast(db):
         admin=make_user("admin", Role.ADMIN, agency),
         wall=make_user("wall", Role.WALL, mercy, email=""),
     )
+    cast.unit = Unit.objects.create(provider=provider, name="Medic 1", level="als")
+    Shift.objects.create(user=cast.crew, unit=cast.unit)
+    return cast
 
 
 @pytest.fixture

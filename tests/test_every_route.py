@@ -7,13 +7,14 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
-from destinations.transports.services import recommend
+from destinations.transports.services.decisions import recommend
+from destinations.transports.services.requests import ask_to_leave_county
 from edstatus.accounts.services import create_token
 from edstatus.audit.models import Entry
 from edstatus.hospitals.services import advisories, alerts, closures
 from edstatus.oncall.services import contact_on_call
 from notifications.services import send
-from tests.support.cast import ADULT, api, browser, report
+from tests.support.cast import ADULT, api, browser, report, start
 
 # `nurse` and `wall` belong to the hospital in each address. `other_nurse` does not.
 ADMIN = {"admin"}
@@ -22,10 +23,12 @@ FIELD = {"crew", "supervisor", "dispatcher"}
 OWN = EMS | {"nurse"}
 REPORTERS = OWN | {"other_nurse"}
 DECIDERS = EMS | FIELD
+TRIP = DECIDERS | {"nurse"}
 PEOPLE = REPORTERS | FIELD
 SIGNED_IN = PEOPLE | {"wall"}
 PUBLIC = SIGNED_IN | {"stranger"}
 
+# Who may use each. A pair is who may read, and who may write.
 ROUTES = {
     "": SIGNED_IN,
     "offline/": PUBLIC,
@@ -72,6 +75,64 @@ ROUTES = {
     "destination/": DECIDERS,
     "decisions/<pk>/": DECIDERS,
     "decisions/<pk>/again/": DECIDERS,
+    "manifest.json": PUBLIC,
+    "crew/": {"crew"},
+    "units/": DECIDERS,
+    "units/leave/": {"crew"},
+    "units/<pk>/join/": {"crew"},
+    "units/<pk>/retire/": DECIDERS - {"crew"},
+    "decisions/<pk>/confirm/": DECIDERS,
+    "decisions/<pk>/out-of-county/": DECIDERS,
+    "transports/": DECIDERS,
+    "transports/<pk>/": TRIP,
+    "transports/<pk>/cancel/": DECIDERS,
+    "transports/<pk>/note/": DECIDERS,
+    "transports/<pk>/acknowledge/": OWN,
+    "transports/<pk>/advise/": OWN,
+    "transports/<pk>/arrive/": TRIP,
+    "transports/<pk>/not-arrived/": DECIDERS,
+    "api/v1/transports/<pk>/not-arrived/": DECIDERS,
+    "transports/<pk>/triage/": OWN,
+    "transports/<pk>/transfer/": TRIP,
+    "transports/<pk>/correct/": TRIP,
+    "transports/<pk>/close-clock/": TRIP,
+    "transports/<pk>/waiting-room/": DECIDERS,
+    "transports/<pk>/waiting-room/agree/": {"nurse"},
+    "transports/<pk>/waiting-room/overrule/": {"nurse"},
+    "hospitals/<slug>/offload-contacts/": OWN,
+    "routing/": EMS,
+    "routing-requests/<pk>/order/": EMS,
+    "routing-requests/<pk>/grant/": EMS,
+    "routing-requests/<pk>/refuse/": EMS,
+    "routing-requests/<pk>/withdraw/": DECIDERS,
+    "api/v1/units/": DECIDERS,
+    "api/v1/units/<pk>/retire/": DECIDERS - {"crew"},
+    "api/v1/shift/": {"crew"},
+    "api/v1/traffic/": PEOPLE,
+    "api/v1/hospitals/<slug>/offload-contacts/": OWN,
+    "api/v1/transports/": (PEOPLE, DECIDERS),
+    "api/v1/transports/<pk>/": TRIP,
+    "api/v1/transports/<pk>/events/": TRIP,
+    "api/v1/transports/<pk>/decisions/": DECIDERS,
+    "api/v1/transports/<pk>/divert/": DECIDERS,
+    "api/v1/transports/<pk>/cancel/": DECIDERS,
+    "api/v1/transports/<pk>/note/": DECIDERS,
+    "api/v1/transports/<pk>/acknowledge/": OWN,
+    "api/v1/transports/<pk>/advise/": OWN,
+    "api/v1/transports/<pk>/arrive/": TRIP,
+    "api/v1/transports/<pk>/triage/": OWN,
+    "api/v1/transports/<pk>/transfer/": TRIP,
+    "api/v1/transports/<pk>/correct/": TRIP,
+    "api/v1/transports/<pk>/close-clock/": TRIP,
+    "api/v1/transports/<pk>/waiting-room/": DECIDERS,
+    "api/v1/transports/<pk>/waiting-room/ruling/": {"nurse"},
+    "api/v1/routing/": (SIGNED_IN, EMS),
+    "api/v1/routing-requests/": DECIDERS,
+    "api/v1/routing-requests/out-of-county/": DECIDERS,
+    "api/v1/routing-requests/<pk>/order/": EMS,
+    "api/v1/routing-requests/<pk>/grant/": EMS,
+    "api/v1/routing-requests/<pk>/refuse/": EMS,
+    "api/v1/routing-requests/<pk>/withdraw/": DECIDERS,
     "api/v1/schema/": SIGNED_IN,
     "api/v1/me/": PEOPLE,
     "api/v1/organizations/": ADMIN,
@@ -109,6 +170,7 @@ ROUTES = {
     "api/v1/decisions/<pk>/": DECIDERS,
 }
 
+EXCEPTION = {"facility": "Burn centre", "arrangements": "Agreed by phone", "impression": "Stable"}
 # The hospital's bed count and its undecided request, wherever they stand alone and are not an id.
 SECRET = re.compile(r'(?<![\w./-])(?<!"id":)497(?![\w/-])|Undecided')
 
@@ -138,7 +200,10 @@ def records(cast):
         "closures": closures.request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Undecided"),
         "update-alerts": alerts.issue_alert(actor=cast.on_call),
         "contacts": contact_on_call(actor=cast.nurse, text="Help", urgent=True),
-        "decisions": recommend(actor=cast.crew, question=ADULT),
+        "decisions": (decision := recommend(actor=cast.crew, question=ADULT)),
+        "routing-requests": ask_to_leave_county(actor=cast.crew, decision=decision, **EXCEPTION),
+        "transports": start(cast),
+        "units": cast.unit,
         "pages": send(to=[cast.crew], kind="status", text="For the crew"),
     }
 
@@ -164,7 +229,8 @@ def test_a_role_reaches_only_what_it_may(cast, records, role):
             refused = answer.status_code in (401, 403, 404) or answer.get("Location", "").startswith("/sign-in/?")
             said = f"{method} {address} gave {answer.status_code}"
             assert answer.status_code < 500, said
-            assert refused != (role in ROUTES[route]), said
+            allowed = ROUTES[route][method != "get"] if isinstance(ROUTES[route], tuple) else ROUTES[route]
+            assert refused != (role in allowed), said
             assert not (changed and (refused or method == "get" or role == "wall")), said
             saw_secret |= bool(SECRET.search(answer.text))
             assert role in OWN or not saw_secret, said

@@ -1,1 +1,1 @@
-"""Recommending a destination from the live board, and keeping the record of it."""
+"""The decision, the trip that follows it, routing modes and the offload clock."""

@@ -1,10 +1,11 @@
 """A stored decision, laid out hospital by hospital for a page or the API."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 from destinations.rules import Reason
 from destinations.transports.models import Decision
+from edstatus.hospitals.board import Status
 from edstatus.hospitals.score import load_level
 
 
@@ -24,7 +25,7 @@ class Option:
 
 def options(decision: Decision) -> list[Option]:
     """The recommended hospital first, if there is one, then the others as they rank."""
-    county, states, result = (decision.county_version.county, decision.scenario.hospitals, decision.recommendation)
+    county, states, result = (decision.county, decision.scenario.hospitals, decision.recommendation)
 
     def option(slug: str, why: Reason | None, suitable: bool) -> Option:
         state = states[slug]
@@ -43,3 +44,11 @@ def options(decision: Decision) -> list[Option]:
 
     first = [option(result.destination, None, True)] if result.destination else []
     return first + [option(each.hospital, each.why, each.suitable) for each in result.others]
+
+
+def as_now(option: Option, status: Status | None) -> Option:
+    """With the board's present figures, for a crew that has yet to choose."""
+    if status is None:
+        return replace(option, closed=True)
+    figures = {"score": status.score, "load": status.load, "scored_at": status.updated_at, "closed": status.closed}
+    return replace(option, advisories=[each.text for each in status.advisories], **figures)  # type: ignore[arg-type]

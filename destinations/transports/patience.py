@@ -1,45 +1,53 @@
-"""Ask the urgent queue, but never keep a crew waiting on it."""
+"""Ask a worker or another server, but never keep a crew waiting on it."""
 
 import logging
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, TypeVar
 
 from celery import Task
 
-from edstatus.celery import URGENT
+from notifications.nudging import URGENT
 
 logger = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 0.5
-# After a silence, the next crews are not made to wait out the same half second.
-REST_SECONDS = 5
-
-# The broker's own time-outs do not cover every way to hang, so the wait is on a thread.
-_askers = ThreadPoolExecutor(8, thread_name_prefix="ask-worker")
-_silent_at = float("-inf")
+T = TypeVar("T")
 
 
-def ask(task: "Task[..., Any]", *arguments: object) -> Any | None:
-    """The task's result, or None if no worker gave one in time."""
-    global _silent_at
-    if time.monotonic() - _silent_at < REST_SECONDS:
-        return None
-    answer = _askers.submit(_round_trip, task, arguments)
-    try:
-        return answer.result(PATIENCE_SECONDS)
-    except Exception as error:
-        answer.cancel()
-        _silent_at = time.monotonic()
-        logger.warning("No worker answered %s (%s), so the web process will", task.name, type(error).__name__)
-        return None
+class Patience:
+    """Waits on a thread, since a client's own time-outs do not cover every way to hang."""
+
+    def __init__(self, name: str, *, seconds: float, rest_seconds: float) -> None:
+        self.name, self.seconds, self.rest_seconds = name, seconds, rest_seconds
+        self.silent_at = float("-inf")
+        self._threads = ThreadPoolExecutor(8, thread_name_prefix=f"ask-{name}")
+
+    def wait_for(self, ask: Callable[[], T]) -> T | None:
+        """None if it fails or is late. The next callers are then not made to wait for the same silence."""
+        if time.monotonic() - self.silent_at < self.rest_seconds:
+            return None
+        answer = self._threads.submit(ask)
+        try:
+            return answer.result(self.seconds)
+        except Exception as error:
+            answer.cancel()
+            self.silent_at = time.monotonic()
+            logger.warning("No answer from the %s (%s); going on without it", self.name, type(error).__name__)
+            return None
 
 
-def _round_trip(task: "Task[..., Any]", arguments: tuple[object, ...]) -> Any:
-    # `argsrepr` keeps the patient out of the worker's log.
-    options: dict[str, Any] = {"queue": URGENT, "expires": REST_SECONDS, "retry": False, "argsrepr": "(...)"}
-    result = task.apply_async(arguments, **options)
-    try:
-        return result.get(timeout=PATIENCE_SECONDS, interval=0.002, disable_sync_subtasks=False)
-    finally:
-        result.forget()
+def ask_worker(patience: Patience, task: "Task[..., Any]", *arguments: object) -> Any | None:
+    def round_trip() -> Any:
+        # `argsrepr` keeps the patient out of the worker's log.
+        options: dict[str, Any] = {"queue": URGENT, "expires": 5, "retry": False, "argsrepr": "(...)"}
+        result = task.apply_async(arguments, **options)
+        try:
+            return result.get(timeout=patience.seconds, interval=0.002, disable_sync_subtasks=False)
+        finally:
+            result.forget()
+
+    return patience.wait_for(round_trip)
+
+
+WORKER = Patience("worker", seconds=0.5, rest_seconds=5)

@@ -1,15 +1,15 @@
 """What a crew asks, and how it joins the board to make a scenario."""
 
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 from typing import Any
 
+from django.utils import timezone
 from pydantic import StrictBool
 from pydantic import ValidationError as PydanticError
 
-from destinations.rules import HospitalState, Request, Scenario
+from destinations.rules import HospitalState, Recommendation, Request, Scenario, decide
 from destinations.rules.inputs import Patient
-from destinations.rules.travel import estimate_minutes
+from destinations.transports.models import Decision
 from edstatus.core.errors import by_field
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
@@ -30,9 +30,15 @@ def read_question(values: Mapping[str, Any], county: County) -> Question:
         raise by_field(error) from None
 
 
-def scenario_for(question: Question, county: County, statuses: Iterable[Status], now: datetime) -> Scenario:
+def scenario_for(
+    question: Question,
+    county: County,
+    statuses: Iterable[Status],
+    minutes: Mapping[str, float],
+    queue: tuple[str, ...] | None,
+) -> Scenario:
+    now = timezone.now()
     in_metro = question.location.within(county.metro.boundary) if question.in_metro is None else question.in_metro
-    minutes = estimate_minutes(county, question.location, air=question.air)
     hospitals = {
         each.slug: HospitalState(
             minutes=minutes[each.slug],
@@ -44,4 +50,13 @@ def scenario_for(question: Question, county: County, statuses: Iterable[Status],
         if each.slug in minutes
     }
     request = Request(**question.model_dump(exclude={"location", "in_metro"}), in_metro=in_metro)
-    return Scenario(request=request, hospitals=hospitals)
+    return Scenario(request=request, hospitals=hospitals, rotation_queue=queue)
+
+
+def decide_afresh(
+    decision: Decision, statuses: Iterable[Status], queue: tuple[str, ...] | None
+) -> tuple[Scenario, Recommendation]:
+    """The same patient and travel times against the board as it is now. Nothing is stored."""
+    minutes = {slug: state.minutes for slug, state in decision.scenario.hospitals.items()}
+    scenario = scenario_for(Question.model_validate(decision.question), decision.county, statuses, minutes, queue)
+    return scenario, decide(decision.county, scenario)

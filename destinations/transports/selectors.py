@@ -1,21 +1,114 @@
-from django.db.models import QuerySet
-from django.shortcuts import get_object_or_404
+from datetime import timedelta
 
-from destinations.transports.models import Decision
+from django.core.exceptions import PermissionDenied
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+from django.utils import timezone
+
+from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, Role, require
+from edstatus.accounts.roles import DECIDERS, PEOPLE, Role, Roles, require
+from edstatus.accounts.selectors import on_call_staff, with_role
+
+
+def routing() -> Routing:
+    return Routing.objects.first() or Routing()
+
+
+def units_for(user: User) -> QuerySet[Unit]:
+    require(user, DECIDERS)
+    units = Unit.objects.filter(active=True).select_related("provider").order_by("provider__name", "name")
+    return units if user.works_countywide else units.filter(provider=user.organization)
+
+
+def unit_for(user: User, pk: int) -> Unit:
+    return get_object_or_404(units_for(user), pk=pk)
+
+
+def unit_of(user: User) -> Unit | None:
+    return units_for(user).filter(shifts__user=user).first()
+
+
+def crew_of(unit: Unit, *also: User) -> QuerySet[User]:
+    """Those on the unit, and whoever acted for it."""
+    on_it = Q(shift__unit=unit, organization=unit.provider_id)
+    return with_role(DECIDERS).filter(on_it | Q(pk__in=[each.pk for each in also]))
+
+
+def superiors_of(unit: Unit, role: Role) -> QuerySet[User]:
+    """The provider's supervisors or dispatchers. Failing those the other kind, and failing them on-call staff."""
+    for each in (role, Role.SUPERVISOR, Role.DISPATCHER):
+        if found := with_role({each}).filter(organization=unit.provider_id):
+            return found
+    return on_call_staff()
+
+
+def transports_for(user: User) -> QuerySet[Transport]:
+    """An ED sees those sent to it, a crew its unit's, and supervisors and dispatchers their provider's."""
+    require(user, PEOPLE)
+    transports = Transport.objects.select_related("unit__provider", "hospital__closure").order_by("pk")
+    if user.works_countywide:
+        return transports
+    if user.is_ed_staff:
+        return transports.filter(hospital=user.organization_id)
+    providers = transports.filter(unit__provider=user.organization_id)
+    mine = Q(started_by=user) | Q(unit__in=Unit.objects.filter(shifts__user=user))
+    return providers.filter(mine) if user.is_crew else providers
+
+
+def transport_for(user: User, pk: int) -> Transport:
+    return get_object_or_404(transports_for(user), pk=pk)
+
+
+def require_trip(user: User, transport: Transport, roles: Roles = PEOPLE) -> None:
+    require(user, roles)
+    if not transports_for(user).filter(pk=transport.pk).exists():
+        raise PermissionDenied("This is not your transport.")
+
+
+def events_for(user: User, transport: Transport) -> QuerySet[Event]:
+    events = transport.events.select_related("by", "hospital").order_by("pk")
+    return events.filter(hospital=user.organization_id) if user.is_ed_staff else events
+
+
+def recent_news(minutes: int) -> QuerySet[Event]:
+    """What an ED hears of: a unit coming, or no longer coming."""
+    kinds = [Event.Kind.SENT, Event.Kind.DIVERTED, Event.Kind.CANCELLED]
+    recent = Event.objects.filter(kind__in=kinds, recorded_at__gt=timezone.now() - timedelta(minutes=minutes))
+    return recent.select_related("transport__unit").order_by("pk")
 
 
 def decisions_for(user: User) -> QuerySet[Decision]:
-    """A crew sees its own, its supervisors and dispatchers their provider's, and EMS staff all."""
+    """A crew sees its own and its unit's, its supervisors and dispatchers their provider's, and EMS staff all."""
     require(user, DECIDERS)
     decisions = Decision.objects.select_related("county_version")
-    if user.is_ems:
+    if user.works_countywide:
         return decisions
-    if user.role == Role.CREW:
-        return decisions.filter(asked_by=user)
-    return decisions.filter(asked_by__organization=user.organization)
+    trips = transports_for(user).values("pk")
+    acted_on = Q(pk__in=Event.objects.filter(transport__in=trips).values("decision"))
+    asked_about = Q(pk__in=requests_for(user).values("decision"))
+    asked = Q(asked_by=user) if user.is_crew else Q(asked_by__organization=user.organization_id)
+    return decisions.filter(asked | Q(transport__in=trips) | acted_on | asked_about)
 
 
 def decision_for(user: User, pk: int) -> Decision:
     return get_object_or_404(decisions_for(user), pk=pk)
+
+
+def require_decision(user: User, decision: Decision) -> None:
+    if not decisions_for(user).filter(pk=decision.pk).exists():
+        raise PermissionDenied("This is not your decision.")
+
+
+def requests_for(user: User) -> QuerySet[RoutingRequest]:
+    units = units_for(user).filter(shifts__user=user) if user.is_crew else units_for(user)
+    requests = RoutingRequest.objects.select_related(
+        "unit__provider", "decision__county_version", "proposed", "hospital"
+    )
+    return (
+        requests.order_by("pk") if user.is_ems else requests.filter(Q(unit__in=units) | Q(asked_by=user)).order_by("pk")
+    )
+
+
+def request_for(user: User, pk: int) -> RoutingRequest:
+    return get_object_or_404(requests_for(user), pk=pk)

@@ -1,13 +1,17 @@
-from typing import Any
-
 from celery import shared_task
 
-from destinations.rules import Scenario, decide
-from destinations.transports.models import RECOMMENDATION
-from edstatus.county.models import CountyVersion
+from destinations.transports.services import delays, requests, rerouting, routing, trips
 
 
-@shared_task(ignore_result=False)
-def recommend(county_version: int, inputs: dict[str, Any]) -> Any:
-    county = CountyVersion.objects.get(number=county_version).county
-    return RECOMMENDATION.dump_python(decide(county, Scenario.model_validate(inputs)), mode="json")
+@shared_task
+def reroute() -> None:
+    rerouting.reroute_from_closed_hospitals()
+
+
+@shared_task
+def sweep() -> None:
+    rerouting.reroute_from_closed_hospitals()
+    routing.end_if_due()
+    requests.escalate_unanswered()
+    delays.page_about_delays()
+    trips.chase_missing_arrivals()

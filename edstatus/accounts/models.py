@@ -90,8 +90,21 @@ class User(AbstractBaseUser):
         return self.role in EMS
 
     @property
+    def is_crew(self) -> bool:
+        return self.role == Role.CREW
+
+    @property
+    def is_ed_staff(self) -> bool:
+        return self.role == Role.ED_STAFF
+
+    @property
     def is_wall(self) -> bool:
         return self.role == Role.WALL
+
+    @property
+    def works_countywide(self) -> bool:
+        """EMS staff, and the agency's own dispatchers."""
+        return self.organization.kind == Organization.Kind.AGENCY and not self.is_wall
 
     @property
     def has_accepted_terms(self) -> bool:

@@ -25,6 +25,7 @@ PEOPLE: Roles = EVERYONE - {Role.WALL}
 ADMINS: Roles = frozenset({Role.ADMIN})
 EMS: Roles = frozenset({Role.ON_CALL, Role.ADMIN})
 FIELD: Roles = frozenset({Role.CREW, Role.SUPERVISOR, Role.DISPATCHER})
+CREWS: Roles = frozenset({Role.CREW})
 REPORTERS: Roles = EMS | {Role.ED_STAFF}
 # An ED has no say in where an ambulance goes (II.F).
 DECIDERS: Roles = EMS | FIELD

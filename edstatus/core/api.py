@@ -4,12 +4,13 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, ClassVar, cast
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.pagination import CursorPagination
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -21,8 +22,23 @@ from edstatus.core.once import Result, fingerprint, once
 Serializer = serializers.Serializer[Any]
 
 
+class Exact(Serializer):
+    """Refuses unknown fields. For routes where leaving a field out widens the action."""
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if unknown := self.initial_data.keys() - self.fields.keys():
+            raise ValidationError(dict.fromkeys(unknown, "No such field; check its spelling."))
+        return attrs
+
+
 class ReasonSerializer(Serializer):
     reason = serializers.CharField()
+
+
+def by_id(model: type[Model], **options: Any) -> "serializers.PrimaryKeyRelatedField[Any]":
+    """Finds the record. Whether this user may touch it is for the service to say."""
+    whole = serializers.IntegerField(min_value=1, max_value=2**62)
+    return serializers.PrimaryKeyRelatedField(queryset=model._default_manager.all(), pk_field=whole, **options)
 
 
 class NewestFirst(CursorPagination):
@@ -32,6 +48,8 @@ class NewestFirst(CursorPagination):
 
 class ApiView(APIView):
     roles: ClassVar[Roles]
+    # Who may do more than read, if that is fewer.
+    posters: ClassVar[Roles | None] = None
     # Returned once and never stored, so a repeat of the request gets null in their place.
     secret_fields: ClassVar[tuple[str, ...]] = ()
 
@@ -41,7 +59,7 @@ class ApiView(APIView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        require(self.user, self.roles)
+        require(self.user, self.roles if request.method in SAFE_METHODS else self.posters or self.roles)
         if "Transfer-Encoding" in request.headers:
             raise ValidationError({"Content-Length": ["Send the body with its length, not in chunks."]})
         if request.method == "POST" and request.headers.get("Idempotency-Key") and hasattr(self, "post"):

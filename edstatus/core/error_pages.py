@@ -10,7 +10,11 @@ from django.template.loader import render_to_string
 from edstatus.core.navigation import public_context
 
 # What the offline page needs in order to draw itself.
-OFFLINE_ASSETS = ("css/portal.css", "js/offline.js", "icon.svg")
+OFFLINE_ASSETS = (
+    "css/portal.css",
+    "icon.svg",
+    *(f"js/{each}.js" for each in ("offline", "page", "clock", "device", "stamps")),
+)
 
 
 def _error(request: HttpRequest, status: int, title: str, advice: str) -> HttpResponse:
@@ -48,6 +52,12 @@ def _offline_page() -> str:
 @login_not_required
 def offline(request: HttpRequest) -> HttpResponse:
     return HttpResponse(_offline_page())
+
+
+@login_not_required
+def manifest(request: HttpRequest) -> HttpResponse:
+    """Lets a phone put the portal on its home screen."""
+    return HttpResponse(render_to_string("manifest.json", public_context()), content_type="application/manifest+json")
 
 
 @login_not_required

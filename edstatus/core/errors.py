@@ -1,6 +1,7 @@
 """How a service refuses: Django's `PermissionDenied` and `ValidationError`, or `Conflict`."""
 
 import unicodedata
+from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
 from pydantic import ValidationError as PydanticError
@@ -20,6 +21,12 @@ def one_line(field: str, text: str, *, limit: int, missing: str | None = "This i
     if len(text) > limit:
         raise ValidationError({field: f"Use at most {limit} characters. This has {len(text)}."})
     return text
+
+
+def one_of(field: str, value: str, choices: Collection[str], *, missing: str) -> str:
+    if value not in choices:
+        raise ValidationError({field: f'"{value}" is not one of: {", ".join(choices)}.' if value else missing})
+    return value
 
 
 def by_field(error: PydanticError) -> ValidationError:

@@ -31,6 +31,25 @@ class WholeNumber(forms.IntegerField):
         super().__init__(widget=forms.TextInput(attrs), **kwargs)
 
 
+class LocalTime(forms.DateTimeField):
+    """A date and time in the county's zone."""
+
+    default_error_messages = {
+        "invalid": "Enter the date and the time.",
+        "ambiguous_timezone": "The clocks changed then, so this time is unclear. Choose one outside that hour.",
+    }
+
+    def __init__(self, *, seconds: bool = False, **kwargs: Any) -> None:
+        layout = "%Y-%m-%dT%H:%M:%S" if seconds else "%Y-%m-%dT%H:%M"
+        widget = forms.DateTimeInput({"type": "datetime-local", "step": 1 if seconds else 60}, layout)
+        super().__init__(widget=widget, required=False, **kwargs)
+
+
+def one_choice(label: str, choices: Any, hint: str = "") -> forms.ChoiceField:
+    """Radio buttons. Whether one must be chosen is for the service to say."""
+    return forms.ChoiceField(label=label, help_text=hint, choices=choices, required=False, widget=forms.RadioSelect)
+
+
 def text_field(label: str, hint: str = "", *, rows: int = 1) -> forms.CharField:
     """Free text. Whether it may be empty, and how long, is for the service to say."""
     attrs = {"autocomplete": "off"}

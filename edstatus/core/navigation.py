@@ -8,14 +8,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import ADMINS, DECIDERS, EMS, EVERYONE, PEOPLE, Role
+from edstatus.accounts.roles import ADMINS, CREWS, DECIDERS, EMS, EVERYONE, PEOPLE, Role
 from edstatus.county.selectors import last_known_county
 
 LINKS = [
     ("On-call desk", "on-call", EMS),
-    ("Destination", "decide", {Role.CREW}),
+    ("Transport", "crew", CREWS),
     ("Board", "board", EVERYONE),
-    ("Destination", "decide", DECIDERS - {Role.CREW}),
+    ("Transports", "transports", DECIDERS - CREWS),
     ("Pages", "inbox", PEOPLE),
     ("Audit", "audit", EMS),
     ("Accounts", "accounts", ADMINS),

@@ -127,9 +127,9 @@ def button(
     name: str,
     find: Callable[[User, int], Any],
     done: str,
-    back: Callable[[Any], str],
+    back: Callable[[Any, User], str] | None = None,
 ) -> Callable[..., HttpResponseBase]:
-    """A button that finds a record, hands it to one service as `name`, and goes `back`."""
+    """A button that finds a record, hands it to one service as `name`, and goes `back`, or to the user's own work."""
 
     class Step(Button):
         def load(self) -> None:
@@ -140,7 +140,7 @@ def button(
             return done
 
         def back(self) -> str:
-            return back(self.found)
+            return back(self.found, self.user) if back else super().back()
 
     Step.roles = roles
     return Step.as_view()

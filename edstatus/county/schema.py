@@ -1,7 +1,7 @@
 """What a county file may hold. Stored versions are read with this schema, so it may only ever widen."""
 
 from collections.abc import Collection, Iterable
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import Annotated, Literal, Self, get_args
@@ -15,6 +15,7 @@ from edstatus.county.geography import Frozen, Latitude, Longitude, Point
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=40)]
 Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
+Sentence = Annotated[str, Field(min_length=1, max_length=300)]
 Minutes = Annotated[int, Field(ge=1, le=10_080, strict=True)]
 Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
 Factor = Annotated[Decimal, Field(ge=0, le=100)]
@@ -83,6 +84,7 @@ class Intervals(Frozen):
     tell_on_call_minutes: Minutes = 15
     confirm_advisory_minutes: Minutes = 480
     review_closure_minutes: Minutes = 90
+    escalate_routing_minutes: Minutes = 2
 
     @model_validator(mode="after")
     def _overdue_before_unknown(self) -> Self:
@@ -121,6 +123,13 @@ class Travel(Frozen):
     air_kmh: Speed = 220
 
 
+class Offload(Frozen):
+    standard_minutes: Minutes = 20
+    triage_minutes: Minutes = 5
+    never_event_minutes: Minutes = 240
+    waiting_room_criteria: tuple[Sentence, ...] = ()
+
+
 class Patients(Frozen):
     child_under_years: Whole
     neonate_under_days: Whole
@@ -147,6 +156,7 @@ class Category(Frozen):
     label: Name
     clause: str = ""
     hint: str = ""
+    criteria: tuple[Sentence, ...] = ()
     set_by: Literal["crew", "neonate", "child", "custody"] = "crew"
     hospitals: tuple[Slug, ...] = ()
     time_critical: StrictBool = False
@@ -174,6 +184,7 @@ class County(Frozen):
     intervals: Intervals
     business_hours: BusinessHours = BusinessHours()
     travel: Travel = Travel()
+    offload: Offload = Offload()
     patients: Patients
     extremis: Extremis
     clauses: dict[Step, str] = {}
@@ -186,6 +197,15 @@ class County(Frozen):
         """The county's hospital order: the rotation, then the others as the file lists them."""
         listed = {hospital.slug: hospital for hospital in self.hospitals}
         return {slug: listed[slug] for slug in self.rotation} | listed
+
+    @cached_property
+    def named_points(self) -> dict[str, Point]:
+        """A hospital is a place too, for a transfer and for a county that names no others."""
+        return {**{each.name: each for each in self.places}, **{each.name: each for each in self.by_slug.values()}}
+
+    def next_business_hours(self, moment: datetime) -> datetime:
+        """`moment` itself during business hours."""
+        return self.business_hours.next_open(moment.astimezone(self.time_zone)).astimezone(UTC)
 
     def clock(self, moment: datetime) -> str:
         """A moment as 24-hour county time."""

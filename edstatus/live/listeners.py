@@ -15,6 +15,10 @@ def user_screens(user_id: int) -> str:
     return f"user:{user_id}"
 
 
+def role_screens(role: str) -> str:
+    return f"role:{role}"
+
+
 def organization_screens(organization_id: int) -> str:
     return f"organization:{organization_id}"
 
@@ -31,7 +35,12 @@ class Listener:
 
     @classmethod
     def of(cls, user: User, *, token_id: int | None, session_key: str | None, screen: bool) -> "Listener":
-        audiences = {SCREENS, user_screens(user.pk), organization_screens(user.organization_id)}
+        audiences = {
+            SCREENS,
+            user_screens(user.pk),
+            organization_screens(user.organization_id),
+            role_screens(user.role),
+        }
         if user.is_ems:
             audiences.add(EMS_SCREENS)
         joined = frozenset(audiences if screen else {PROGRAMS})

@@ -1,7 +1,7 @@
 """What an app puts on the stream. Each app registers its sources in its own feeds.py."""
 
 from collections.abc import Callable, Iterable, Mapping, Set
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.dispatch import Signal
 
@@ -14,7 +14,7 @@ class Channel(NamedTuple):
     field: str
 
 
-Items = Mapping[object, object]
+Items = Mapping[Any, object]
 # Given the audiences that are listening, gives the whole present state of each of its channels.
 Source = Callable[[Set[str]], Iterable[tuple[Channel, Items]]]
 

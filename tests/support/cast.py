@@ -8,6 +8,7 @@ from django.db import connection
 from django.test import Client
 from rest_framework.test import APIClient
 
+from destinations.transports.models import Transport
 from edstatus.accounts.models import TERMS_VERSION, Token, User
 from edstatus.hospitals.score import COUNTS
 from edstatus.hospitals.services.closures import close_hospital
@@ -84,3 +85,25 @@ def at_once(*actions):
 
     with ThreadPoolExecutor(len(actions)) as threads:
         return list(threads.map(run, actions))
+
+
+def decide(user, **question):
+    return api(user).post("/api/v1/decisions/", ADULT | question).json()
+
+
+def confirm(user, decision, hospital=None, **more):
+    body = {"decision": decision["id"], "hospital": hospital or decision["destination"]}
+    return api(user).post("/api/v1/transports/", body | more)
+
+
+def start(cast, hospital="mercy", **question):
+    """The crew sets off for a hospital that the patient asked for."""
+    return Transport.objects.get(
+        pk=confirm(cast.crew, decide(cast.crew, requested=hospital, **question), hospital).json()["id"]
+    )
+
+
+def act(user, transport, step, **body):
+    answer = api(user).post(f"/api/v1/transports/{transport.pk}/{step}/", body)
+    transport.refresh_from_db()
+    return answer

@@ -1,10 +1,18 @@
 """What people do in a browser."""
 
+import re
+
 from tests.support.cast import census
+
+COUNT_TONES = """() => {
+    window.tones = 0;
+    const start = OscillatorNode.prototype.start;
+    OscillatorNode.prototype.start = function (...when) { window.tones++; start.apply(this, when); };
+}"""
 
 
 def press(page, name):
-    control = {"name": name, "exact": True}
+    control = {"name": re.compile("^" + re.escape(name).replace(":", " ?:") + "$")}
     page.get_by_role("button", **control).or_(page.get_by_role("link", **control)).first.click()
 
 

@@ -5,10 +5,14 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from destinations.transports import selectors, services
+from destinations.transports import selectors
 from destinations.transports.models import Decision
 from destinations.transports.options import options
 from destinations.transports.question import Question
+from destinations.transports.roads import Travel
+from destinations.transports.services import decisions
+from destinations.transports.standing import standing
+from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.api import ApiView, Serializer
 
@@ -16,7 +20,7 @@ from edstatus.core.api import ApiView, Serializer
 class OptionSerializer(Serializer):
     hospital = serializers.CharField()
     name = serializers.CharField()
-    minutes = serializers.IntegerField(help_text="An estimate from the straight-line distance.")
+    minutes = serializers.IntegerField(help_text="See `travel` for how it was found.")
     score = serializers.IntegerField(allow_null=True)
     scored_at = serializers.DateTimeField(allow_null=True)
     closed = serializers.BooleanField()
@@ -33,17 +37,33 @@ class DecisionSerializer(Serializer):
     warnings = serializers.ListField(child=serializers.CharField())
     closest = serializers.CharField(allow_null=True, help_text="In an emergency, when it is not the destination.")
     options = OptionSerializer(many=True)
+    travel = serializers.ChoiceField(Travel.choices)
+    needs_order = serializers.BooleanField(help_text="Centralized routing: ask on-call staff for the destination.")
+    outdated = serializers.CharField(allow_blank=True, help_text="Why it no longer holds, if it does not.")
     made_at = serializers.DateTimeField()
     county_version = serializers.IntegerField()
     computed_by = serializers.ChoiceField(Decision.Computer.values)
     scenario = serializers.DictField(help_text="The inputs, as a line for `edstatus decide`.")
 
-    def to_representation(self, instance: Decision) -> dict[str, Any]:
-        stored = {"id": instance.pk, "made_at": instance.made_at, "computed_by": instance.computed_by}
-        inputs = {"county_version": instance.county_version_id, "scenario": instance.inputs}
-        return super().to_representation(
-            vars(instance.recommendation) | stored | inputs | {"options": options(instance)}
-        )
+
+def described(decision: Decision, user: User) -> Any:
+    now, result = standing(decision, selectors.routing()), decision.recommendation
+    fields = vars(result) | {
+        "id": decision.pk,
+        "options": options(decision),
+        "travel": decision.travel,
+        "needs_order": now.needs_order,
+        "outdated": now.outdated,
+        "made_at": decision.made_at,
+        "county_version": decision.county_version_id,
+        "computed_by": decision.computed_by,
+        "scenario": decision.inputs,
+    }
+    # Under centralized routing the result is a suggestion to on-call staff. The crew gets their order.
+    if now.ordered or (now.needs_order and not user.is_ems):
+        why = "Ordered by EMS staff" if now.ordered else "Centralized routing: on-call staff give the destination"
+        fields |= {"destination": now.destination, "advise": None, "reasons": [why], "warnings": [], "options": []}
+    return DecisionSerializer(fields).data
 
 
 class Decisions(ApiView):
@@ -52,8 +72,7 @@ class Decisions(ApiView):
     @extend_schema(request=Question, responses={201: DecisionSerializer})
     def post(self, request: Request) -> Response:
         """Recommend a destination from the board as it is now."""
-        decision = services.recommend(actor=self.user, question=request.data)
-        return Response(DecisionSerializer(decision).data, status=201)
+        return Response(described(decisions.recommend(actor=self.user, question=request.data), self.user), status=201)
 
 
 class OneDecision(ApiView):
@@ -61,4 +80,15 @@ class OneDecision(ApiView):
 
     @extend_schema(responses=DecisionSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(DecisionSerializer(selectors.decision_for(self.user, pk)).data)
+        return Response(described(selectors.decision_for(self.user, pk), self.user))
+
+
+class SecondThoughts(ApiView):
+    roles = DECIDERS
+
+    @extend_schema(request=Question, responses={201: DecisionSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Decide again for a trip under way. Posting the result to `transports/` changes its destination."""
+        transport = selectors.transport_for(self.user, pk)
+        decision = decisions.recommend(actor=self.user, question=request.data, transport=transport)
+        return Response(described(decision, self.user), status=201)

@@ -15,7 +15,9 @@ class QuestionForm(Form):
     longitude = forms.FloatField(required=False, widget=forms.HiddenInput)
     place = forms.ChoiceField(label="Scene", required=False)
     level = forms.ChoiceField(label="Unit", choices=[("als", "ALS"), ("bls", "BLS")], widget=forms.RadioSelect)
-    age = WholeNumber(label="Age", min_value=0, error_messages={"required": "Enter the patient's age."})
+    age = WholeNumber(
+        label="Age", min_value=0, error_messages={"required": "Enter the patient's age. An estimate will do."}
+    )
     age_unit = forms.ChoiceField(
         label="Age in", choices=[(each, each) for each in ("years", "months", "days")], widget=forms.RadioSelect
     )
@@ -43,7 +45,10 @@ class QuestionForm(Form):
         self.needs_bypass = next((each for each in self.offered if each.bypass == "confirmed"), None)
         hospitals = [("", "None"), *((slug, each.name) for slug, each in county.by_slug.items())]
         choices = {
-            "place": [("", "My location (GPS)" if at_scene else "Choose"), *((name, name) for name in self.places())],
+            "place": [
+                ("", "My location (GPS)" if at_scene else "Choose"),
+                *((name, name) for name in county.named_points),
+            ],
             "categories": [(each.key, each.label) for each in self.offered],
             "findings": list(county.extremis.findings.items()),
             "in_metro": [("", "Go by the location"), ("True", "Yes"), ("False", "No")],
@@ -53,16 +58,11 @@ class QuestionForm(Form):
             self.fields[name].choices = options  # type: ignore[attr-defined]
         self.fields["in_metro"].label = f"Scene is in the {county.metro.name} area"
 
-    def places(self) -> dict[str, Point]:
-        """A hospital is a place too, for a transfer and for a county that names no others."""
-        hospitals = {each.name: each for each in self.county.by_slug.values()}
-        return {**{each.name: each for each in self.county.places}, **hospitals}
-
     @classmethod
     def initial_from(cls, question: dict[str, Any], county: County) -> dict[str, Any]:
         """The answers that made an earlier decision, to change and ask again."""
         at = question["location"]
-        place = next((each.name for each in county.places if each.model_dump(exclude={"name"}) == at), "")
+        place = next((name for name, each in county.named_points.items() if each.km_to(Point(**at)) == 0), "")
         age = {"age": question["age"]["value"], "age_unit": question["age"]["unit"]}
         return question | age | ({"place": place} if place else at)
 
@@ -74,10 +74,18 @@ class QuestionForm(Form):
     def question(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
         location = {name: values.pop(name) for name in ("latitude", "longitude")}
-        if place := self.places().get(values.pop("place")):
+        if place := self.county.named_points.get(values.pop("place")):
             location = {"latitude": place.latitude, "longitude": place.longitude}
         age = {"value": values.pop("age"), "unit": values.pop("age_unit")}
         return values | {"location": location, "age": age} | {name: values[name] or None for name in HOSPITAL_FIELDS}
+
+    def extremis_rules(self) -> list[tuple[str, str]]:
+        """For each level, what counts."""
+        rules = self.county.extremis
+        return [
+            (level, "; ".join(" with ".join(rules.findings[key].lower() for key in group) for group in groups))
+            for level, groups in (("ALS", rules.als), ("BLS", rules.bls))
+        ]
 
     @property
     def has_rare_answers(self) -> bool:

@@ -1,12 +1,18 @@
+from functools import cached_property
+
 from django.db import models
 from django.utils import timezone
 from pydantic import TypeAdapter
 
 from destinations.rules import Recommendation, Scenario, decide
+from destinations.transports.roads import Travel
 from edstatus.accounts.models import User
 from edstatus.core.append_only import AppendOnly
+from edstatus.county.geography import Point
 from edstatus.county.models import CountyVersion
+from edstatus.county.schema import County
 
+KM_PER_MILE = 1.609344
 RECOMMENDATION = TypeAdapter(Recommendation)
 
 
@@ -24,18 +30,41 @@ class Decision(AppendOnly):
     inputs = models.JSONField(help_text="The question and the board at that moment, as in a scenario file.")
     result = models.JSONField()
     advisories = models.JSONField(help_text="By hospital. Shown with the result, and no part of it.")
+    travel = models.CharField(max_length=10, choices=Travel, default=Travel.ESTIMATE)
+    transport = models.ForeignKey(
+        "Transport", models.PROTECT, null=True, related_name="second_thoughts", help_text="A trip already under way."
+    )
     computed_by = models.CharField(max_length=6, choices=Computer)
 
     def __str__(self) -> str:
         return f"Decision {self.pk}"
 
-    @property
+    @cached_property
     def scenario(self) -> Scenario:
         return Scenario.model_validate(self.inputs)
 
-    @property
+    @cached_property
     def recommendation(self) -> Recommendation:
         return RECOMMENDATION.validate_python(self.result)
 
+    @property
+    def county(self) -> County:
+        return self.county_version.county
+
+    @property
+    def patient(self) -> str:
+        """Age and categories, in words."""
+        result = self.recommendation
+        labels = [each.label for each in self.county.categories if each.key in result.categories]
+        return ", ".join([str(self.scenario.request.age), *["in extremis"] * result.extremis, *labels])
+
+    @property
+    def scene(self) -> str:
+        """The location, by the nearest named place."""
+        at = Point(**self.question["location"])
+        near = min(self.county.named_points.items(), key=lambda each: at.km_to(each[1]))
+        miles = round(at.km_to(near[1]) / KM_PER_MILE)
+        return f"{miles} mi from {near[0]}" if miles else f"at {near[0]}"
+
     def replay(self) -> Recommendation:
-        return decide(self.county_version.county, self.scenario)
+        return decide(self.county, self.scenario)

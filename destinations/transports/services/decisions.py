@@ -1,33 +1,55 @@
 from collections.abc import Mapping
 from typing import Any
 
-from django.utils import timezone
+from celery import shared_task
 
-from destinations.rules import decide
-from destinations.transports import tasks, worker
-from destinations.transports.models import RECOMMENDATION, Decision
+from destinations.rules import Scenario, decide
+from destinations.transports import selectors
+from destinations.transports.models import RECOMMENDATION, Decision, Transport
+from destinations.transports.patience import WORKER, ask_worker
 from destinations.transports.question import read_question, scenario_for
+from destinations.transports.roads import travel_minutes
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, require
+from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
 from edstatus.hospitals.board import board
 
 
-def recommend(*, actor: User, question: Mapping[str, Any]) -> Decision:
+def recommend(*, actor: User, question: Mapping[str, Any], transport: Transport | None = None) -> Decision:
+    """With `transport`, confirming the result changes that trip's destination."""
     require(actor, DECIDERS)
+    if transport:
+        selectors.require_trip(actor, transport, DECIDERS)
+    decision = work_out(actor, question, transport, in_worker=False)
+    decision.save()
+    return decision
+
+
+def work_out(asker: User, question: Mapping[str, Any], transport: Transport | None, *, in_worker: bool) -> Decision:
+    """Not yet saved. It may wait on other servers, so call it outside a transaction."""
     version = current_version()
-    county, now = version.county, timezone.now()
-    asked, statuses = read_question(question, county), board(county)
-    scenario = scenario_for(asked, county, statuses, now)
+    county = version.county
+    asked = read_question(question, county)
+    minutes, travel = travel_minutes(county, asked.location, air=asked.air)
+    statuses = board(county)
+    scenario = scenario_for(asked, county, statuses, minutes, selectors.routing().queue(county))
     inputs = scenario.model_dump(mode="json")
-    answer = worker.ask(tasks.recommend, version.number, inputs)
-    return Decision.objects.create(
-        asked_by=actor,
-        made_at=now,
+    answer = None if in_worker else ask_worker(WORKER, decide_in_worker, version.number, inputs)
+    return Decision(
+        asked_by=asker,
         county_version=version,
         question=asked.model_dump(mode="json"),
         inputs=inputs,
         result=answer or RECOMMENDATION.dump_python(decide(county, scenario), mode="json"),
         advisories={each.slug: [notice.text for notice in each.advisories] for each in statuses if each.advisories},
-        computed_by=Decision.Computer.WORKER if answer else Decision.Computer.WEB,
+        travel=travel,
+        transport=transport,
+        computed_by=Decision.Computer.WORKER if answer or in_worker else Decision.Computer.WEB,
     )
+
+
+@shared_task(ignore_result=False)
+def decide_in_worker(county_version: int, inputs: dict[str, Any]) -> Any:
+    county = CountyVersion.objects.get(number=county_version).county
+    return RECOMMENDATION.dump_python(decide(county, Scenario.model_validate(inputs)), mode="json")

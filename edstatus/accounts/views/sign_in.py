@@ -47,7 +47,9 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 def sign_out(request: HttpRequest) -> HttpResponse:
     logout(request)
     access_changed.send(User)
-    return redirect("sign-in")
+    response = redirect("sign-in")
+    response["Clear-Site-Data"] = '"storage"'  # a crew's phone keeps the last board and its trip
+    return response
 
 
 class Terms(FormPage):

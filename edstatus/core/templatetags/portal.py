@@ -1,6 +1,7 @@
 """Built into every template."""
 
-from datetime import datetime
+from collections.abc import Mapping
+from datetime import datetime, timedelta
 from uuid import uuid4
 
 from django import template
@@ -29,6 +30,38 @@ def ago(moment: datetime) -> str:
     return format_html('<time datetime="{}" data-ago>at {}</time>', moment.isoformat(), clock(moment))
 
 
+@register.filter
+def item(mapping: Mapping[str, object], key: str) -> object:
+    return mapping.get(key, "")
+
+
 @register.simple_tag
 def once_field() -> str:
     return format_html('<input type="hidden" name="once" value="{}">', uuid4().hex)
+
+
+@register.filter
+def duration(span: timedelta) -> str:
+    """As 12:05, or 1:02:05 from an hour on."""
+    minutes, seconds = divmod(max(0, int(span.total_seconds())), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"
+
+
+@register.filter
+def running(since: datetime) -> str:
+    """A clock that the browser keeps running."""
+    return format_html('<time datetime="{}" data-running>since {}</time>', since.isoformat(), clock(since))
+
+
+@register.filter
+def waited(since: datetime) -> str:
+    """The same, in whole minutes."""
+    return format_html('<time datetime="{}" data-waited>since {}</time>', since.isoformat(), clock(since))
+
+
+@register.simple_tag
+def after(moment: datetime | None, minutes: int) -> str:
+    """Attributes for an element that stays hidden until so many minutes after `moment`."""
+    due = moment + timedelta(minutes=minutes) if moment else None
+    hidden = "" if due and due <= timezone.now() else "hidden"
+    return format_html('data-after="{}" data-minutes="{}" {}', moment.isoformat() if moment else "", minutes, hidden)

@@ -1,6 +1,6 @@
 import pytest
 
-from destinations.transports import worker
+from destinations.transports import patience
 from destinations.transports.models import Decision
 from edstatus.accounts.roles import Role
 from edstatus.county import loader
@@ -51,7 +51,7 @@ def test_an_advisory_is_shown_and_changes_nothing(cast, scored):
 
 
 def test_with_no_worker_the_web_process_answers(cast, scored, monkeypatch):
-    monkeypatch.setattr(worker, "_silent_at", float("-inf"))
+    monkeypatch.setattr(patience.WORKER, "silent_at", float("-inf"))
     answer = ask(cast).json()
     assert (answer["destination"], answer["computed_by"]) == ("heart", "web")
 
@@ -115,3 +115,19 @@ def test_changing_an_answer_starts_from_what_was_asked(cast):
 def test_a_crew_cannot_read_another_crews_decision(cast):
     other = make_user("other-crew", Role.CREW, cast.provider)
     assert api(other).get(f"/api/v1/decisions/{ask(cast).json()['id']}/").status_code == 404
+
+
+def test_an_open_answer_shows_new_scores_and_advisories_and_says_when_they_matter(cast, scored):
+    client, address = browser(cast.crew), f"/decisions/{ask(cast).json()['id']}/"
+    post_advisory(actor=cast.other_nurse, hospital=cast.heart, text="CT scanner down")
+    report(cast.other_nurse, cast.heart, 3)
+    page = client.get(address)
+    assert (page.context["best"].score, "CT scanner down" in page.text, "New scores" in page.text) == (3, True, False)
+    report(cast.other_nurse, cast.heart, 30)
+    assert "New scores would change this answer" in client.get(address).text
+
+
+def test_changing_an_answer_keeps_a_scene_that_is_a_hospital(cast):
+    client = browser(cast.crew)
+    earlier = client.post("/destination/", FORM | {"place": "Kern Medical"}, follow=True).context["decision"]
+    assert client.get(f"/destination/?from={earlier.pk}").context["form"]["place"].value() == "Kern Medical"

@@ -1,0 +1,34 @@
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+from edstatus.accounts.models import Organization, User
+
+
+class Unit(models.Model):
+    class Level(models.TextChoices):
+        ALS = "als", "ALS"
+        BLS = "bls", "BLS"
+
+    provider = models.ForeignKey(Organization, models.PROTECT, related_name="units")
+    name = models.CharField(max_length=30)
+    level = models.CharField(max_length=3, choices=Level)
+    air = models.BooleanField(default=False)
+    active = models.BooleanField(default=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint("provider", Lower("name"), name="one_unit_of_each_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Shift(models.Model):
+    """The unit that a crew member is on now. Partners have a row each."""
+
+    user = models.OneToOneField(User, models.CASCADE, related_name="shift")
+    unit = models.ForeignKey(Unit, models.PROTECT, related_name="shifts")
+    started_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.user} on {self.unit}"

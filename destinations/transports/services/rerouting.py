@@ -1,0 +1,63 @@
+"""When a hospital closes, decide again for every unit on its way there."""
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F, QuerySet
+from django.urls import reverse
+
+from destinations.transports.models import Decision, RoutingRequest, Transport
+from destinations.transports.services import decisions, requests
+from destinations.transports.services.common import alarm_crew, lock, lock_routing, redraw
+from edstatus.audit.services import record
+
+
+def _unaware() -> QuerySet[Transport]:
+    bound_for_closed = Transport.objects.filter(state=Transport.State.EN_ROUTE, hospital__closure__isnull=False)
+    return bound_for_closed.exclude(closure_known=F("hospital__closure"))
+
+
+def reroute_from_closed_hospitals() -> None:
+    """Found from the rows, so it also catches a trip confirmed in the very moment of closing."""
+    for transport in _unaware():
+        decision = _decide_again(transport)
+        with transaction.atomic():
+            routing = lock_routing()
+            current = lock(transport)
+            if current.decision_id == transport.decision_id and _unaware().filter(pk=transport.pk).exists():
+                _tell_crew(current, decision, centralized=routing.centralized)
+
+
+def _decide_again(transport: Transport) -> Decision | None:
+    if transport.decision is None:
+        return None
+    try:
+        return decisions.work_out(transport.started_by, transport.decision.question, transport, in_worker=True)
+    except ValidationError:  # the question names something that has since left the county file
+        return None
+
+
+def _tell_crew(transport: Transport, decision: Decision | None, *, centralized: bool) -> None:
+    assert transport.hospital
+    transport.closure_known = transport.hospital.closure
+    transport.save()
+    advice, link = "Get a new destination now.", ""
+    if decision:
+        decision.save()
+        result, link = decision.recommendation, reverse("decision", args=[decision.pk])
+        if centralized and not result.extremis:
+            impression = f"Was on the way to {transport.destination}, which has closed"
+            requests.file_request(
+                transport.started_by, decision, transport.unit, RoutingRequest.Kind.ORDER, impression=impression
+            )
+            advice = "On-call staff have been asked for a new order."
+        elif result.destination:
+            advice = (
+                f"Recommended instead: {decision.county.by_slug[result.destination].name}. Confirm it in the portal."
+            )
+        else:
+            advice = "No other hospital is usable. Contact on-call staff now."
+    record(
+        None, "transport.rerouted", str(transport), before={"hospital": transport.destination}, after={"told": advice}
+    )
+    alarm_crew(transport, "reroute", f"{transport.destination} has CLOSED. {advice}", link=link)
+    redraw(transport)

@@ -1,0 +1,68 @@
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from destinations.transports import selectors
+from destinations.transports.models import Shift, Transport, Unit
+from edstatus.accounts.models import Organization, User
+from edstatus.accounts.roles import CREWS, DECIDERS, require
+from edstatus.audit.services import record
+from edstatus.core.errors import Conflict, one_line, one_of
+
+
+@transaction.atomic
+def add_unit(*, actor: User, name: str, level: str, air: bool = False, provider: Organization | None = None) -> Unit:
+    """A crew may add one too: a spare ambulance at night cannot wait for a supervisor. A retired name comes back."""
+    require(actor, DECIDERS)
+    provider = provider if actor.works_countywide else actor.organization
+    if provider is None or provider.kind != Organization.Kind.PROVIDER:
+        raise ValidationError({"provider": "Choose the ambulance provider."})
+    name = one_line("name", name, limit=30, missing="Enter the unit's call sign.")
+    level = one_of("level", level, Unit.Level.values, missing="Choose ALS or BLS.")
+    unit = provider.units.filter(name__iexact=name, active=False).first() or Unit(provider=provider)
+    unit.name, unit.level, unit.air, unit.active = name, level, air, True
+    try:
+        unit.save()
+    except IntegrityError:
+        raise ValidationError({"name": f"{provider} already has a unit of this name."}) from None
+    record(actor, "unit.added", f"{unit}, {provider}", after={"level": level, "air": air})
+    return unit
+
+
+@transaction.atomic
+def retire_unit(*, actor: User, unit: Unit) -> Unit:
+    require(actor, DECIDERS - CREWS)
+    unit = acting_unit(actor, unit)
+    if unit.transports.filter(state__in=Transport.ACTIVE).exists():
+        raise Conflict(f"{unit} is on a transport.")
+    unit.active = False
+    unit.save()
+    unit.shifts.all().delete()
+    record(actor, "unit.retired", f"{unit}, {unit.provider}", before={"active": True}, after={"active": False})
+    return unit
+
+
+@transaction.atomic
+def set_shift(*, actor: User, unit: Unit | None) -> None:
+    """None ends the shift."""
+    require(actor, CREWS)
+    before = selectors.unit_of(actor)
+    if unit is None:
+        Shift.objects.filter(user=actor).delete()
+    else:
+        Shift.objects.update_or_create(
+            user=actor, defaults={"unit": acting_unit(actor, unit), "started_at": timezone.now()}
+        )
+    record(
+        actor, "shift.set", actor.username, before={"unit": before and before.name}, after={"unit": unit and unit.name}
+    )
+
+
+def acting_unit(actor: User, unit: Unit | None) -> Unit:
+    """The one named, or the user's own."""
+    unit = unit or selectors.unit_of(actor)
+    if unit is None:
+        raise ValidationError({"unit": "Choose the unit first."})
+    if not selectors.units_for(actor).filter(pk=unit.pk).exists():
+        raise PermissionDenied("This unit is retired, or another provider's.")
+    return unit

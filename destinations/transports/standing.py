@@ -1,0 +1,82 @@
+"""Whether a stored recommendation still holds. The crew's page and the confirmation both go by this."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.utils import timezone
+
+from destinations.rules import decide
+from destinations.transports.models import Decision, Routing, RoutingRequest
+from edstatus.county.selectors import current_version
+from edstatus.hospitals.selectors import hospitals
+
+SHELF_LIFE = timedelta(minutes=30)
+
+Kind, State = RoutingRequest.Kind, RoutingRequest.State
+
+
+@dataclass(frozen=True)
+class Standing:
+    closed: frozenset[str]
+    # The latest of each kind that was not withdrawn.
+    order: RoutingRequest | None
+    exception: RoutingRequest | None
+    # Where the crew is told to go. None while it needs an order, or when nothing is usable.
+    destination: str | None
+    advise: str | None = None
+    needs_order: bool = False
+    outdated: str = ""
+
+    @property
+    def ordered(self) -> bool:
+        return self.order is not None and self.order.state == State.ORDERED
+
+    @property
+    def may_leave_county(self) -> bool:
+        return self.exception is not None and self.exception.state == State.GRANTED
+
+
+def standing(decision: Decision, routing: Routing) -> Standing:
+    result = decision.recommendation
+    is_open = set(hospitals().filter(closure=None).values_list("slug", flat=True))
+    closed = frozenset(decision.scenario.hospitals) - is_open
+    asked = decision.requests.exclude(state=State.WITHDRAWN).select_related("hospital").order_by("pk")
+    latest = {each.kind: each for each in asked}
+    order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
+    if order and order.hospital:
+        outdated = f"{order.hospital.name} has closed." if order.hospital.slug in closed else ""
+        return Standing(closed, order, exception, order.hospital.slug, outdated=outdated)
+    if routing.centralized and not result.extremis:
+        return Standing(closed, order, exception, None, needs_order=True)
+    outdated = _what_changed(decision, routing, closed)
+    return Standing(closed, order, exception, result.destination, result.advise, outdated=outdated)
+
+
+def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str]) -> tuple[str | None, str | None]:
+    """The destination and advice under the present closures and queue. Scores stay as the crew saw them."""
+    then = decision.scenario
+    states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
+    now = decide(
+        decision.county, then.model_copy(update={"hospitals": states, "rotation_queue": routing.queue(decision.county)})
+    )
+    return now.destination, now.advise
+
+
+def _what_changed(decision: Decision, routing: Routing, closed: frozenset[str]) -> str:
+    result, then, county = decision.recommendation, decision.scenario, decision.county
+    if suggestion_now(decision, routing, closed) != (result.destination, result.advise):
+        changes = [
+            f"{county.by_slug[slug].name} has {'reopened' if state.closed else 'closed'}."
+            for slug, state in then.hospitals.items()
+            if state.closed != (slug in closed)
+        ]
+        if changes:
+            return " ".join(changes)
+        if then.rotation_queue is not None and routing.queue(county) is not None:
+            return "Another crew has just taken this turn in the rotation."
+        return f"{routing} is now in force."
+    if decision.county_version_id != current_version().number:
+        return "The county's rules have changed."
+    if timezone.now() - decision.made_at > SHELF_LIFE:
+        return f"This was worked out over {SHELF_LIFE.seconds // 60} minutes ago."
+    return ""

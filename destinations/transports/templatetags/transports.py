@@ -1,0 +1,41 @@
+"""This app's panels on other apps' pages."""
+
+from typing import Any
+
+from django import template
+
+from destinations.transports import feeds, selectors, traffic
+from destinations.transports.models import Event, OffloadContacts, RoutingRequest, Transport
+from destinations.transports.queue import queue_entries
+from destinations.transports.services.waiting_room import waiting_room_bar
+from edstatus.accounts.models import User
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Hospital
+
+register = template.Library()
+register.filter("sees_traffic", traffic.sees_traffic)
+register.filter("waiting_room_bar", waiting_room_bar)
+
+
+@register.simple_tag
+def routing_banner() -> str:
+    return feeds.routing_banner(current_county())
+
+
+@register.simple_tag
+def ambulances_at(hospital: Hospital, user: User) -> dict[str, Any]:
+    active = selectors.transports_for(user).filter(hospital=hospital, state__in=Transport.ACTIVE)
+    trips = list(active.order_by("-state", "arrived_at", "expected_at"))
+    turned_away = selectors.recent_news(minutes=15).filter(hospital=hospital).exclude(kind=Event.Kind.SENT)
+    return {
+        "trips": trips,
+        "gone": [event for event in turned_away if event.transport not in trips],
+        "contacts": OffloadContacts.objects.filter(hospital=hospital)
+        .exclude(ed_manager="", house_supervisor="")
+        .exists(),
+    }
+
+
+@register.simple_tag
+def routing_queue(user: User) -> list[dict[str, Any]]:
+    return queue_entries(selectors.requests_for(user).filter(state=RoutingRequest.State.WAITING))

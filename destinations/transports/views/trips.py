@@ -1,0 +1,203 @@
+from functools import partial
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+
+from destinations.transports import selectors
+from destinations.transports.forms import trips as forms
+from destinations.transports.maps import directions
+from destinations.transports.models import OffloadContacts, RoutingRequest, Transport
+from destinations.transports.services import delays, offload, trips, waiting_room
+from destinations.transports.services.common import address_of
+from destinations.transports.standing import SHELF_LIFE
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
+from edstatus.core.forms import Form
+from edstatus.core.views import FormPage, Page, SignedIn, button
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.views.desk import OneHospital, desk_of
+
+
+def home_of(transport: Transport, user: User) -> str:
+    """An ED works from its desk, and everyone else from the trip's own page."""
+    return desk_of(transport.hospital) if user.is_ed_staff and transport.hospital else address_of(transport)
+
+
+class CrewHome(SignedIn):
+    """Opens on whatever the crew is in the middle of."""
+
+    roles = CREWS
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        if transport := selectors.transports_for(self.user).filter(state__in=Transport.ACTIVE).last():
+            return redirect(address_of(transport))
+        asked = selectors.requests_for(self.user).filter(
+            asked_at__gt=timezone.now() - SHELF_LIFE, decision__choices=None
+        )
+        if unfinished := asked.exclude(state=RoutingRequest.State.WITHDRAWN).last():
+            return redirect("decision", unfinished.decision_id)
+        return redirect("decide" if selectors.unit_of(self.user) else "shift")
+
+
+class Transports(Page):
+    roles = DECIDERS
+    template = "transports/list.html"
+
+    def context(self) -> dict[str, Any]:
+        mine = selectors.transports_for(self.user)
+        active = mine.filter(state__in=Transport.ACTIVE).order_by("-state", "arrived_at", "expected_at")
+        return {"active": active, "rows": self.paged(mine.exclude(state__in=Transport.ACTIVE).order_by("-pk"))}
+
+
+class OneTrip(SignedIn):
+    roles = PEOPLE
+
+    def load(self) -> None:
+        self.transport = selectors.transport_for(self.user, self.kwargs["pk"])
+
+    def back(self) -> str:
+        return home_of(self.transport, self.user)
+
+
+class Trip(OneTrip, Page):
+    template = "transports/trip.html"
+
+    def context(self) -> dict[str, Any]:
+        transport, county = self.transport, current_county()
+        place = county.by_slug.get(transport.hospital.slug) if transport.hospital else None
+        others = selectors.transports_for(self.user).filter(unit=transport.unit, state__in=Transport.ACTIVE)
+        transfer = forms.TransferForm(initial={"receiver_role": Transport.Receiver.NURSE})
+        # Checked by the phone, since it may be hours before the portal can.
+        transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
+        return {
+            "transport": transport,
+            "events": selectors.events_for(self.user, transport),
+            "directions": directions(place or transport.destination, self.request.headers.get("User-Agent", "")),
+            "rerouted": transport.second_thoughts.filter(choices=None, made_at__gt=transport.sent_at).last(),
+            "contact": transport.hospital and delays.contact_now(transport.hospital, county),
+            "others": others.exclude(pk=transport.pk),
+            "transfer": transfer,
+        }
+
+
+class TripForm(OneTrip, FormPage):
+    """Hands the form's values to one service."""
+
+    heading = ""
+    done = ""
+
+    def load(self) -> None:
+        super().load()
+        self.title = f"{self.transport.unit}: {self.heading}"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        self.service(actor=self.user, transport=self.transport, **values)  # type: ignore[attr-defined]
+        return self.done
+
+
+class Cancel(TripForm):
+    roles = DECIDERS
+    form_class = forms.WhyForm
+    service = staticmethod(trips.cancel)
+    heading, button, done = "cancel the transport", "Cancel the transport", "The transport is cancelled."
+    lead = "The ED is told that you are no longer coming."
+    grave = True
+
+
+class Note(TripForm):
+    roles = DECIDERS
+    service = staticmethod(trips.set_note)
+    heading, button = "note for the ED", "Send the note"
+
+    def form(self, **bound: Any) -> Form:
+        return forms.NoteForm(initial={"note": self.transport.note}, **bound)
+
+
+class Advise(TripForm):
+    roles = REPORTERS
+    form_class = forms.AdviceForm
+    service = staticmethod(trips.advise)
+    heading, button, done = "advise the crew", "Tell the crew", "The crew has been paged."
+    lead = "You can tell the crew of a service that is unavailable. An ED may not refuse or redirect an ambulance."
+
+
+class TransferCare(TripForm):
+    service = staticmethod(offload.transfer_care)
+    heading, button, done = "transfer of care", "Record transfer of care", "Transfer of care is recorded."
+    lead = "The patient is off the gurney, the report is given, and the ED has taken responsibility."
+
+    def form(self, **bound: Any) -> Form:
+        initial = {"receiver_name": self.user.name if self.user.is_ed_staff else "", "receiver_role": "rn"}
+        return forms.TransferForm(initial=initial, **bound)
+
+
+class Correct(TripForm):
+    service = staticmethod(offload.correct)
+    heading, button, done = "correct the record", "Save the correction", "Corrected. The original is kept."
+
+    def form(self, **bound: Any) -> Form:
+        recorded = {
+            name: value for name in forms.CorrectionForm.base_fields if (value := getattr(self.transport, name, ""))
+        }
+        form = forms.CorrectionForm(initial=recorded, **bound)
+        for name in form.fields.keys() - {*recorded, "reason"}:
+            del form.fields[name]
+        return form
+
+    def submit(self, form: Form) -> HttpResponse:
+        # The form drops fractions of a second, which is no reason to touch a time that was left alone.
+        form.cleaned_data = {
+            name: value for name, value in form.cleaned_data.items() if name in {*form.changed_data, "reason"}
+        }
+        return super().submit(form)
+
+    def back(self) -> str:
+        return address_of(self.transport)
+
+
+class CloseClock(TripForm):
+    form_class = forms.WhyForm
+    service = staticmethod(offload.close_clock)
+    heading, button, done = "close a forgotten clock", "Close the clock", "The clock is closed."
+    lead = "It will have no offload time. If you know when care was transferred, record that and correct the time."
+
+
+class WaitingRoom(TripForm):
+    roles = DECIDERS
+    service = staticmethod(waiting_room.propose_waiting_room)
+    heading, button, done = "waiting room", "Tell the ED", "The ED has been told. The charge nurse has the last word."
+    lead = "Never for a critical patient. Care is still yours until you have given report and the ED takes over."
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        if bar := waiting_room.waiting_room_bar(self.transport, current_county()):
+            messages.error(request, bar)
+            return redirect(self.back())
+        return super().get(request)
+
+    def form(self, **bound: Any) -> Form:
+        return forms.WaitingRoomForm(criteria=current_county().offload.waiting_room_criteria, **bound)
+
+
+class Contacts(OneHospital, FormPage):
+    title = "Whom to phone about an offload delay"
+    lead = "An ambulance supervisor's page gives the one for that hour."
+
+    def form(self, **bound: Any) -> Form:
+        contacts = OffloadContacts.objects.filter(hospital=self.hospital).first() or OffloadContacts()
+        return forms.ContactsForm(initial=vars(contacts), **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        delays.set_contacts(actor=self.user, hospital=self.hospital, **values)
+        return "The contacts are saved."
+
+
+_button = partial(button, name="transport", find=selectors.transport_for, done="", back=home_of)
+acknowledge = _button(trips.acknowledge, REPORTERS)
+arrive = _button(offload.arrive, PEOPLE)
+undo_arrival = _button(offload.undo_arrival, DECIDERS)
+triage = _button(offload.triage, REPORTERS)
+agree = _button(partial(waiting_room.rule_on_waiting_room, agreed=True), {Role.ED_STAFF})
+overrule = _button(partial(waiting_room.rule_on_waiting_room, agreed=False), {Role.ED_STAFF})

@@ -1,0 +1,64 @@
+"""Against a local server that answers as OSRM's documentation says its table service does."""
+
+import json
+import threading
+from types import SimpleNamespace
+
+import pytest
+
+from destinations.transports import roads
+from tests.support.cast import browser, decide
+from tests.support.web import web_server
+
+# From the scene to itself, then to each hospital in the county's order. Heart is the closest.
+SECONDS = [0, 600, 660, 720, 780, 125.4, 900, 2400, 3000, 3600, 7200]
+
+
+def table(seconds):
+    return 200, json.dumps({"code": "Ok", "durations": [seconds]})
+
+
+@pytest.fixture
+def osrm(settings, monkeypatch):
+    server = SimpleNamespace(asked=[], answer=lambda: table(SECONDS))
+    monkeypatch.setattr(roads.OSRM, "silent_at", float("-inf"))
+    monkeypatch.setattr(roads.OSRM, "seconds", 30)
+    with web_server(lambda request: server.asked.append(request.path) or server.answer()) as settings.OSRM_URL:
+        yield server
+
+
+def test_road_times_decide_and_are_labelled(cast, osrm):
+    decision = decide(cast.crew)
+    assert (decision["destination"], decision["travel"], decision["options"][0]["minutes"]) == ("heart", "road", 2)
+    assert osrm.asked[0].startswith("/table/v1/driving/-119.019000,35.373000;-119.020524,35.383400;")
+    assert "?sources=0&radiuses=2000;" in osrm.asked[0]
+    assert "(by road)" in browser(cast.crew).get(f"/decisions/{decision['id']}/").text
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        (400, '{"code": "NoSegment"}'),
+        (500, "fault"),
+        (200, "<html>"),
+        table([*SECONDS[:-1], None]),
+        table(SECONDS[:4]),
+    ],
+)
+def test_any_bad_answer_falls_back_to_the_labelled_estimate(cast, osrm, answer):
+    osrm.answer = lambda: answer
+    decision = decide(cast.crew)
+    assert (decision["destination"], decision["travel"]) == ("mercy", "estimate")
+
+
+def test_a_server_that_hangs_is_given_up_on_and_then_left_alone(cast, osrm, monkeypatch):
+    monkeypatch.setattr(roads.OSRM, "seconds", 0.5)
+    released = threading.Event()
+    osrm.answer = lambda: released.wait(30) and table(SECONDS)
+    assert [decide(cast.crew)["travel"] for _ in "12"] == ["estimate"] * 2
+    released.set()
+    assert len(osrm.asked) <= 1
+
+
+def test_an_aircraft_flies_straight(cast, osrm):
+    assert (decide(cast.crew, air=True)["travel"], osrm.asked) == ("flight", [])
