@@ -1,4 +1,5 @@
-// Shows the offline page, with the fallback number, when the portal cannot be reached. It stores no live data.
+// Shows the offline page, with the fallback number, when the portal cannot be reached. It stores no live data:
+// static/js/snapshot.js does that, for crews alone.
 const CACHE = "offline-{{ version }}";
 const PAGE = "{% url 'offline' %}";
 const ASSETS = [{% for name in assets %}"{% static name %}", {% endfor %}];
@@ -19,7 +20,10 @@ self.addEventListener("fetch", (event) => {
 });
 
 async function fetchOr(request, spare) {
-  const response = await fetch(request).catch(() => null);
+  const answer = fetch(request).catch(() => null);
+  // One bar of signal can hang a request for minutes. A form's own reply is always waited for.
+  const patience = new Promise((giveUp) => request.method === "GET" && setTimeout(giveUp, spare === PAGE ? 8000 : 2500));
+  const response = await Promise.race([answer, patience]);
   if (response && response.status < 502) return response;
-  return (await caches.match(spare, { ignoreVary: true })) ?? response ?? Response.error();
+  return (await caches.match(spare, { ignoreVary: true })) ?? (await answer) ?? Response.error();
 }

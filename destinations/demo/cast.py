@@ -6,7 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from django.conf import settings
+from django.db.models import QuerySet
 
+from destinations.transports.models import OffloadContacts, Shift, Unit
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.core.installation import write_private
@@ -55,3 +57,33 @@ def ensure_accounts() -> None:
             user.tokens.create(name="demo-accounts.json", digest=Token.digest_of(account["token"]))
         accounts[username] = account
     write_private(accounts_file(), json.dumps(accounts, indent=2) + "\n")
+
+
+def equip() -> None:
+    """Put each crew on a unit, and give each hospital its contacts."""
+    provider = User.objects.get(username="crew-als").organization
+    for username, name, level in (("crew-als", "Medic 1", "als"), ("crew-bls", "Ambulance 2", "bls")):
+        unit = Unit.objects.create(provider=provider, name=name, level=level)
+        Shift.objects.create(user=User.objects.get(username=username), unit=unit)
+    Unit.objects.create(provider=provider, name="Air 3", level="als", air=True)
+    for n, hospital in enumerate(hospitals()):
+        numbers = {"ed_manager": f"661-555-01{10 + n}", "house_supervisor": f"661-555-01{30 + n}"}
+        OffloadContacts.objects.create(hospital=hospital, **numbers)
+
+
+def hire_simulated_crews() -> None:
+    """They have no password, so nobody can sign in as one."""
+    provider = User.objects.get(username="crew-als").organization
+    for number in range(11, 19):
+        crew = User(username=f"simulated-{number}", name="Simulated crew", role=Role.CREW, organization=provider)
+        crew.terms_version = TERMS_VERSION
+        crew.set_unusable_password()
+        crew.save()
+        Shift.objects.create(
+            user=crew, unit=Unit.objects.create(provider=provider, name=f"Medic {number}", level="als")
+        )
+
+
+def simulated_crews() -> QuerySet[User]:
+    crews = User.objects.filter(username__startswith="simulated-", role=Role.CREW, is_active=True)
+    return crews.filter(shift__isnull=False).order_by("pk")

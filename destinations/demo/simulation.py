@@ -82,14 +82,10 @@ def write_history() -> None:
 
 
 def move_scores() -> None:
-    """One hospital reports, and any that owes an update may. One whose nurse a visitor is playing is left to them."""
+    """One hospital reports, and any that owes an update may."""
     county, now = current_county(), timezone.now()
     alerted = set(selectors.awaited_answers().values_list("hospital", flat=True))
-    nurses = {
-        hospital: nurse
-        for hospital in selectors.hospitals().filter(closure=None)
-        for nurse in _nurse(hospital).exclude(last_login__gt=now - VISIT)
-    }
+    nurses = simulated_nurses()
     mark_attended({hospital.pk for hospital in nurses if hospital.slug != LAGGARD})
     lucky = random.choice([*nurses, None])
     for hospital, nurse in nurses.items():
@@ -97,6 +93,13 @@ def move_scores() -> None:
         owing = hospital.pk in alerted or (hospital.due_at <= now and not lagging)
         if (owing and random.random() < 0.6) or (hospital == lucky and not lagging):
             reports.submit_report(actor=nurse, hospital=hospital, census=invent_census(county, hospital.slug, now))
+
+
+def simulated_nurses() -> dict[Hospital, User]:
+    """For each open hospital, unless a visitor has lately signed in as its nurse."""
+    visited = timezone.now() - VISIT
+    open_hospitals = selectors.hospitals().filter(closure=None)
+    return {each: nurse for each in open_hospitals for nurse in _nurse(each).exclude(last_login__gt=visited)}
 
 
 def _nurse(hospital: Hospital) -> QuerySet[User]:

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from destinations.demo import simulation
+from destinations.demo import ambulances, simulation
 from edstatus.core.models import Installation
 
 
@@ -8,3 +8,4 @@ from edstatus.core.models import Installation
 def simulate() -> None:
     if Installation.objects.filter(demo=True).exists():
         simulation.move_scores()
+        ambulances.move_units()

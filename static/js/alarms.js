@@ -1,26 +1,25 @@
 // Alarms sound until they are acknowledged, or until the matter is settled.
+import { keep, recall } from "./device.js";
 import { on, request } from "./page.js";
 import { ring } from "./sound.js";
 
 const list = document.getElementById("alarms");
 const isWall = document.documentElement.classList.contains("wall");
 // A wall display changes nothing on the server, so it remembers for itself what it has silenced.
-const silenced = new Set(isWall ? JSON.parse(localStorage.silenced ?? "[]") : []);
+const silenced = new Set(isWall ? recall("silenced", []) : []);
 
 function draw({ id, text, link }) {
   const alarm = document.getElementById("alarm").content.firstElementChild.cloneNode(true);
   alarm.dataset.id = id;
   alarm.querySelector("[data-text]").textContent = text;
   alarm.querySelector("button").addEventListener("click", () => acknowledge(id, alarm));
-  const open = alarm.querySelector("[data-open]");
-  if (!link || link === location.pathname) open?.remove();
-  else open?.setAttribute("href", link);
+  if (link && !isWall) alarm.querySelector("[data-text]").href = link;
   return alarm;
 }
 
 async function acknowledge(id, alarm) {
   if (isWall) {
-    localStorage.silenced = JSON.stringify([...silenced.add(id)].slice(-100));
+    keep("silenced", [...silenced.add(id)].slice(-100));
     return alarm.remove();
   }
   const response = await request(`/api/v1/pages/${id}/acknowledge/`, { method: "POST" }).catch(() => null);

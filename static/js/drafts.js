@@ -1,33 +1,38 @@
-// Carries what was typed across a fresh sign-in, in this tab only. Passwords are never kept.
-import { on } from "./page.js";
+// Carries what was typed across another action or a fresh sign-in, in this tab only. Passwords are never kept.
+import { markEdited, on } from "./page.js";
 
-const KEPT = "input:not([type=hidden], [type=password], [type=file]), select, textarea";
+const KEPT = "input:not([type=hidden], [type=password], [type=file]), select, textarea, [data-kept]";
+const FRESH_MS = 15 * 60_000; // figures typed long ago must not come back looking current
 const isTick = (field) => field.type === "checkbox" || field.type === "radio";
 
-function signInAgain() {
-  const form = document.querySelector("form[data-edited]");
-  if (form) {
-    const values = [...form.querySelectorAll(KEPT)].map((field) => [field.id, isTick(field) ? field.checked : field.value]);
-    sessionStorage.draft = JSON.stringify({ path: location.pathname, values, at: Date.now() });
-  }
-  location.assign(`/sign-in/?next=${encodeURIComponent(location.pathname + location.search)}`);
+/** By default, only forms marked `data-draft`: leaving any other is a way to cancel it. */
+export function saveDraft(selector = "form[data-draft]:has([data-edited])") {
+  const fields = [...document.querySelectorAll(selector)].flatMap((form) => [...form.querySelectorAll(KEPT)]);
+  const values = fields.map((field) => [field.id, isTick(field) ? field.checked : field.value]);
+  if (values.length) sessionStorage[`draft ${location.pathname}`] = JSON.stringify({ values, at: Date.now() });
 }
 
 export function restoreDraft() {
-  const draft = JSON.parse(sessionStorage.draft ?? "null");
-  delete sessionStorage.draft;
-  // Figures typed long ago must not come back looking current.
-  if (draft?.path !== location.pathname || Date.now() - draft.at > 15 * 60_000) return;
+  const name = `draft ${location.pathname}`;
+  const draft = JSON.parse(sessionStorage[name] ?? "null");
+  delete sessionStorage[name];
+  if (!draft || Date.now() - draft.at > FRESH_MS) return;
   for (const [id, value] of draft.values) {
     const field = document.getElementById(id);
     if (!field) continue;
     field[isTick(field) ? "checked" : "value"] = value;
-    field.form.dataset.edited = "";
+    markEdited(field);
     if (value) field.closest("details")?.setAttribute("open", "");
   }
 }
 
+function signInAgain() {
+  saveDraft("form[data-edited]");
+  location.assign(`/sign-in/?next=${encodeURIComponent(location.pathname + location.search)}`);
+}
+
 on("sign-in", signInAgain);
+document.addEventListener("click", ({ target }) => target.closest("a[href]") && saveDraft());
 document.addEventListener("click", (event) => {
   if (!event.target.closest("[data-sign-in]")) return;
   event.preventDefault();

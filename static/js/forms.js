@@ -1,13 +1,17 @@
 // Sends forms without leaving the page, so that a failed save keeps what was typed, and sound stays allowed.
-import { csrfToken, drawn, element, emit, parse, request } from "./page.js";
+import { restoreDraft, saveDraft } from "./drafts.js";
+import { csrfToken, drawn, element, emit, markEdited, parse, request } from "./page.js";
 
 document.addEventListener("input", ({ target }) => {
-  if (target.form?.method === "post") target.form.dataset.edited = "";
+  if (target.form?.method === "post") markEdited(target);
 });
+
+// The second half of a double tap would land on whatever button the next page puts under the finger.
+document.addEventListener("click", (event) => event.detail > 1 && event.target.closest("main button") && event.preventDefault());
 
 document.addEventListener("submit", async (event) => {
   const form = event.target;
-  if (form.method !== "post") return;
+  if (form.method !== "post" || event.defaultPrevented) return;
   // A sign-in in another tab changes the token.
   form.elements.csrfmiddlewaretoken.value = csrfToken();
   if ("plain" in form.dataset) return;
@@ -59,16 +63,21 @@ function fail(form, title, advice, ...more) {
 function show(page, response, form) {
   // The server never sends a password back. Keep one that it did not object to.
   const passwords = response.ok ? [] : [...form.querySelectorAll("[type=password]")];
+  delete form.dataset.edited;
+  saveDraft();
   for (const id of ["nav", "main"]) document.getElementById(id).replaceWith(page.getElementById(id));
   for (const { id, value } of passwords) {
     const field = document.getElementById(id);
     if (field && !field.hasAttribute("aria-invalid")) field.value = value;
   }
   document.title = page.title;
-  if (response.redirected && response.url !== location.href) history.pushState(null, "", response.url);
+  const moved = response.redirected && response.url !== location.href;
+  if (moved) history.pushState(null, "", response.url);
   shown = address();
+  restoreDraft();
   const main = document.getElementById("main");
-  scrollTo(0, 0);
+  // A button that only changes something on the same page leaves the reader where they were.
+  if (moved || main.querySelector("[data-announce]")) scrollTo(0, 0);
   (main.querySelector("[data-announce]") ?? main).focus({ preventScroll: response.ok });
   drawn(main);
   emit("navigated");

@@ -1,2 +1,5 @@
 // Browsers allow a service worker on HTTPS and on loopback only. The portal works without one.
 navigator.serviceWorker?.register("/service-worker.js").catch(() => {});
+
+// A sign-in that has ended, however it did, takes the kept board with it. Unsent times wait for their owner.
+if (document.querySelector("[data-signed-out]")) for (const name of ["portal", "board", "trip"]) localStorage.removeItem(`kept-${name}`);

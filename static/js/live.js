@@ -49,14 +49,16 @@ document.addEventListener("visibilitychange", showContact);
 
 // Fragments: HTML that is the same for a whole audience, and is pushed
 
+/** A fragment with `data-cues` is also a sign that regions on that topic have changed. */
 function place(id, html) {
   const old = byId(id);
   if (!old) return;
   const fresh = Object.assign(document.createElement("template"), { innerHTML: html }).content.firstElementChild;
-  if (id === "banners" && fresh.isEqualNode(old)) return;
+  if (fresh.isEqualNode(old)) return;
   old.replaceWith(fresh);
+  for (const inner of fresh.querySelectorAll("[id]")) if (fragments.has(inner.id)) place(inner.id, fragments.get(inner.id));
   drawn(fresh);
-  if (id === "banners") reload((topic) => topic === "banners" || fresh.dataset.county !== old.dataset.county);
+  if (fresh.dataset.cues) reload((topic) => topic === fresh.dataset.cues);
 }
 
 on("fragments", ({ complete, ...groups }) => {
@@ -69,12 +71,12 @@ on("fragments", ({ complete, ...groups }) => {
 // Regions: parts of a page that are this user's own, and are fetched again when their topic changes
 
 const regions = (within = document) => [...within.querySelectorAll("[data-live]")];
-const withoutTokens = (region) => region.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+const withoutTokens = (region) => region.outerHTML.replace(/name="(csrfmiddlewaretoken|once)" value="\w+"/g, "");
 const wanted = new Set();
 let fetching = false;
 
 async function reload(matches) {
-  for (const region of regions()) if (matches(region.dataset.live)) wanted.add(region.id);
+  for (const region of regions()) if (region.dataset.live.split(" ").some(matches)) wanted.add(region.id);
   if (fetching || !wanted.size) return;
   const [ids, main] = [[...wanted], byId("main")];
   wanted.clear();
@@ -94,13 +96,15 @@ async function reload(matches) {
 
 function swap(old, fresh) {
   if (!old || !fresh || served.get(old) === withoutTokens(fresh)) return;
-  if (old.closest("[data-edited], [aria-busy]") || old.querySelector("[data-edited]")) return;
+  if (old.matches("[data-edited], [aria-busy] *")) return;
   // A button that is being pressed must still be there when the finger lifts.
-  if (old.querySelector("[aria-busy], :is(a, button):active")) return setTimeout(reload, 300, (topic) => topic === old.dataset.live);
+  if (old.querySelector("[aria-busy], :is(a, button):active") || isChoosing(old)) return setTimeout(reload, 300, (topic) => old.dataset.live.includes(topic));
   const focused = old.contains(document.activeElement) ? document.activeElement : null;
   const twin = (each) => (focused.id ? each.id === focused.id : each.textContent === focused.textContent);
   const opened = [...old.querySelectorAll("details[id][open]")].map((each) => each.id);
   served.set(fresh, withoutTokens(fresh));
+  // A form that is being filled in moves across as it is, for as long as it still applies.
+  for (const form of old.querySelectorAll("form[id][data-edited]")) fresh.querySelector(`#${form.id}`)?.replaceWith(form);
   old.replaceWith(fresh);
   for (const id of opened) byId(id)?.setAttribute("open", "");
   if (focused) [...fresh.querySelectorAll(focused.tagName)].find(twin)?.focus({ preventScroll: true });
@@ -108,9 +112,24 @@ function swap(old, fresh) {
   placeAll();
 }
 
+const isChoosing = (region) => CSS.supports("selector(:open)") && region.querySelector("select:open");
+
 /** A page fetched a moment ago may already be behind what was pushed since. */
 function placeAll() {
   for (const [id, html] of fragments) place(id, html);
+}
+
+// Nobody scrolls a wall display, so it shrinks until the last hospital fits.
+function fitWall() {
+  const root = document.documentElement;
+  root.style.fontSize = "";
+  for (let size = parseFloat(getComputedStyle(root).fontSize); root.scrollHeight > innerHeight && size > 9; size -= 0.5) {
+    root.style.fontSize = `${size}px`;
+  }
+}
+if (document.documentElement.classList.contains("wall")) {
+  for (const change of ["beat", "fragments", "alarms", "chimes"]) on(change, () => requestAnimationFrame(fitWall));
+  addEventListener("resize", fitWall);
 }
 
 on("reload", ({ topics }) => reload((topic) => topics.includes(topic)));

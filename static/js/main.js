@@ -1,8 +1,11 @@
 import "./alarms.js";
 import "./census.js";
+import "./chimes.js";
 import "./forms.js";
 import "./live.js";
 import "./question.js";
+import "./snapshot.js";
+import "./stamps.js";
 import { restoreDraft } from "./drafts.js";
 import { drawn } from "./page.js";
 import { connect } from "./stream.js";

@@ -1,6 +1,8 @@
 // What the other modules share: who is signed in, events between modules, and requests to the portal.
+import { recall } from "./device.js";
 
-export const portal = document.querySelector("meta[name=portal]").dataset;
+// The offline page is the same for everyone, so it goes by what a crew's phone has kept.
+export const portal = document.querySelector("meta[name=portal]")?.dataset ?? recall("kept-portal", {});
 
 const events = new EventTarget();
 export const emit = (name, detail) => events.dispatchEvent(new CustomEvent(name, { detail }));
@@ -8,6 +10,11 @@ export const on = (name, handle) => events.addEventListener(name, (event) => han
 
 /** Say that an element is new on the page. */
 export const drawn = (element) => emit("drawn", element);
+
+/** A live region inside a form stops updating only once its own fields are touched. */
+export function markEdited(field) {
+  for (const part of [field.form, field.closest("form [data-live]")]) part?.setAttribute("data-edited", "");
+}
 
 export const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 

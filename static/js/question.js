@@ -4,6 +4,8 @@ import { on } from "./page.js";
 const ROUGH_METRES = 2000; // a guess from the network, which could name the wrong closest hospital
 const FRESH_MS = 120_000;
 
+const PER_YEAR = { years: 1, months: 12, days: 365.25 };
+
 const form = () => document.getElementById("question");
 let watch;
 let fixedAt = Date.now();
@@ -39,7 +41,15 @@ function locate() {
 function showNotes() {
   if (!form()) return;
   const chosen = new FormData(form()).getAll("categories");
-  for (const note of form().querySelectorAll("[data-with]")) note.hidden = !chosen.includes(note.dataset.with);
+  const { age, age_unit: unit, level } = form().elements;
+  const years = age.value.trim() === "" ? NaN : age.value / PER_YEAR[unit.value];
+  for (const note of form().querySelectorAll("[data-with]")) {
+    // A child's complaints are shown as soon as the age calls for them, since they decide whether to tick it.
+    const isChosen = chosen.includes(note.dataset.with);
+    note.hidden = !isChosen && !(years < note.dataset.under);
+    form().querySelector(`[name=categories][value="${note.dataset.with}"]`).disabled = !isChosen && years >= note.dataset.under;
+  }
+  for (const rule of form().querySelectorAll("[data-level]")) rule.hidden = rule.dataset.level !== level.value;
   document.getElementById("gps")?.toggleAttribute("hidden", Boolean(form().elements.place.value));
 }
 
@@ -48,5 +58,5 @@ on("drawn", (part) => {
   locate();
   showNotes();
 });
-document.addEventListener("change", showNotes);
+document.addEventListener("input", showNotes);
 document.addEventListener("visibilitychange", locate);

@@ -3,8 +3,9 @@
 const button = document.getElementById("sound");
 const audio = new AudioContext();
 
+/** Whether it could be heard. */
 export function play(pitches) {
-  if (audio.state !== "running") return;
+  if (audio.state !== "running") return false;
   pitches.forEach((frequency, n) => {
     const start = audio.currentTime + n * 0.2;
     const volume = new GainNode(audio, { gain: 0 });
@@ -14,6 +15,7 @@ export function play(pitches) {
     tone.start(start);
     tone.stop(start + 0.2);
   });
+  return true;
 }
 
 export const ring = () => play([988, 740, 988, 740]);

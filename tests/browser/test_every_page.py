@@ -16,7 +16,19 @@ def addresses(portal):
     closed = portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)["id"]
     portal.post("oncall", "update-alerts/", hospitals=["delano"])
     decision = portal.post("crew-als", "decisions/", **ADULT, requested="kern-medical")["id"]
-    own = ["", "history/", "advisories/new/", "closures/new/"]
+    trip = portal.post("crew-als", "decisions/", **ADULT, requested="mercy")["id"]
+    trip = portal.post("crew-als", "transports/", decision=trip, hospital="mercy")["id"]
+    portal.post("crew-als", f"transports/{trip}/arrive/")
+    portal.post(
+        "crew-als",
+        "routing-requests/out-of-county/",
+        decision=decision,
+        facility="Burn centre",
+        arrangements="Agreed",
+        impression="Stable",
+    )
+    steps = ["", "correct/", "waiting-room/", "note/", "close-clock/"]
+    own = ["offload-contacts/", "", "history/", "advisories/new/", "closures/new/"]
     return {
         None: ["/sign-in/", "/offline/", "/nowhere/"],
         "nurse-mercy": [*(f"/hospitals/mercy/{each}" for each in own), "/contact/", "/audit/", "/accounts/"],
@@ -28,6 +40,15 @@ def addresses(portal):
             "/terms/",
             "/me/",
             "/me/password/",
+        ],
+        "supervisor": [
+            *(
+                "/transports/",
+                "/units/",
+                f"/decisions/{decision}/confirm/?hospital=heart",
+                f"/decisions/{decision}/out-of-county/",
+            ),
+            *(f"/transports/{trip}/{step}" for step in steps),
         ],
         "oncall": [
             *("/on-call/", "/hospitals/heart/", "/hospitals/delano/close/", "/update-interval/", "/update-alerts/new/"),
@@ -69,3 +90,10 @@ def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
     nurse.get_by_label("New password again").fill("twelve more hours")
     press(nurse, "Change password")
     expect(nurse.get_by_role("heading", level=1)).to_contain_text("Kern Medical")
+
+
+def test_a_wall_shows_every_hospital_however_much_is_going_on(portal, addresses, visit, kern):
+    wall = visit("wall", "wall")
+    for slug in kern.by_slug:
+        portal.post("oncall", f"hospitals/{slug}/advisories/", text="No neurosurgeon until morning")
+    expect(wall.locator("#hospital-ridgecrest .advisory")).to_be_in_viewport(ratio=1)

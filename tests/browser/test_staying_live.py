@@ -4,13 +4,7 @@ from playwright.sync_api import expect
 
 from edstatus.county import loader
 from tests.support.portal import Portal, eventually
-from tests.support.steps import press
-
-COUNT_TONES = """
-    window.tones = 0;
-    const start = OscillatorNode.prototype.start;
-    OscillatorNode.prototype.start = function (...when) { window.tones++; start.apply(this, when); };
-"""
+from tests.support.steps import COUNT_TONES, press
 
 
 def score(page, slug):
@@ -75,7 +69,7 @@ def test_eight_tabs_share_one_stream_and_outlive_the_tab_that_held_it(portal, vi
 
 def test_an_alarm_sounds_until_acknowledged(portal, visit, accessible):
     nurse = visit("nurse-memorial")
-    nurse.evaluate(f"() => {{ {COUNT_TONES} }}")
+    nurse.evaluate(COUNT_TONES)
     nurse.locator("#sound").click()
     expect(nurse.locator("#sound")).to_have_text("Sound on: test")
     portal.post("oncall", "update-alerts/", reason="<b>Bus crash</b>", hospitals=["memorial"])

@@ -55,7 +55,9 @@ def test_a_wild_jump_is_confirmed_without_signing_twice(portal, visit, accessibl
     nurse.get_by_label("ESI 3").fill("44")
     sign(nurse, portal, "nurse-memorial")
     expect(nurse.locator(".summary")).to_contain_text("The score goes from 4 to 44.")
+    nurse.keyboard.press("Enter")  # a second Enter from habit confirms nothing
     accessible(nurse)
+    assert stored(portal, "memorial") == [4]
     press(nurse, "Yes, send it")
     expect(nurse.get_by_text("The score is 44.")).to_be_visible()
 
@@ -117,9 +119,12 @@ def test_an_expired_sign_in_keeps_what_was_typed(portal, visit):
 
 def test_another_workstations_update_fills_an_idle_form_and_spares_one_being_edited(portal, visit):
     idle, busy = visit("nurse-san-joaquin"), visit("nurse-san-joaquin")
+    idle.get_by_label("Your password").fill("x")
     busy.get_by_label("ESI 3").fill("1")
     portal.report("san-joaquin", 9)
     expect(idle.get_by_label("ESI 3")).to_have_value("9")
     expect(busy.locator("#side .reading b")).to_have_text("9")
     expect(busy.get_by_label("ESI 3")).to_have_value("1")
     expect(busy.get_by_label("ESI 3")).to_be_focused()
+    sign(busy, portal, "nurse-san-joaquin")
+    expect(busy.locator(".summary")).to_contain_text("sent other figures")

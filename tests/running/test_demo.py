@@ -114,3 +114,4 @@ def test_the_living_demo_has_history_moves_by_itself_and_stops_cleanly(tmp_path)
             assert portal.stop() == 0
             list(events)  # raises if the stream was cut off, not ended
         assert "Traceback" not in portal.log
+        assert {each.name for each in tmp_path.iterdir()} == {"data", "log"}

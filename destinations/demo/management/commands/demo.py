@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import cast, simulation
+from destinations.demo import ambulances, cast, simulation
 from edstatus.core import installation
 from edstatus.core.models import Installation
 from edstatus.core.reading import read_text
@@ -44,8 +44,12 @@ class Command(BaseCommand):
                 Installation.objects.create(demo=True)
                 county.install(text=read_text(loader.KERN))
             cast.ensure_accounts()
+            if not existing:
+                cast.equip()
             if not existing and not options["still"]:
                 simulation.write_history()
+                cast.hire_simulated_crews()
+                ambulances.set_scene()
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
         self.stdout.write(
             f"The demo is at {address}\nIts data and accounts are in {settings.DATA_DIR}\nCtrl+C stops it."
