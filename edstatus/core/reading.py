@@ -1,14 +1,17 @@
 """Reading files that people wrote, and saying what is wrong with them. Needs no Django."""
 
 import codecs
+import json
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
 Location = tuple[str | int, ...]
+Model = TypeVar("Model", bound=BaseModel)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,6 +64,42 @@ def read_text(path: Path) -> str:
         return decode(path.read_bytes(), str(path))
     except OSError as error:
         raise FileError(str(path), [Problem(f"cannot be read ({error.strerror})")]) from None
+
+
+def read_json(path: Path, model: type[Model]) -> Model:
+    """A file that is one JSON object."""
+    text = read_text(path)
+    try:
+        return model.model_validate(json.loads(text))
+    except json.JSONDecodeError as error:
+        raise FileError(str(path), [Problem(f"not valid JSON: {error.msg}", error.lineno)]) from None
+    except ValidationError as error:
+        problems = [Problem(describe(at, cause), _json_line(text, at)) for at, cause in causes(error)]
+        raise FileError(str(path), problems) from None
+
+
+def _json_line(text: str, location: Location) -> int:
+    """Where the value at `location` begins, or the nearest one that encloses it."""
+    decoder, position = json.JSONDecoder(), 0
+
+    def skip(start: int, characters: str) -> int:
+        return len(text) - len(text[start:].lstrip(f" \t\n{characters}"))
+
+    for wanted in location:
+        position = skip(position, "")
+        cursor, index = skip(position + 1, ""), 0
+        while text[position] in "[{" and text[cursor] not in "]}":
+            key: object = index
+            if text[position] == "{":
+                key, cursor = decoder.raw_decode(text, cursor)
+                cursor = skip(cursor, ":")
+            if key == wanted:
+                position = cursor
+                break
+            cursor, index = skip(decoder.raw_decode(text, cursor)[1], ","), index + 1
+        else:
+            break
+    return text.count("\n", 0, position) + 1
 
 
 def causes(error: ValidationError) -> list[tuple[Location, str]]:

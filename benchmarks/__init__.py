@@ -1,0 +1,1 @@
+"""Measurements, kept apart from the tests. docs/benchmarks.md has the figures."""

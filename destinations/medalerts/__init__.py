@@ -1,0 +1,1 @@
+"""Multi-casualty incidents: the bed poll, the plan, and tracking (VII)."""

@@ -1,0 +1,6 @@
+"""Proposes a hospital for each patient of an incident. Pure, with no Django. docs/med-alert.md gives the priorities."""
+
+from destinations.medalerts.allocation.plan import Plan, allocate
+from destinations.medalerts.allocation.problem import ACUITIES, Capacity, Casualty, Problem, Receiver
+
+__all__ = ["ACUITIES", "Capacity", "Casualty", "Plan", "Problem", "Receiver", "allocate"]
