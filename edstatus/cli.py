@@ -20,6 +20,7 @@ Usage: edstatus COMMAND [options]
   reset_password  Give an account a new one-time password
   check_county    Check a county file
   decide          Recommend a destination for each scenario in a file
+  allocate        Propose a hospital for each patient of a Med-Alert in a file
 
 `edstatus COMMAND --help` gives a command's options. `edstatus help` lists Django's commands too.
 """

@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "edstatus.hospitals",
     "edstatus.oncall",
     "destinations.transports",
+    "destinations.medalerts",
     "destinations.demo",
 ]
 MIDDLEWARE = [
@@ -117,7 +118,7 @@ if env.str("DATABASE_URL", ""):
     _database = env.db_url()
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
     # The default, DEFERRED, fails a transaction that reads and then finds another writer at work.
-    _options = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL"
+    _options = "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON"
     _database["OPTIONS"] = {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": _options}
     _database["CONN_MAX_AGE"] = None
 elif _database.get("ENGINE") == "django.db.backends.postgresql":
@@ -140,6 +141,7 @@ SWEEPS = [
     "edstatus.hospitals.tasks.sweep",
     "edstatus.oncall.tasks.sweep",
     "destinations.transports.tasks.sweep",
+    "destinations.medalerts.tasks.sweep",
     "notifications.tasks.sweep",
 ]
 SCHEDULE = dict.fromkeys(SWEEPS, 5) | ({"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {})
@@ -193,6 +195,7 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "POSTPROCESSING_HOOKS": [],  # choices stay where they are used, and are not named
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
 }
 

@@ -11,6 +11,7 @@ urlpatterns = [
     path("", include("edstatus.hospitals.urls")),
     path("", include("edstatus.oncall.urls")),
     path("", include("destinations.transports.urls")),
+    path("", include("destinations.medalerts.urls")),
 ]
 if settings.DEMO:
     urlpatterns.append(path("", include("destinations.demo.urls")))

@@ -7,6 +7,8 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from destinations.medalerts.services.incidents import declare
+from destinations.medalerts.services.registration import register
 from destinations.transports.services.decisions import recommend
 from destinations.transports.services.requests import ask_to_leave_county
 from edstatus.accounts.services import create_token
@@ -24,6 +26,8 @@ OWN = EMS | {"nurse"}
 REPORTERS = OWN | {"other_nurse"}
 DECIDERS = EMS | FIELD
 TRIP = DECIDERS | {"nurse"}
+DISPATCH = EMS | {"dispatcher"}
+RUNNING = DISPATCH | {"supervisor"}  # who is the scene lead
 PEOPLE = REPORTERS | FIELD
 SIGNED_IN = PEOPLE | {"wall"}
 PUBLIC = SIGNED_IN | {"stranger"}
@@ -99,7 +103,7 @@ ROUTES = {
     "transports/<pk>/waiting-room/": DECIDERS,
     "transports/<pk>/waiting-room/agree/": {"nurse"},
     "transports/<pk>/waiting-room/overrule/": {"nurse"},
-    "hospitals/<slug>/offload-contacts/": OWN,
+    "hospitals/<slug>/phones/": OWN,
     "routing/": EMS,
     "routing-requests/<pk>/order/": EMS,
     "routing-requests/<pk>/grant/": EMS,
@@ -109,7 +113,7 @@ ROUTES = {
     "api/v1/units/<pk>/retire/": DECIDERS - {"crew"},
     "api/v1/shift/": {"crew"},
     "api/v1/traffic/": PEOPLE,
-    "api/v1/hospitals/<slug>/offload-contacts/": OWN,
+    "api/v1/hospitals/<slug>/phones/": OWN,
     "api/v1/transports/": (PEOPLE, DECIDERS),
     "api/v1/transports/<pk>/": TRIP,
     "api/v1/transports/<pk>/events/": TRIP,
@@ -133,6 +137,46 @@ ROUTES = {
     "api/v1/routing-requests/<pk>/grant/": EMS,
     "api/v1/routing-requests/<pk>/refuse/": EMS,
     "api/v1/routing-requests/<pk>/withdraw/": DECIDERS,
+    "transports/<pk>/redirect/": DECIDERS,
+    "med-alerts/": PEOPLE,
+    "med-alerts/new/": DECIDERS,
+    "med-alerts/warn/": REPORTERS - EMS,
+    "med-alerts/search/": REPORTERS,
+    "med-alerts/<pk>/": PEOPLE,
+    "med-alerts/<pk>/update/": RUNNING,
+    "med-alerts/<pk>/leaders/": RUNNING,
+    "med-alerts/<pk>/take-lead/": {"supervisor"},
+    "med-alerts/<pk>/end/": RUNNING,
+    "med-alerts/<pk>/close/": DISPATCH,
+    "med-alerts/<pk>/report/": PEOPLE,
+    "med-alerts/<pk>/report.csv": PEOPLE,
+    "med-alerts/<pk>/capacity/<slug>/": DISPATCH | OWN,
+    "med-alerts/<pk>/poll/": DISPATCH,
+    "med-alerts/<pk>/count/": RUNNING,
+    "med-alerts/<pk>/accept-plan/": RUNNING,
+    "med-alerts/<pk>/send/": DECIDERS,
+    "med-alerts/<pk>/register/<slug>/": OWN,
+    "med-alerts/<pk>/patients/": RUNNING,
+    "med-alerts/<pk>/patients/<number>/": RUNNING | OWN,
+    "med-alerts/<pk>/patients/<number>/identity/": OWN,
+    "api/v1/med-alerts/": (PEOPLE, DECIDERS),
+    "api/v1/med-alerts/warn/": REPORTERS - EMS,
+    "api/v1/med-alerts/search/": REPORTERS,
+    "api/v1/med-alerts/<pk>/": (PEOPLE, RUNNING),
+    "api/v1/med-alerts/<pk>/leaders/": RUNNING,
+    "api/v1/med-alerts/<pk>/messages/": PEOPLE,
+    "api/v1/med-alerts/<pk>/timeline/": PEOPLE,
+    "api/v1/med-alerts/<pk>/end/": RUNNING,
+    "api/v1/med-alerts/<pk>/close/": DISPATCH,
+    "api/v1/med-alerts/<pk>/capacity/<slug>/": DISPATCH | OWN,
+    "api/v1/med-alerts/<pk>/poll/": DISPATCH,
+    "api/v1/med-alerts/<pk>/count/": RUNNING,
+    "api/v1/med-alerts/<pk>/accept-plan/": RUNNING,
+    "api/v1/med-alerts/<pk>/send/": DECIDERS,
+    "api/v1/med-alerts/<pk>/register/<slug>/": OWN,
+    "api/v1/med-alerts/<pk>/patients/": RUNNING | REPORTERS,
+    "api/v1/med-alerts/<pk>/patients/<number>/": RUNNING | OWN,
+    "api/v1/med-alerts/<pk>/patients/<number>/identity/": OWN,
     "api/v1/schema/": SIGNED_IN,
     "api/v1/me/": PEOPLE,
     "api/v1/organizations/": ADMIN,
@@ -171,8 +215,8 @@ ROUTES = {
 }
 
 EXCEPTION = {"facility": "Burn centre", "arrangements": "Agreed by phone", "impression": "Stable"}
-# The hospital's bed count and its undecided request, wherever they stand alone and are not an id.
-SECRET = re.compile(r'(?<![\w./-])(?<!"id":)497(?![\w/-])|Undecided')
+# The hospital's bed count (standing alone, and not as an id), its undecided request, and its patient's name.
+SECRET = re.compile(r'(?<![\w./-])(?<!"id":)497(?![\w/-])|Undecided|Private Name')
 
 
 def routes(patterns=None):
@@ -181,6 +225,11 @@ def routes(patterns=None):
             yield from routes(each.url_patterns)
         else:
             yield re.sub(r"<\w+:", "<", str(each.pattern)), each.callback
+
+
+def changes():
+    """Reading a name or a report is on record too, but changes nothing."""
+    return Entry.objects.exclude(action__in=["patient.viewed", "export.downloaded"])
 
 
 def methods(view):
@@ -193,7 +242,10 @@ def methods(view):
 def records(cast):
     """What `<pk>` stands for, by the first part of the address."""
     report(cast.nurse, cast.mercy, staffed_beds=497)
+    incident = declare(actor=cast.supervisor, title="Crash", patients={})
+    register(actor=cast.nurse, incident=incident, hospital=cast.mercy, tag="T1", name="Private Name")
     return {
+        "med-alerts": incident,
         "tokens": create_token(actor=cast.crew, name="Mine")[0],
         "accounts": cast.supervisor,
         "advisories": advisories.post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down"),
@@ -222,9 +274,9 @@ def test_a_role_reaches_only_what_it_may(cast, records, role):
         for method in methods(view):
             with transaction.atomic():
                 client = Client() if user is None else api(user) if route.startswith("api/") else browser(user)
-                entries = Entry.objects.count()
+                entries = changes().count()
                 answer = getattr(client, method)(address, **{"asgi.scope": {}})
-                changed = Entry.objects.count() != entries
+                changed = changes().count() != entries
                 transaction.set_rollback(True)
             refused = answer.status_code in (401, 403, 404) or answer.get("Location", "").startswith("/sign-in/?")
             said = f"{method} {address} gave {answer.status_code}"

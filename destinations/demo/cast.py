@@ -8,7 +8,7 @@ from pathlib import Path
 from django.conf import settings
 from django.db.models import QuerySet
 
-from destinations.transports.models import OffloadContacts, Shift, Unit
+from destinations.transports.models import HospitalContacts, Shift, Unit
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.core.installation import write_private
@@ -67,8 +67,12 @@ def equip() -> None:
         Shift.objects.create(user=User.objects.get(username=username), unit=unit)
     Unit.objects.create(provider=provider, name="Air 3", level="als", air=True)
     for n, hospital in enumerate(hospitals()):
-        numbers = {"ed_manager": f"661-555-01{10 + n}", "house_supervisor": f"661-555-01{30 + n}"}
-        OffloadContacts.objects.create(hospital=hospital, **numbers)
+        numbers = {
+            "ed_phone": f"661-555-01{50 + n}",
+            "ed_manager": f"661-555-01{10 + n}",
+            "house_supervisor": f"661-555-01{30 + n}",
+        }
+        HospitalContacts.objects.create(hospital=hospital, **numbers)
 
 
 def hire_simulated_crews() -> None:
@@ -87,3 +91,9 @@ def hire_simulated_crews() -> None:
 def simulated_crews() -> QuerySet[User]:
     crews = User.objects.filter(username__startswith="simulated-", role=Role.CREW, is_active=True)
     return crews.filter(shift__isnull=False).order_by("pk")
+
+
+def simulated_lead() -> User:
+    provider = User.objects.get(username="crew-als").organization
+    details = {"name": "Simulated supervisor", "role": Role.SUPERVISOR, "organization": provider, "password": "!"}
+    return User.objects.get_or_create(username="simulated-lead", defaults=details)[0]

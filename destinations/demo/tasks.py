@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from destinations.demo import ambulances, simulation
+from destinations.demo import ambulances, bus_crash, simulation
 from edstatus.core.models import Installation
 
 
@@ -9,3 +9,4 @@ def simulate() -> None:
     if Installation.objects.filter(demo=True).exists():
         simulation.move_scores()
         ambulances.move_units()
+        bus_crash.move_on()

@@ -2,4 +2,7 @@ from django.urls import path
 
 from destinations.demo import views
 
-urlpatterns = [path("demo/sign-in/", views.sign_in_as, name="demo-sign-in")]
+urlpatterns = [
+    path("demo/sign-in/", views.sign_in_as, name="demo-sign-in"),
+    path("demo/bus-crash/", views.BusCrash.as_view(), name="demo-bus-crash"),
+]

@@ -3,10 +3,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST
 
-from destinations.demo import cast
+from destinations.demo import bus_crash, cast
+from destinations.medalerts.services.common import address_of
 from edstatus.accounts.models import User
+from edstatus.accounts.roles import PEOPLE
 from edstatus.accounts.views.sign_in import admit
 from edstatus.core.models import Installation
+from edstatus.core.views import Button
 
 
 @login_not_required
@@ -16,3 +19,14 @@ def sign_in_as(request: HttpRequest) -> HttpResponse:
     if username not in cast.written() or not Installation.objects.filter(demo=True).exists():
         raise Http404
     return admit(request, get_object_or_404(User, username=username, is_active=True))
+
+
+class BusCrash(Button):
+    roles = PEOPLE
+
+    def perform(self) -> str:
+        self.incident = bus_crash.play()
+        return "It plays out over about three minutes. You can step in at any point."
+
+    def back(self) -> str:
+        return address_of(self.incident)

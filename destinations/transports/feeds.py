@@ -34,7 +34,7 @@ def routing_and_traffic(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
             yield fragments(own, "traffic", {f"traffic-{each.hospital}": drawn(each)})
             mine = (event for event in news if event.hospital_id == each.hospital_id)
             chimes = {
-                event.pk: {"id": event.pk, "text": f"{event.transport.unit}: {_words(event.kind)}"} for event in mine
+                event.pk: {"id": event.pk, "text": f"{event.transport.caller}: {_words(event.kind)}"} for event in mine
             }
             yield Channel(own, "chimes", "chimes"), chimes
 

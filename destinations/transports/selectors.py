@@ -51,9 +51,16 @@ def transports_for(user: User) -> QuerySet[Transport]:
         return transports
     if user.is_ed_staff:
         return transports.filter(hospital=user.organization_id)
-    providers = transports.filter(unit__provider=user.organization_id)
-    mine = Q(started_by=user) | Q(unit__in=Unit.objects.filter(shifts__user=user))
-    return providers.filter(mine) if user.is_crew else providers
+    theirs = Q(unit__in=Unit.objects.filter(shifts__user=user)) if user.is_crew else Q()
+    mine = Q(started_by=user) | (Q(unit__provider=user.organization_id) & theirs)
+    # Any dispatcher may be running a Med-Alert, whoever's vehicles it sends.
+    return transports.filter(mine | Q(decision=None) if user.role == Role.DISPATCHER else mine)
+
+
+def own_trips(user: User) -> QuerySet[Transport]:
+    """A crew's that are under way. A scene lead sends vehicles without being on them."""
+    under_way = transports_for(user).filter(state__in=Transport.ACTIVE)
+    return under_way.filter(Q(decision__isnull=False) | Q(unit__in=Unit.objects.filter(shifts__user=user)))
 
 
 def transport_for(user: User, pk: int) -> Transport:

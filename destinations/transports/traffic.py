@@ -34,7 +34,9 @@ def traffic(county: County) -> list[Traffic]:
     horizon = timezone.now() - timedelta(minutes=county.intervals.unknown_after_minutes)
     listed = list(hospitals().values_list("pk", "slug", "report__reported_at"))
     recent = Q(hospital__in=[pk for pk, _, _ in listed], sent_at__gt=horizon)
-    counted = Transport.objects.filter(Q(state__in=Transport.ACTIVE) | recent).exclude(state=State.CANCELLED)
+    counted = Transport.objects.filter(Q(state__in=Transport.ACTIVE) | recent, drill=False).exclude(
+        state=State.CANCELLED
+    )
     rows = counted.only("hospital", "state", "sent_at", "arrived_at")
     found = []
     for pk, slug, reported_at in listed:

@@ -16,11 +16,12 @@ LINKS = [
     ("Transport", "crew", CREWS),
     ("Board", "board", EVERYONE),
     ("Transports", "transports", DECIDERS - CREWS),
+    ("Med-Alert", "med-alerts", PEOPLE),
     ("Pages", "inbox", PEOPLE),
     ("Audit", "audit", EMS),
     ("Accounts", "accounts", ADMINS),
     ("County", "county", ADMINS),
-    ("Contact on-call", "contact", PEOPLE - EMS),
+    ("On-call", "contact", PEOPLE - EMS),
 ]
 
 

@@ -10,6 +10,7 @@ from django.core.paginator import Paginator
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
 from django.views import View
 
 from edstatus.accounts.models import User
@@ -104,7 +105,7 @@ class FormPage(Page):
 
 
 class Button(SignedIn):
-    """An action with nothing to type."""
+    """An action with nothing to type. Its form may name a page to `stay` on."""
 
     def perform(self) -> str:
         raise NotImplementedError
@@ -117,7 +118,12 @@ class Button(SignedIn):
             messages.error(request, str(error))
         except ValidationError as error:
             messages.error(request, " ".join(error.messages))
-        return redirect(self.back())
+        stay = request.POST.get("stay", "")
+        return redirect(stay if is_local(stay) else self.back())
+
+
+def is_local(address: str) -> bool:
+    return address.startswith("/") and url_has_allowed_host_and_scheme(address, None)
 
 
 def button(

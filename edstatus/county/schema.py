@@ -12,6 +12,8 @@ from pydantic import Field, StrictBool, model_validator
 from edstatus.core.reading import FieldError, Location
 from edstatus.county.geography import Frozen, Latitude, Longitude, Point
 
+KM_PER_MILE = 1.609344
+
 Slug = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=40)]
 Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
 Name = Annotated[str, Field(min_length=1, max_length=100)]
@@ -130,6 +132,17 @@ class Offload(Frozen):
     waiting_room_criteria: tuple[Sentence, ...] = ()
 
 
+class MedAlerts(Frozen):
+    least_patients: Whole = 5
+    reach_minutes: Minutes = 45
+    poll_minutes: Minutes = 3
+    register_reminder_minutes: Minutes = 90
+    register_minutes: Minutes = 120
+    close_after_hours: Whole = 48
+    identity_days: Whole = 30
+    trauma_category: Key = "trauma"
+
+
 class Patients(Frozen):
     child_under_years: Whole
     neonate_under_days: Whole
@@ -185,6 +198,7 @@ class County(Frozen):
     business_hours: BusinessHours = BusinessHours()
     travel: Travel = Travel()
     offload: Offload = Offload()
+    med_alerts: MedAlerts = MedAlerts()
     patients: Patients
     extremis: Extremis
     clauses: dict[Step, str] = {}
@@ -202,6 +216,16 @@ class County(Frozen):
     def named_points(self) -> dict[str, Point]:
         """A hospital is a place too, for a transfer and for a county that names no others."""
         return {**{each.name: each for each in self.places}, **{each.name: each for each in self.by_slug.values()}}
+
+    @property
+    def trauma_centers(self) -> tuple[str, ...]:
+        return next((each.hospitals for each in self.categories if each.key == self.med_alerts.trauma_category), ())
+
+    def whereabouts(self, point: Point) -> str:
+        """By the nearest named place."""
+        name, nearest = min(self.named_points.items(), key=lambda each: point.km_to(each[1]))
+        miles = round(point.km_to(nearest) / KM_PER_MILE)
+        return f"{miles} mi from {name}" if miles else f"at {name}"
 
     def next_business_hours(self, moment: datetime) -> datetime:
         """`moment` itself during business hours."""

@@ -28,7 +28,7 @@ def addresses(portal):
         impression="Stable",
     )
     steps = ["", "correct/", "waiting-room/", "note/", "close-clock/"]
-    own = ["offload-contacts/", "", "history/", "advisories/new/", "closures/new/"]
+    own = ["phones/", "", "history/", "advisories/new/", "closures/new/"]
     return {
         None: ["/sign-in/", "/offline/", "/nowhere/"],
         "nurse-mercy": [*(f"/hospitals/mercy/{each}" for each in own), "/contact/", "/audit/", "/accounts/"],

@@ -118,6 +118,7 @@ def test_an_expired_sign_in_keeps_what_was_typed(portal, visit):
 
 
 def test_another_workstations_update_fills_an_idle_form_and_spares_one_being_edited(portal, visit):
+    portal.report("san-joaquin", 4)
     idle, busy = visit("nurse-san-joaquin"), visit("nurse-san-joaquin")
     idle.get_by_label("Your password").fill("x")
     busy.get_by_label("ESI 3").fill("1")

@@ -1,5 +1,6 @@
 """A real mail server on loopback."""
 
+import asyncio
 import socket
 from email import message_from_bytes, policy
 
@@ -17,6 +18,8 @@ class MailServer:
     def __init__(self):
         self.port, self.received, self.refusal = free_port(), [], None
         self.controller = Controller(self, hostname="127.0.0.1", port=self.port)
+        self.sessions, make = [], self.controller.factory
+        self.controller.factory = lambda: self.sessions.append(make()) or self.sessions[-1]
 
     async def handle_RCPT(self, server, session, envelope, address, options):
         envelope.rcpt_tos += [] if self.refusal else [address]
@@ -34,6 +37,13 @@ class MailServer:
         return self
 
     def __exit__(self, *error):
+        async def hang_up():
+            for session in self.sessions:
+                if session.transport:
+                    session.transport.abort()
+            await asyncio.sleep(0.01)
+
+        asyncio.run_coroutine_threadsafe(hang_up(), self.controller.loop).result()
         self.controller.stop()
 
 

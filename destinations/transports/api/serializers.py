@@ -65,6 +65,7 @@ class TransportSerializer(Serializer):
     destination = serializers.CharField()
     patient = serializers.CharField()
     note = serializers.CharField(allow_blank=True)
+    drill = serializers.BooleanField()
     advice = serializers.CharField(allow_blank=True)
     started_at = serializers.DateTimeField()
     expected_at = moment()
@@ -124,6 +125,7 @@ class CountyTrafficSerializer(Serializer):
 
 
 class ContactsSerializer(Serializer):
+    ed_phone = optional_text()
     ed_manager = optional_text()
     house_supervisor = optional_text()
 

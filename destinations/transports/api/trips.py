@@ -6,7 +6,7 @@ from rest_framework.response import Response
 
 from destinations.transports import selectors
 from destinations.transports.api import serializers as shapes
-from destinations.transports.models import OffloadContacts, Transport
+from destinations.transports.models import HospitalContacts, Transport
 from destinations.transports.services import decisions, delays, offload, trips, units, waiting_room
 from destinations.transports.traffic import traffic_for
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
@@ -63,7 +63,12 @@ class Divert(ApiView):
         """Change the destination. It is judged against a fresh decision for the same patient and scene."""
         transport, choice = selectors.transport_for(self.user, pk), self.read(shapes.ChoiceSerializer)
         if transport.decision is None:
-            raise Conflict("This transport was assigned in a Med-Alert. Change it there.")
+            if choice["hospital"] is None:
+                raise Conflict("A vehicle sent from a Med-Alert goes to one of the county's hospitals.")
+            details = {"reason": ""} | {name: value for name, value in choice.items() if name != "note"}
+            return Response(
+                shapes.TransportSerializer(trips.redirect(actor=self.user, transport=transport, **details)).data
+            )
         answered = transport.second_thoughts.filter(choices=None, requests__state__in=["ordered", "granted"]).last()
         decision = answered or decisions.recommend(
             actor=self.user, question=transport.decision.question, transport=transport
@@ -87,8 +92,8 @@ class Contacts(ApiView):
     roles = REPORTERS
 
     def get(self, request: Request, slug: str) -> Response:
-        contacts = OffloadContacts.objects.filter(hospital=hospital_for(self.user, slug)).first()
-        return Response(shapes.ContactsSerializer(contacts or OffloadContacts()).data)
+        contacts = HospitalContacts.objects.filter(hospital=hospital_for(self.user, slug)).first()
+        return Response(shapes.ContactsSerializer(contacts or HospitalContacts()).data)
 
     def put(self, request: Request, slug: str) -> Response:
         hospital = hospital_for(self.user, slug)

@@ -9,11 +9,30 @@ from edstatus.county.schema import County
 HOSPITAL_FIELDS = ("requested", "transfer_to", "custody_hospital")
 
 
-class QuestionForm(Form):
-    # Filled from the phone's GPS by static/js/locate.js. A named place, once chosen, wins.
-    latitude = forms.FloatField(required=False, widget=forms.HiddenInput)
-    longitude = forms.FloatField(required=False, widget=forms.HiddenInput)
+class SceneForm(Form):
+    """A location: the phone's position for someone at the scene, or a named place, which wins once chosen."""
+
+    latitude = forms.FloatField(required=False, min_value=-90, max_value=90, widget=forms.HiddenInput)
+    longitude = forms.FloatField(required=False, min_value=-180, max_value=180, widget=forms.HiddenInput)
     place = forms.ChoiceField(label="Scene", required=False)
+
+    unknown_place = "Choose"
+
+    def __init__(self, *, county: County, at_scene: bool, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.county, self.at_scene = county, at_scene
+        first = "My location (GPS)" if at_scene else self.unknown_place
+        self.fields["place"].choices = [("", first), *((name, name) for name in county.named_points)]  # type: ignore[attr-defined]
+
+    def location(self) -> Point | None:
+        values = self.cleaned_data
+        if place := self.county.named_points.get(values.get("place", "")):
+            return Point(latitude=place.latitude, longitude=place.longitude)
+        fix = {name: values.get(name) for name in ("latitude", "longitude")}
+        return None if None in fix.values() else Point.model_validate(fix)
+
+
+class QuestionForm(SceneForm):
     level = forms.ChoiceField(label="Unit", choices=[("als", "ALS"), ("bls", "BLS")], widget=forms.RadioSelect)
     age = WholeNumber(
         label="Age", min_value=0, error_messages={"required": "Enter the patient's age. An estimate will do."}
@@ -38,17 +57,12 @@ class QuestionForm(Form):
     custody_hospital = forms.ChoiceField(label="In custody: the agency's hospital", required=False)
     in_metro = forms.TypedChoiceField(required=False, coerce=lambda answer: answer == "True", empty_value=None)
 
-    def __init__(self, *args: Any, county: County, at_scene: bool, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.county, self.at_scene = county, at_scene
+    def __init__(self, *, county: County, **kwargs: Any) -> None:
+        super().__init__(county=county, **kwargs)
         self.offered = [each for each in county.categories if each.set_by == "crew"]
         self.needs_bypass = next((each for each in self.offered if each.bypass == "confirmed"), None)
         hospitals = [("", "None"), *((slug, each.name) for slug, each in county.by_slug.items())]
         choices = {
-            "place": [
-                ("", "My location (GPS)" if at_scene else "Choose"),
-                *((name, name) for name in county.named_points),
-            ],
             "categories": [(each.key, each.label) for each in self.offered],
             "findings": list(county.extremis.findings.items()),
             "in_metro": [("", "Go by the location"), ("True", "Yes"), ("False", "No")],
@@ -67,15 +81,12 @@ class QuestionForm(Form):
         return question | age | ({"place": place} if place else at)
 
     def clean(self) -> None:
-        values = self.cleaned_data
-        if not values.get("place") and None in (values.get("latitude"), values.get("longitude")):
+        if self.location() is None:
             self.add_error("place", f"{'There is no GPS fix yet. ' * self.at_scene}Choose the nearest place.")
 
     def question(self) -> dict[str, Any]:
-        values = dict(self.cleaned_data)
-        location = {name: values.pop(name) for name in ("latitude", "longitude")}
-        if place := self.county.named_points.get(values.pop("place")):
-            location = {"latitude": place.latitude, "longitude": place.longitude}
+        values = {name: value for name, value in self.cleaned_data.items() if name not in SceneForm.base_fields}
+        location = self.location()
         age = {"value": values.pop("age"), "unit": values.pop("age_unit")}
         return values | {"location": location, "age": age} | {name: values[name] or None for name in HOSPITAL_FIELDS}
 

@@ -31,6 +31,12 @@ class ConfirmForm(ForUnit):
     confirm_closed = forms.BooleanField(label="I know that it is closed. On-call staff will be paged", required=False)
 
 
+class RedirectForm(Form):
+    hospital = hospital_choice("To", empty_label="Choose", error_messages={"required": "Choose the hospital."})
+    reason = text_field("Reason")
+    confirm_closed = forms.BooleanField(label="Go there even if it is closed", required=False)
+
+
 class OrderRequestForm(ForUnit):
     sex = one_choice("Sex", RoutingRequest.Sex.choices)
     impression = text_field("Impression", NO_NAMES)
@@ -84,6 +90,7 @@ class WaitingRoomForm(Form):
 
 
 class ContactsForm(Form):
+    ed_phone = text_field("The ED, at any hour")
     ed_manager = text_field("ED manager, in business hours", "A phone number, and a name if you like.")
     house_supervisor = text_field("House supervisor, at other times")
 

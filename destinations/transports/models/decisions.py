@@ -12,7 +12,6 @@ from edstatus.county.geography import Point
 from edstatus.county.models import CountyVersion
 from edstatus.county.schema import County
 
-KM_PER_MILE = 1.609344
 RECOMMENDATION = TypeAdapter(Recommendation)
 
 
@@ -60,11 +59,7 @@ class Decision(AppendOnly):
 
     @property
     def scene(self) -> str:
-        """The location, by the nearest named place."""
-        at = Point(**self.question["location"])
-        near = min(self.county.named_points.items(), key=lambda each: at.km_to(each[1]))
-        miles = round(at.km_to(near[1]) / KM_PER_MILE)
-        return f"{miles} mi from {near[0]}" if miles else f"at {near[0]}"
+        return self.county.whereabouts(Point(**self.question["location"]))
 
     def replay(self) -> Recommendation:
         return decide(self.county, self.scenario)

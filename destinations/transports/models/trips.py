@@ -41,10 +41,13 @@ class Transport(models.Model):
     started_at = models.DateTimeField(default=timezone.now)
     patient = models.CharField(max_length=200, help_text="Age and categories, as the ED is told them.")
     needs_gurney = models.BooleanField(help_text="Critical, on a hold or in custody: never for the waiting room.")
+    drill = models.BooleanField(default=False, help_text="Part of a Med-Alert drill. It is in no count or statistic.")
     note = models.CharField(max_length=120, blank=True)
 
     # Where it is going. A change of destination starts these afresh.
-    decision = models.ForeignKey(Decision, models.PROTECT, null=True, related_name="+")
+    decision = models.ForeignKey(
+        Decision, models.PROTECT, null=True, related_name="+", help_text="None in a Med-Alert."
+    )
     hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="transports", db_index=False)
     facility = models.CharField(max_length=100, blank=True, help_text="In place of a hospital, outside the county.")
     sent_at = models.DateTimeField(default=timezone.now)
@@ -76,6 +79,11 @@ class Transport(models.Model):
 
     def __str__(self) -> str:
         return f"Transport {self.pk}, {self.unit}"
+
+    @property
+    def caller(self) -> str:
+        """How a page names it."""
+        return f"DRILL {self.unit}" if self.drill else str(self.unit)
 
     @property
     def destination(self) -> str:
@@ -140,10 +148,11 @@ class Event(AppendOnly):
         return self.get_kind_display()
 
 
-class OffloadContacts(models.Model):
-    """Whom an ambulance supervisor phones about a delay (Appendix 4). The hospital keeps them up to date."""
+class HospitalContacts(models.Model):
+    """Whom to phone: the ED about a bed poll, and the others about an offload delay (Appendix 4)."""
 
-    hospital = models.OneToOneField(Hospital, models.PROTECT, related_name="offload_contacts")
+    hospital = models.OneToOneField(Hospital, models.PROTECT, related_name="contacts")
+    ed_phone = models.CharField(max_length=80, blank=True)
     ed_manager = models.CharField(max_length=80, blank=True)
     house_supervisor = models.CharField(max_length=80, blank=True)
 

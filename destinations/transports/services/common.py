@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.models import Event, Routing, Transport, Unit
+from destinations.transports.signals import transport_changed
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import PEOPLE, Role, Roles
 from edstatus.audit.services import record
@@ -48,13 +49,14 @@ def log(
     fields = [field.attname for field in Transport._meta.concrete_fields]
     stored = Transport.objects.filter(pk=transport.pk).values(*fields).first() or {}
     transport.save()
-    transport.events.create(
+    event = transport.events.create(
         kind=kind, at=at or timezone.now(), by=actor, hospital=transport.hospital, text=text, **choice
     )
     changed = [name for name in fields if (stored.get(name) or None) != (getattr(transport, name) or None)]
     before, after = {name: stored.get(name) for name in changed}, {name: getattr(transport, name) for name in changed}
     said = {"said": text or None, "departure": choice.get("departure") or None}
     record(actor, f"transport.{kind}", str(transport), before=before, after=after | said)
+    transport_changed.send(Transport, transport=transport, event=event)
     redraw(transport)
 
 
@@ -78,7 +80,7 @@ def alarm_crew(transport: Transport, kind: str, text: str, *, link: str = "") ->
         transport.unit, Role.DISPATCHER
     )
     raise_alarm(
-        crew, kind, f"{transport.unit}: {text}", alarm=f"{kind}:{transport.pk}", link=link or address_of(transport)
+        crew, kind, f"{transport.caller}: {text}", alarm=f"{kind}:{transport.pk}", link=link or address_of(transport)
     )
 
 

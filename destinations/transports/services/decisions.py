@@ -11,6 +11,7 @@ from destinations.transports.question import read_question, scenario_for
 from destinations.transports.roads import travel_minutes
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, require
+from edstatus.core.errors import Conflict
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
 from edstatus.hospitals.board import board
@@ -21,6 +22,8 @@ def recommend(*, actor: User, question: Mapping[str, Any], transport: Transport 
     require(actor, DECIDERS)
     if transport:
         selectors.require_trip(actor, transport, DECIDERS)
+        if transport.decision_id is None:
+            raise Conflict("This vehicle was sent from a Med-Alert. Redirect it from its own page.")
     decision = work_out(actor, question, transport, in_worker=False)
     decision.save()
     return decision

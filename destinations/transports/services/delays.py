@@ -7,7 +7,7 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from destinations.transports import selectors
-from destinations.transports.models import OffloadContacts, Transport
+from destinations.transports.models import HospitalContacts, Transport
 from destinations.transports.services.common import address_of, redraw
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import Role
@@ -25,19 +25,19 @@ State = Transport.State
 
 @transaction.atomic
 def set_contacts(
-    *, actor: User, hospital: Hospital, ed_manager: str = "", house_supervisor: str = ""
-) -> OffloadContacts:
+    *, actor: User, hospital: Hospital, ed_phone: str = "", ed_manager: str = "", house_supervisor: str = ""
+) -> HospitalContacts:
     require_access(actor, hospital)
-    given = {"ed_manager": ed_manager, "house_supervisor": house_supervisor}
+    given = {"ed_phone": ed_phone, "ed_manager": ed_manager, "house_supervisor": house_supervisor}
     after = {name: one_line(name, text, limit=80, missing=None) for name, text in given.items()}
-    before = OffloadContacts.objects.filter(hospital=hospital).values(*after).first()
+    before = HospitalContacts.objects.filter(hospital=hospital).values(*after).first()
     record(actor, "contacts.set", hospital, before=before, after=after)
-    return OffloadContacts.objects.update_or_create(hospital=hospital, defaults=after)[0]
+    return HospitalContacts.objects.update_or_create(hospital=hospital, defaults=after)[0]
 
 
 def contact_now(hospital: Hospital, county: County) -> str:
     """The ED manager in business hours, otherwise the house supervisor."""
-    now, contacts = timezone.now(), OffloadContacts.objects.filter(hospital=hospital).first() or OffloadContacts()
+    now, contacts = timezone.now(), HospitalContacts.objects.filter(hospital=hospital).first() or HospitalContacts()
     by_day = county.next_business_hours(now) == now
     who, number = ("ED manager", contacts.ed_manager) if by_day else ("house supervisor", contacts.house_supervisor)
     return f"the {who}: {number or 'no number on file, so ask the ED'}"
@@ -48,7 +48,7 @@ def page_about_delays() -> None:
     standard, never = (
         timedelta(minutes=each) for each in (county.offload.standard_minutes, county.offload.never_event_minutes)
     )
-    waiting = Transport.objects.filter(state=State.WAITING, hospital__isnull=False)
+    waiting = Transport.objects.filter(state=State.WAITING, hospital__isnull=False, drill=False)
     delayed = waiting.filter(delay_paged=False, arrived_at__lt=now - standard)
     for transport in delayed:
         with transaction.atomic():
@@ -74,7 +74,9 @@ def page_if_never_event(transport: Transport, county: County) -> None:
     too_long = Q(state=State.WAITING, arrived_at__lt=timezone.now() - limit) | Q(
         transferred_at__gt=F("arrived_at") + limit
     )
-    unpaged = Transport.objects.filter(too_long, pk=transport.pk, hospital__isnull=False, never_event_paged=False)
+    unpaged = Transport.objects.filter(
+        too_long, pk=transport.pk, hospital__isnull=False, drill=False, never_event_paged=False
+    )
     if unpaged.update(never_event_paged=True):
         text = f"NEVER EVENT: {_waited(transport, county)}, over {county.offload.never_event_minutes} min."
         raise_alarm(

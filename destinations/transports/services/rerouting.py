@@ -8,7 +8,9 @@ from django.urls import reverse
 from destinations.transports.models import Decision, RoutingRequest, Transport
 from destinations.transports.services import decisions, requests
 from destinations.transports.services.common import alarm_crew, lock, lock_routing, redraw
+from destinations.transports.signals import destination_lost
 from edstatus.audit.services import record
+from edstatus.county.selectors import current_county
 
 
 def _unaware() -> QuerySet[Transport]:
@@ -20,11 +22,14 @@ def reroute_from_closed_hospitals() -> None:
     """Found from the rows, so it also catches a trip confirmed in the very moment of closing."""
     for transport in _unaware():
         decision = _decide_again(transport)
+        offers = [] if transport.decision_id else destination_lost.send(Transport, transport=transport)
         with transaction.atomic():
             routing = lock_routing()
             current = lock(transport)
             if current.decision_id == transport.decision_id and _unaware().filter(pk=transport.pk).exists():
-                _tell_crew(current, decision, centralized=routing.centralized)
+                _tell_crew(
+                    current, decision, next((slug for _, slug in offers if slug), None), centralized=routing.centralized
+                )
 
 
 def _decide_again(transport: Transport) -> Decision | None:
@@ -36,11 +41,11 @@ def _decide_again(transport: Transport) -> Decision | None:
         return None
 
 
-def _tell_crew(transport: Transport, decision: Decision | None, *, centralized: bool) -> None:
+def _tell_crew(transport: Transport, decision: Decision | None, instead: str | None, *, centralized: bool) -> None:
     assert transport.hospital
     transport.closure_known = transport.hospital.closure
     transport.save()
-    advice, link = "Get a new destination now.", ""
+    advice, link = _recommending(instead) if instead else "Get a new destination now.", ""
     if decision:
         decision.save()
         result, link = decision.recommendation, reverse("decision", args=[decision.pk])
@@ -51,9 +56,7 @@ def _tell_crew(transport: Transport, decision: Decision | None, *, centralized: 
             )
             advice = "On-call staff have been asked for a new order."
         elif result.destination:
-            advice = (
-                f"Recommended instead: {decision.county.by_slug[result.destination].name}. Confirm it in the portal."
-            )
+            advice = _recommending(result.destination)
         else:
             advice = "No other hospital is usable. Contact on-call staff now."
     record(
@@ -61,3 +64,7 @@ def _tell_crew(transport: Transport, decision: Decision | None, *, centralized: 
     )
     alarm_crew(transport, "reroute", f"{transport.destination} has CLOSED. {advice}", link=link)
     redraw(transport)
+
+
+def _recommending(slug: str) -> str:
+    return f"Recommended instead: {current_county().by_slug[slug].name}. Confirm it in the portal."

@@ -5,6 +5,7 @@ from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
@@ -99,6 +100,20 @@ def _check(now: Standing, hospital: Hospital | None, reason: str, confirm_closed
     return False
 
 
+@transaction.atomic
+def redirect(
+    *, actor: User, transport: Transport, hospital: Hospital, reason: str, confirm_closed: bool = False
+) -> Transport:
+    """Change the destination of a vehicle sent from a Med-Alert. It has no decision, and takes no turn or order."""
+    if transport.decision_id:
+        raise Conflict("Get a new destination for this transport, and confirm that.")
+    reason = one_line("reason", reason, limit=200, missing="Give the reason.")
+    check_open(hospital, reason, confirm_closed)
+    transport = leave(actor, transport, hospital)
+    send(actor, transport, hospital, None, departure=reason)
+    return transport
+
+
 def check_open(hospital: Hospital, reason: str, confirm_closed: bool) -> None:
     if not hospitals().filter(pk=hospital.pk, closure=None).exists():
         if not confirm_closed:
@@ -179,7 +194,8 @@ def advise(*, actor: User, transport: Transport, advice: str) -> Transport:
 
 def chase_missing_arrivals() -> None:
     """A forgotten trip would count as inbound for ever."""
-    late = Transport.objects.filter(state=EN_ROUTE, chased=False, expected_at__lt=timezone.now() - CHASE_AFTER)
+    on_the_way = Transport.objects.filter(state=EN_ROUTE, chased=False).alias(due=Coalesce("expected_at", "sent_at"))
+    late = on_the_way.filter(due__lt=timezone.now() - CHASE_AFTER)
     for transport in late:
         with transaction.atomic():
             if late.filter(pk=transport.pk).update(chased=True):
@@ -188,7 +204,7 @@ def chase_missing_arrivals() -> None:
 
 
 def tell_on_call(transport: Transport, news: str) -> None:
-    text, alarm = f"{transport.unit} {news}".strip(), f"departure:{transport.pk}"
+    text, alarm = f"{transport.caller} {news}".strip(), f"departure:{transport.pk}"
     raise_alarm(on_call_staff(), "departure", text, alarm=alarm, link=address_of(transport))
 
 
@@ -196,7 +212,7 @@ def _tell_ed(transport: Transport, news: str) -> None:
     """The ED's screens chime for these. They are too many to send to pagers."""
     if hospital := transport.hospital:
         link = reverse("desk", args=[hospital.slug])
-        page(ed_staff(hospital), "inbound", f"{transport.unit} {news}", link=link, inbox_only=True)
+        page(ed_staff(hospital), "inbound", f"{transport.caller} {news}", link=link, inbox_only=True)
 
 
 def _needs_gurney(decision: Decision) -> bool:

@@ -66,3 +66,12 @@ def acting_unit(actor: User, unit: Unit | None) -> Unit:
     if not selectors.units_for(actor).filter(pk=unit.pk).exists():
         raise PermissionDenied("This unit is retired, or another provider's.")
     return unit
+
+
+def vehicle_named(name: str) -> Unit:
+    """A unit by its call sign. Any other vehicle, such as a police car, is kept under the agency and off the lists."""
+    name = one_line("vehicle", name, limit=30, missing="Choose a unit, or name the vehicle.")
+    if len(listed := Unit.objects.filter(name__iexact=name, active=True)) == 1:
+        return listed[0]
+    agency = Organization.objects.get(kind=Organization.Kind.AGENCY)
+    return agency.units.get_or_create(name__iexact=name, defaults={"name": name, "level": "bls", "active": False})[0]

@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 
 from destinations.transports import feeds, selectors, traffic
-from destinations.transports.models import Event, OffloadContacts, RoutingRequest, Transport
+from destinations.transports.models import Event, HospitalContacts, RoutingRequest, Transport
 from destinations.transports.queue import queue_entries
 from destinations.transports.services.waiting_room import waiting_room_bar
 from edstatus.accounts.models import User
@@ -30,8 +30,8 @@ def ambulances_at(hospital: Hospital, user: User) -> dict[str, Any]:
     return {
         "trips": trips,
         "gone": [event for event in turned_away if event.transport not in trips],
-        "contacts": OffloadContacts.objects.filter(hospital=hospital)
-        .exclude(ed_manager="", house_supervisor="")
+        "contacts": HospitalContacts.objects.filter(hospital=hospital)
+        .exclude(ed_phone="", ed_manager="", house_supervisor="")
         .exists(),
     }
 

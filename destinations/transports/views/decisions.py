@@ -42,7 +42,7 @@ class Ask(FormPage):
         self.unit = selectors.unit_of(self.user)
 
     def idle(self) -> bool:
-        return not selectors.transports_for(self.user).filter(state__in=Transport.ACTIVE).exists()
+        return not selectors.own_trips(self.user).exists()
 
     def form(self, **bound: Any) -> Form:
         county, unit = current_county(), self.unit

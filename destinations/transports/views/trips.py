@@ -9,7 +9,7 @@ from django.utils import timezone
 from destinations.transports import selectors
 from destinations.transports.forms import trips as forms
 from destinations.transports.maps import directions
-from destinations.transports.models import OffloadContacts, RoutingRequest, Transport
+from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
 from destinations.transports.standing import SHELF_LIFE
@@ -32,7 +32,7 @@ class CrewHome(SignedIn):
     roles = CREWS
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        if transport := selectors.transports_for(self.user).filter(state__in=Transport.ACTIVE).last():
+        if transport := selectors.own_trips(self.user).last():
             return redirect(address_of(transport))
         asked = selectors.requests_for(self.user).filter(
             asked_at__gt=timezone.now() - SHELF_LIFE, decision__choices=None
@@ -74,6 +74,7 @@ class Trip(OneTrip, Page):
         transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
         return {
             "transport": transport,
+            "aboard": self.user.is_crew and (transport.decision_id or transport.unit == selectors.unit_of(self.user)),
             "events": selectors.events_for(self.user, transport),
             "directions": directions(place or transport.destination, self.request.headers.get("User-Agent", "")),
             "rerouted": transport.second_thoughts.filter(choices=None, made_at__gt=transport.sent_at).last(),
@@ -91,7 +92,7 @@ class TripForm(OneTrip, FormPage):
 
     def load(self) -> None:
         super().load()
-        self.title = f"{self.transport.unit}: {self.heading}"
+        self.title = f"{self.transport.caller}: {self.heading}"
 
     def perform(self, values: dict[str, Any]) -> str:
         self.service(actor=self.user, transport=self.transport, **values)  # type: ignore[attr-defined]
@@ -105,6 +106,13 @@ class Cancel(TripForm):
     heading, button, done = "cancel the transport", "Cancel the transport", "The transport is cancelled."
     lead = "The ED is told that you are no longer coming."
     grave = True
+
+
+class Redirect(TripForm):
+    roles = DECIDERS
+    form_class = forms.RedirectForm
+    service = staticmethod(trips.redirect)
+    heading, button, done = "change destination", "Change destination", "Both hospitals have been told."
 
 
 class Note(TripForm):
@@ -182,11 +190,11 @@ class WaitingRoom(TripForm):
 
 
 class Contacts(OneHospital, FormPage):
-    title = "Whom to phone about an offload delay"
-    lead = "An ambulance supervisor's page gives the one for that hour."
+    title = "Whom to phone at this hospital"
+    lead = "Dispatch phones the ED about a bed poll. An ambulance supervisor phones the others about an offload delay."
 
     def form(self, **bound: Any) -> Form:
-        contacts = OffloadContacts.objects.filter(hospital=self.hospital).first() or OffloadContacts()
+        contacts = HospitalContacts.objects.filter(hospital=self.hospital).first() or HospitalContacts()
         return forms.ContactsForm(initial=vars(contacts), **bound)
 
     def perform(self, values: dict[str, Any]) -> str:

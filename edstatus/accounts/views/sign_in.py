@@ -5,7 +5,6 @@ from django.contrib.auth.decorators import login_not_required
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_http_methods, require_POST
 
 from edstatus.accounts import passwords, services
@@ -14,12 +13,12 @@ from edstatus.accounts.models import TERMS_VERSION, User
 from edstatus.accounts.roles import EVERYONE, PEOPLE
 from edstatus.accounts.signals import access_changed
 from edstatus.core.forms import Form
-from edstatus.core.views import FormPage
+from edstatus.core.views import FormPage, is_local
 
 
 def next_page(request: HttpRequest) -> str:
     wanted = request.GET.get("next", "")
-    return wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else "/"
+    return wanted if is_local(wanted) else "/"
 
 
 def admit(request: HttpRequest, user: User) -> HttpResponse:

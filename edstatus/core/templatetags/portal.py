@@ -31,7 +31,7 @@ def ago(moment: datetime) -> str:
 
 
 @register.filter
-def item(mapping: Mapping[str, object], key: str) -> object:
+def item(mapping: Mapping[object, object], key: object) -> object:
     return mapping.get(key, "")
 
 

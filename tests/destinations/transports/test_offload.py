@@ -117,9 +117,7 @@ def test_past_the_standard_the_supervisor_is_paged_once_with_that_hours_contact(
     later, cast, time_machine, when, contact
 ):
     time_machine.move_to(when, tick=False)
-    api(cast.nurse).put(
-        "/api/v1/hospitals/mercy/offload-contacts/", {"ed_manager": "555-0111", "house_supervisor": "555-0122"}
-    )
+    api(cast.nurse).put("/api/v1/hospitals/mercy/phones/", {"ed_manager": "555-0111", "house_supervisor": "555-0122"})
     act(cast.crew, transport := start(cast), "arrive")
     later(20)
     assert pages(cast.supervisor, "offload_delay") == []

@@ -1,0 +1,195 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from destinations.medalerts import selectors
+from destinations.medalerts import serializers as shapes
+from destinations.medalerts.models import Incident, Plan
+from destinations.medalerts.services import identity, incidents, planning, polls, registration, scene
+from destinations.medalerts.table import table
+from destinations.transports.api.serializers import TransportSerializer
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import DECIDERS, PEOPLE, REPORTERS, Role, Roles
+from edstatus.core.api import ApiView, Serializer, lists, step
+from edstatus.hospitals.selectors import hospital_for, hospitals
+from edstatus.oncall.api import ContactSerializer
+
+
+def described(incident: Incident, user: User, warnings: list[str] | None = None) -> dict[str, Any]:
+    now = table(incident, user)
+    current = now.rows and incident.active and planning.is_current(incident)
+    situation = {
+        "poll": incident.polls.latest("pk").pk,
+        "capacity": {row.hospital.slug: row.answer.places for row in now.rows if row.answer},
+        "table": {row.hospital.slug: {cell.acuity: cell for cell in row.cells} for row in now.rows},
+        "at_scene": now.at_scene,
+        "plan": Plan.objects.get(incident=incident) if current else None,
+        "warnings": warnings or [],
+    }
+    return {**shapes.IncidentSerializer(incident).data, **shapes.SituationSerializer(situation).data}
+
+
+class Incidents(ApiView):
+    roles = PEOPLE
+    posters = DECIDERS
+
+    @lists(shapes.IncidentSerializer)
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.incidents(), shapes.IncidentSerializer)
+
+    @extend_schema(request=shapes.DeclarationSerializer, responses={201: shapes.IncidentDetailSerializer})
+    def post(self, request: Request) -> Response:
+        """Declare one. With too few patients it is declared all the same, with `warnings`."""
+        values = self.read(shapes.DeclarationSerializer)
+        incident = incidents.declare(actor=self.user, **values)
+        doubts = incidents.doubts(values["patients"], hazmat=incident.hazmat, overload=incident.overload)
+        return Response(described(incident, self.user, doubts), status=201)
+
+
+class Warn(ApiView):
+    roles = {Role.ED_STAFF}
+
+    @extend_schema(request=shapes.TextSerializer, responses={201: ContactSerializer})
+    def post(self, request: Request) -> Response:
+        """A hospital raises the alarm, which pages dispatch and on-call staff."""
+        contact = incidents.report_from_hospital(actor=self.user, **self.read(shapes.TextSerializer))
+        return Response(ContactSerializer(contact).data, status=201)
+
+
+class ForIncident(ApiView):
+    roles = PEOPLE
+    # For a route that changes the incident: checked before the body is read.
+    for_those_running_it = False
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.incident = selectors.incident_for(self.user, kwargs["pk"])
+        if self.for_those_running_it and request.method != "GET":
+            selectors.require_runs(self.user, self.incident)
+
+
+class OneIncident(ForIncident):
+    for_those_running_it = True
+
+    @extend_schema(responses=shapes.IncidentDetailSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(described(self.incident, self.user))
+
+    @extend_schema(request=shapes.IncidentChangeSerializer, responses=shapes.IncidentDetailSerializer)
+    def patch(self, request: Request, pk: int) -> Response:
+        changes = self.read(shapes.IncidentChangeSerializer, partial=True)
+        return Response(described(incidents.update(actor=self.user, incident=self.incident, **changes), self.user))
+
+
+class Capacity(ForIncident):
+    @extend_schema(request=shapes.AnswerToPollSerializer, responses=shapes.PlacesSerializer)
+    def put(self, request: Request, pk: int, slug: str) -> Response:
+        """Answer the poll, or revise the answer."""
+        hospital = get_object_or_404(hospitals(), slug=slug)
+        polls.require_voice(self.user, hospital)
+        places = self.read(shapes.AnswerToPollSerializer)
+        return Response(polls.answer(actor=self.user, incident=self.incident, hospital=hospital, **places).places)
+
+
+class Timeline(ForIncident):
+    @lists(shapes.TimelineEntrySerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        entries = self.incident.timeline.select_related("by")
+        return self.paged(
+            entries if selectors.involved(self.user, self.incident) else entries.none(), shapes.TimelineEntrySerializer
+        )
+
+
+class Vehicles(ForIncident):
+    roles = DECIDERS
+
+    @extend_schema(request=shapes.VehicleSerializer, responses={201: TransportSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        transport = scene.send(actor=self.user, incident=self.incident, **self.read(shapes.VehicleSerializer))
+        return Response(TransportSerializer(transport).data, status=201)
+
+
+class Patients(ForIncident):
+    @lists(shapes.PatientSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """With no names. A hospital gets those sent to it."""
+        if not self.user.is_ed_staff and self.user != self.incident.commander:
+            selectors.require_runs(self.user, self.incident)
+        return self.paged(selectors.patients_for(self.user, self.incident), shapes.PatientSerializer)
+
+
+class OnePatient(ForIncident):
+    @extend_schema(request=shapes.PatientChangeSerializer, responses=shapes.PatientSerializer)
+    def patch(self, request: Request, pk: int, number: int) -> Response:
+        changes = self.read(shapes.PatientChangeSerializer, partial=True)
+        patient = scene.describe(actor=self.user, incident=self.incident, number=number, **changes)
+        return Response(shapes.PatientSerializer(patient).data)
+
+
+class Registrations(ForIncident):
+    roles = REPORTERS
+
+    @extend_schema(request=shapes.RegistrationSerializer, responses={201: shapes.PatientSerializer})
+    def post(self, request: Request, pk: int, slug: str) -> Response:
+        hospital = hospital_for(self.user, slug)
+        details = self.read(shapes.RegistrationSerializer)
+        patient = registration.register(actor=self.user, incident=self.incident, hospital=hospital, **details)
+        return Response(shapes.PatientSerializer(patient).data, status=201)
+
+
+class Identity(ForIncident):
+    roles = REPORTERS
+
+    @extend_schema(responses=shapes.IdentitySerializer)
+    def get(self, request: Request, pk: int, number: int) -> Response:
+        """Every call is logged."""
+        return Response(
+            shapes.IdentitySerializer(identity.read(actor=self.user, incident=self.incident, number=number)).data
+        )
+
+    @extend_schema(request=shapes.IdentitySerializer, responses=shapes.PatientSerializer)
+    def put(self, request: Request, pk: int, number: int) -> Response:
+        patient = identity.write(
+            actor=self.user, incident=self.incident, number=number, **self.read(shapes.IdentitySerializer)
+        )
+        return Response(shapes.PatientSerializer(patient).data)
+
+
+class Search(ApiView):
+    roles = REPORTERS
+    secret_fields = ("results",)
+
+    @extend_schema(request=shapes.SearchSerializer, responses=shapes.MatchesSerializer)
+    def post(self, request: Request) -> Response:
+        """By POST, so that a name is never in an address. Every match is logged as a view."""
+        matches = identity.search(actor=self.user, **self.read(shapes.SearchSerializer))
+        return Response(shapes.MatchesSerializer({"results": matches}).data)
+
+
+def _running(user: User, pk: int) -> Incident:
+    incident = selectors.incident_for(user, pk)
+    selectors.require_runs(user, incident)
+    return incident
+
+
+def _step(
+    service: Callable[..., Incident],
+    roles: Roles,
+    body: type[Serializer] | None = None,
+    find: Callable[[User, int], Incident] = _running,
+) -> Callable[..., HttpResponseBase]:
+    return step(service, roles, name="incident", find=find, answer=shapes.IncidentSerializer, body=body)
+
+
+hand_over = _step(incidents.hand_over, DECIDERS, shapes.LeadersSerializer, selectors.incident_for)
+post_message = _step(incidents.post_message, PEOPLE, shapes.MessageSerializer, selectors.incident_for)
+poll_again = _step(polls.poll_again, selectors.DISPATCH, shapes.PollSerializer)
+recount = _step(scene.recount, DECIDERS, shapes.RecountSerializer)
+accept_plan = _step(scene.accept_plan, DECIDERS)
+end = _step(incidents.end, DECIDERS)
+close = _step(incidents.close, selectors.DISPATCH, shapes.ClosingSerializer)

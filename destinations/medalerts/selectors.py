@@ -1,0 +1,76 @@
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from destinations.medalerts.models import Answer, Incident, Patient
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE, Role, require
+from edstatus.accounts.selectors import on_call_staff, with_role
+
+DISPATCH = EMS | {Role.DISPATCHER}
+
+
+def incidents() -> QuerySet[Incident]:
+    return Incident.objects.select_related("scene_lead", "commander", "declared_by").order_by("-pk")
+
+
+def real_and_active() -> QuerySet[Incident]:
+    return incidents().filter(state=Incident.State.ACTIVE, drill=False)
+
+
+def incident_for(user: User, pk: int) -> Incident:
+    require(user, PEOPLE)
+    return get_object_or_404(incidents(), pk=pk)
+
+
+def runs(user: User, incident: Incident) -> bool:
+    return user.is_active and (user.role in DISPATCH or (user.role in DECIDERS and user.pk == incident.scene_lead_id))
+
+
+def require_runs(user: User, incident: Incident) -> None:
+    if not runs(user, incident):
+        raise PermissionDenied("This is for the incident's scene lead, dispatchers and EMS staff.")
+
+
+def involved(user: User, incident: Incident) -> bool:
+    """A hospital that was neither polled nor sent anyone does not see how the others are loaded."""
+    if not user.is_ed_staff:
+        return True
+    polled = Answer.objects.filter(poll__incident=incident, hospital=user.organization_id)
+    return polled.exists() or patients_for(user, incident).exists()
+
+
+def patients_for(user: User, incident: Incident) -> QuerySet[Patient]:
+    """With no names. A hospital sees those sent to it."""
+    patients = Patient.objects.sent_to(user.organization_id) if user.is_ed_staff else Patient.objects.all()
+    return patients.filter(incident=incident).select_related("transport__unit", "hospital")
+
+
+def patient_for(user: User, incident: Incident, number: int) -> Patient:
+    return get_object_or_404(patients_for(user, incident), number=number)
+
+
+def latest_answers(incident: Incident) -> QuerySet[Answer]:
+    latest = incident.polls.order_by("-pk").values("pk")[:1]
+    return Answer.objects.filter(poll=latest).select_related("hospital", "poll").order_by("hospital__position")
+
+
+def awaited_answers() -> QuerySet[Answer]:
+    awaited = Answer.objects.filter(poll__open=True, poll__incident__state=Incident.State.ACTIVE, answered_at=None)
+    return awaited.filter(hospital__closure=None).select_related("poll__incident", "hospital").order_by("pk")
+
+
+def dispatchers() -> QuerySet[User]:
+    return with_role({Role.DISPATCHER}) or on_call_staff()
+
+
+def leaders(incident: Incident) -> list[User]:
+    named = with_role(PEOPLE).filter(pk__in=[incident.scene_lead_id or 0, incident.commander_id or 0])
+    return [*with_role({Role.DISPATCHER, Role.SUPERVISOR}), *on_call_staff(), *named]
+
+
+def hospital_staff(incident: Incident) -> QuerySet[User]:
+    """Of every hospital that was polled or has been sent a patient."""
+    polled = Answer.objects.filter(poll__incident=incident).values_list("hospital", flat=True)
+    receiving = (each.gone_to for each in Patient.objects.filter(incident=incident))
+    return with_role({Role.ED_STAFF}).filter(organization__in={*polled, *receiving} - {None})

@@ -1,0 +1,65 @@
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.urls import reverse
+
+from destinations.medalerts.allocation import ACUITIES
+from destinations.medalerts.models import Incident
+from destinations.medalerts.services import planning
+from edstatus.accounts.models import User
+from edstatus.audit.services import record
+from edstatus.core.errors import Conflict
+from edstatus.inbox.services import page
+from edstatus.live.bus import announce
+from edstatus.live.listeners import SCREENS
+from notifications.nudging import URGENT, nudge
+
+State = Incident.State
+
+MOST = 500
+STANDS = {
+    State.ACTIVE: "This Med-Alert has not been ended.",
+    State.ENDED: "This Med-Alert has ended.",
+    State.CLOSED: "This Med-Alert is closed.",
+}
+
+
+def lock(incident: Incident, *states: Incident.State) -> Incident:
+    """The incident as it is now, locked, if it is in one of these states: by default, any but closed."""
+    incident = Incident.objects.select_for_update(no_key=True).get(pk=incident.pk)
+    if incident.state not in (states or (State.ACTIVE, State.ENDED)):
+        raise Conflict(STANDS[State(incident.state)])
+    return incident
+
+
+def log(
+    actor: User | None, incident: Incident, action: str, text: str, *, was: str = "", message: bool = False
+) -> None:
+    """Put a change on the timeline and in the audit record, and have the plan and every screen follow."""
+    incident.timeline.create(by=actor, text=text, message=message)
+    record(actor, f"med_alert.{action}", str(incident), before={"said": was or None}, after={"said": text})
+    announce("med-alert", SCREENS)
+    if incident.active and not message:
+        nudge(planning.replan, URGENT)
+
+
+def tell(to: Iterable[User], incident: Incident, text: str, **options: Any) -> None:
+    """Every page of an incident begins with its label, so a drill's can never be taken for real."""
+    options = {"urgent": True, "link": address_of(incident)} | options
+    page(to, "med_alert", f"{incident.label.upper()}, {incident.title}: {text}", **options)
+
+
+def address_of(incident: Incident) -> str:
+    return reverse("med-alert", args=[incident.pk])
+
+
+def check_counts(counts: Mapping[str, int]) -> None:
+    if faults := {
+        name: f"Enter a number from 0 to {MOST}." for name, count in counts.items() if not 0 <= count <= MOST
+    }:
+        raise ValidationError(dict(faults))
+
+
+def in_words(counts: Mapping[str, int]) -> str:
+    return ", ".join(f"{counts[each]} {each}" for each in (*ACUITIES, "deceased") if counts.get(each)) or "none"

@@ -1,0 +1,136 @@
+"""A hospital entering the patients that it has received (VII.D.11)."""
+
+from collections import Counter
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils import timezone
+
+from destinations.medalerts.allocation import ACUITIES
+from destinations.medalerts.models import Incident, Patient
+from destinations.medalerts.services import identity
+from destinations.medalerts.services.common import lock, log, tell
+from destinations.medalerts.services.scene import add_patients, read_tag
+from edstatus.accounts.models import User
+from edstatus.accounts.selectors import ed_staff
+from edstatus.core.errors import Conflict, one_of
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.selectors import require_access
+from notifications.services import settle
+
+
+@transaction.atomic
+def register(
+    *,
+    actor: User,
+    incident: Incident,
+    hospital: Hospital,
+    tag: str,
+    acuity: str = "",
+    walk_in: bool = False,
+    name: str = "",
+    details: str = "",
+    do_not_disclose: bool = False,
+) -> Patient:
+    """A tag is enough. It finds a patient tagged at the scene, else the next one sent here, else it is a walk-in."""
+    require_access(actor, hospital)
+    tag = read_tag(tag, missing="Type or scan the tag number.")
+    if acuity:
+        one_of("acuity", acuity, Patient.Acuity.values, missing="")
+    incident = lock(incident)
+    patient = _find(incident, hospital, tag, acuity, walk_in)
+    if patient is None:
+        patient = Patient.objects.get(pk=add_patients(incident, {acuity: 1}, walk_in=True)[0].pk)
+    astray = patient.gone_to != hospital.pk and not patient.walk_in
+    if astray:  # whatever the record said, this is where they are
+        patient.transport = None
+    patient.tag, patient.acuity = tag, acuity or patient.acuity
+    patient.hospital, patient.registered_at = hospital, timezone.now()
+    patient.save()
+    came = (
+        "a walk-in"
+        if patient.walk_in
+        else "not expected there"
+        if astray
+        else f"from {patient.transport and patient.transport.unit}"
+    )
+    log(
+        actor,
+        incident,
+        "registered",
+        f"{hospital.name} registered patient {patient.number}, {patient.acuity or 'not triaged'}, {came}.",
+    )
+    if name or details or do_not_disclose:
+        identity.write(
+            actor=actor,
+            incident=incident,
+            number=patient.number,
+            name=name,
+            details=details,
+            do_not_disclose=do_not_disclose,
+        )
+    if not unregistered().filter(incident=incident, transport__hospital=hospital).exists():
+        settle(f"register:{incident.pk}:{hospital.pk}")
+    return Patient.objects.get(pk=patient.pk)
+
+
+def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in: bool) -> Patient | None:
+    patients = Patient.objects.filter(incident=incident)
+    if tagged := patients.filter(tag=tag).first():
+        if tagged.registered_at:
+            when = current_county().clock(tagged.registered_at)
+            raise Conflict(
+                f"This tag was already registered at {tagged.hospital} at {when}, as patient {tagged.number}."
+            )
+        return tagged
+    expected = (
+        []
+        if walk_in
+        else list(Patient.objects.sent_to(hospital.pk).filter(incident=incident, registered_at=None, tag=""))
+    )
+    # Here before on the way, then of the same acuity, then the sickest.
+    return min(
+        expected,
+        key=lambda each: (not each.arrived_at, each.acuity != acuity, each.acuity != ACUITIES[0]),
+        default=None,
+    )
+
+
+def unregistered() -> QuerySet[Patient]:
+    waiting = Patient.objects.filter(registered_at=None, transport__arrived_at__isnull=False)
+    return waiting.exclude(incident__state=Incident.State.CLOSED)
+
+
+def remind() -> None:
+    """Once before the limit, and once when it is passed."""
+    rules = current_county().med_alerts
+    steps = [(2, rules.register_minutes, "OVERDUE: register"), (1, rules.register_reminder_minutes, "Register")]
+    for level, minutes, words in steps:
+        due = unregistered().filter(
+            reminders__lt=level, transport__arrived_at__lte=timezone.now() - timedelta(minutes=minutes)
+        )
+        for (incident_id, hospital_id), count in Counter(due.values_list("incident", "transport__hospital")).items():
+            with transaction.atomic():
+                incident = Incident.objects.select_for_update(no_key=True).get(pk=incident_id)
+                if due.filter(incident=incident, transport__hospital=hospital_id).update(reminders=level):
+                    hospital = Hospital.objects.get(pk=hospital_id)
+                    text = f"{words} the {count} who arrived over {minutes} minutes ago."
+                    link = reverse("register", args=[incident.pk, hospital.slug])
+                    tell(
+                        ed_staff(hospital),
+                        incident,
+                        text,
+                        alarm=f"register:{incident.pk}:{hospital.pk}",
+                        shared=True,
+                        link=link,
+                    )
+                    if level == 2:
+                        log(
+                            None,
+                            incident,
+                            "flagged",
+                            f"{hospital.name} has {count} not registered after {minutes} minutes.",
+                        )

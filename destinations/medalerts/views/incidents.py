@@ -1,0 +1,215 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+
+from destinations.medalerts import forms, selectors
+from destinations.medalerts.models import Incident, Plan
+from destinations.medalerts.report import report, timeline
+from destinations.medalerts.services import incidents, planning, polls, registration
+from destinations.medalerts.services.common import address_of
+from destinations.medalerts.table import table
+from destinations.transports.forms.trips import WhyForm
+from destinations.transports.models import Transport
+from edstatus.accounts.roles import DECIDERS, PEOPLE, Role
+from edstatus.audit.services import record
+from edstatus.core.exports import csv_file
+from edstatus.core.forms import Form
+from edstatus.core.views import Button, FormPage, Page, SignedIn
+from edstatus.county.selectors import current_county
+
+
+class Incidents(Page):
+    roles = PEOPLE
+    template = "medalerts/list.html"
+
+    def context(self) -> dict[str, Any]:
+        return {"rows": self.paged(selectors.incidents())}
+
+
+class Declare(FormPage):
+    roles = DECIDERS
+    template = "medalerts/declare.html"
+    incident: Incident | None = None
+
+    def form(self, **bound: Any) -> Form:
+        form = forms.DeclareForm(county=current_county(), at_scene=self.user.role in incidents.AT_SCENES, **bound)
+        if not self.user.is_ems:
+            del form.fields["overload"]
+        return form
+
+    def submit(self, form: Form) -> HttpResponse:
+        assert isinstance(form, forms.DeclareForm)
+        values = form.cleaned_data
+        flags = {name: values.get(name, False) for name in ("hazmat", "overload")}
+        doubts = incidents.doubts(form.take_counts(), **flags)
+        if doubts and values["title"] and not values["confirmed"]:
+            return self.show(400, form=form, doubts=doubts)
+        self.details = flags | {name: values[name] for name in ("title", "drill", "trauma", "area")}
+        self.details |= {"patients": form.take_counts(), "location": form.location()}
+        return super().submit(form)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        self.incident = incidents.declare(actor=self.user, **self.details)
+        return "Declared. The hospitals have been paged."
+
+    def back(self) -> str:
+        return address_of(self.incident) if self.incident else reverse("med-alerts")
+
+
+class Warn(FormPage):
+    roles = {Role.ED_STAFF}
+    form_class = forms.WarningForm
+    title = "Raise the alarm"
+    lead = "For patients who reach you before any notice does. Dispatch can then declare a Med-Alert."
+    button = "Page dispatch and on-call staff"
+    grave = True
+
+    def perform(self, values: dict[str, Any]) -> str:
+        incidents.report_from_hospital(actor=self.user, **values)
+        return "Dispatch and on-call staff have been paged."
+
+
+class OneIncident(SignedIn):
+    roles = PEOPLE
+
+    def load(self) -> None:
+        self.incident = selectors.incident_for(self.user, self.kwargs["pk"])
+
+    def back(self) -> str:
+        return address_of(self.incident)
+
+
+class Running(OneIncident):
+    """For the scene lead, dispatchers and EMS staff."""
+
+    def load(self) -> None:
+        super().load()
+        selectors.require_runs(self.user, self.incident)
+
+
+class Overview(OneIncident, FormPage):
+    """Its form posts a message."""
+
+    template = "medalerts/incident.html"
+    button = "Post"
+
+    def form(self, **bound: Any) -> Form:
+        form = forms.MessageForm(**bound)
+        if not selectors.runs(self.user, self.incident):
+            del form.fields["page_hospitals"]
+        return form
+
+    def perform(self, values: dict[str, Any]) -> str:
+        incidents.post_message(actor=self.user, incident=self.incident, **values)
+        return ""
+
+    def context(self) -> dict[str, Any]:
+        incident, involved = self.incident, selectors.involved(self.user, self.incident)
+        vehicles = Transport.objects.filter(casualties__incident=incident).distinct().select_related("unit", "hospital")
+        overdue = (
+            registration.unregistered()
+            .filter(incident=incident, reminders=2)
+            .values_list("transport__hospital", flat=True)
+        )
+        return {
+            "incident": incident,
+            "table": table(incident, self.user),
+            "timeline": timeline(incident, self.user)[::-1],
+            "vehicles": vehicles.order_by("-pk") if involved else [],
+            "plan": Plan.objects.filter(incident=incident).first(),
+            "plan_is_current": incident.active and planning.is_current(incident),
+            "phones": polls.phone_numbers(),
+            "unregistered": set(overdue),
+            "runs": selectors.runs(self.user, incident),
+            "dispatches": self.user.role in selectors.DISPATCH,
+        }
+
+
+class Update(Running, FormPage):
+    title = "Update the incident"
+    lead = "The hospitals are paged."
+
+    def form(self, **bound: Any) -> Form:
+        self.asked = forms.UpdateForm(county=current_county(), at_scene=False, initial=vars(self.incident), **bound)
+        return self.asked
+
+    def perform(self, values: dict[str, Any]) -> str:
+        changes = {"title": values["title"], "hazmat": values["hazmat"], "location": self.asked.location()}
+        incidents.update(actor=self.user, incident=self.incident, **changes)
+        return ""
+
+
+class Leaders(OneIncident, FormPage):
+    roles = DECIDERS
+    title = "Hand over"
+    lead = "The scene lead decides where patients go. The incident commander is told of every vehicle sent."
+
+    def load(self) -> None:
+        super().load()
+        if self.user != self.incident.commander:
+            selectors.require_runs(self.user, self.incident)
+
+    def form(self, **bound: Any) -> Form:
+        return forms.LeadersForm(
+            initial={name: getattr(self.incident, name) for name in forms.LeadersForm.base_fields}, **bound
+        )
+
+    def perform(self, values: dict[str, Any]) -> str:
+        incidents.hand_over(actor=self.user, incident=self.incident, **values)
+        return ""
+
+
+class TakeLead(OneIncident, Button):
+    roles = incidents.AT_SCENES
+
+    def perform(self) -> str:
+        incidents.hand_over(actor=self.user, incident=self.incident, scene_lead=self.user)
+        return "You are the scene lead."
+
+
+class End(Running, FormPage):
+    form_class = Form
+    title = "End the Med-Alert"
+    button = "The scene is clear: end it"
+    grave = True
+
+    def load(self) -> None:
+        super().load()
+        left = sum(table(self.incident, self.user).at_scene.values())
+        waiting = f"{left} still shown at the scene will count as not transported. " if left else ""
+        self.lead = f"{waiting}Hospitals go on entering patients until dispatch closes it."
+        if self.incident.overload:
+            self.button, self.lead = "End it", "Centralized routing ends with it, unless another Med-Alert is active."
+
+    def perform(self, values: dict[str, Any]) -> str:
+        incidents.end(actor=self.user, incident=self.incident)
+        return "Ended."
+
+
+class Close(OneIncident, FormPage):
+    roles = selectors.DISPATCH
+    title = "Close the Med-Alert"
+    lead = "Hospitals can then enter no more patients."
+    button = "Close it"
+
+    def form(self, **bound: Any) -> Form:
+        return WhyForm(**bound) if incidents.is_early(self.incident) else Form(**bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        incidents.close(actor=self.user, incident=self.incident, **values)
+        return "Closed."
+
+
+class Report(OneIncident, Page):
+    template = "medalerts/report.html"
+
+    def context(self) -> dict[str, Any]:
+        return {"incident": self.incident, "report": report(self.incident, self.user)}
+
+
+class ReportFile(OneIncident):
+    def get(self, request: HttpRequest) -> HttpResponse:
+        record(self.user, "export.downloaded", f"Report of {self.incident}")
+        name = f"{self.incident}.csv".lower().replace(" ", "-")
+        return csv_file(name, report(self.incident, self.user).rows())

@@ -1,0 +1,128 @@
+from typing import Any
+
+from django.http import HttpResponse
+from django.urls import reverse
+
+from destinations.medalerts import forms, selectors
+from destinations.medalerts.models import Patient
+from destinations.medalerts.services import identity, registration, scene
+from destinations.medalerts.views.incidents import OneIncident
+from edstatus.accounts.roles import REPORTERS
+from edstatus.core.forms import Form
+from edstatus.core.views import FormPage, Page
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.selectors import hospital_for, hospitals
+
+
+class Patients(OneIncident, Page):
+    template = "medalerts/patients.html"
+
+    def load(self) -> None:
+        super().load()
+        if self.user != self.incident.commander:
+            selectors.require_runs(self.user, self.incident)
+
+    def context(self) -> dict[str, Any]:
+        names = {each.pk: each.name for each in hospitals()}
+        return {"incident": self.incident, "patients": selectors.patients_for(self.user, self.incident), "names": names}
+
+
+class Register(OneIncident, FormPage):
+    roles = REPORTERS
+    template = "medalerts/register.html"
+
+    def load(self) -> None:
+        super().load()
+        self.hospital = hospital_for(self.user, self.kwargs["slug"])
+
+    def form(self, **bound: Any) -> Form:
+        return forms.RegisterForm(initial={"acuity": ""}, **bound)
+
+    def context(self) -> dict[str, Any]:
+        here = (
+            Patient.objects.sent_to(self.hospital.pk).filter(incident=self.incident).select_related("transport__unit")
+        )
+        coming = {each.transport for each in here if each.transport and each.transport.state == "en_route"}
+        ordered = sorted(here, key=lambda each: (bool(each.registered_at), not each.arrived_at))
+        return {
+            "incident": self.incident,
+            "hospital": self.hospital,
+            "patients": ordered,
+            "coming": sorted(coming, key=str),
+        }
+
+    def perform(self, values: dict[str, Any]) -> str:
+        patient = registration.register(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
+        came = (
+            f"from {patient.transport.unit}"
+            if patient.transport
+            else "a walk-in"
+            if patient.walk_in
+            else "from the scene"
+        )
+        return f"{patient} is registered: {patient.acuity or 'not triaged'}, {came}."
+
+    def back(self) -> str:
+        return reverse("register", args=[self.incident.pk, self.hospital.slug])
+
+
+class OnePatient(OneIncident):
+    def load(self) -> None:
+        super().load()
+        self.patient = selectors.patient_for(self.user, self.incident, self.kwargs["number"])
+
+    def back(self) -> str:
+        if self.user.is_ed_staff:
+            return reverse("register", args=[self.incident.pk, self.user.organization.slug])
+        return reverse("patients", args=[self.incident.pk])
+
+
+class Describe(OnePatient, FormPage):
+    def load(self) -> None:
+        super().load()
+        if not self.user.is_ed_staff:
+            selectors.require_runs(self.user, self.incident)
+        self.title = f"{self.incident.label}: patient {self.patient.number}"
+
+    def form(self, **bound: Any) -> Form:
+        initial = {
+            **vars(self.patient),
+            "hospital": self.patient.hospital,
+            "parents": ", ".join(map(str, self.patient.parents)),
+        }
+        form = forms.PatientForm(county=current_county(), initial=initial, **bound)
+        for name in ("hospital", "trauma", "categories", "parents") if self.patient.gone_to else ():
+            del form.fields[name]
+        return form
+
+    def perform(self, values: dict[str, Any]) -> str:
+        return (
+            f"{scene.describe(actor=self.user, incident=self.incident, number=self.patient.number, **values)} is saved."
+        )
+
+
+class Identity(OnePatient, FormPage):
+    roles = REPORTERS
+    lead = "For the receiving hospital and EMS staff alone. This view has been logged."
+
+    def form(self, **bound: Any) -> Form:
+        self.title = f"{self.incident.label}: who is patient {self.patient.number}?"
+        known = identity.read(actor=self.user, incident=self.incident, number=self.patient.number)
+        return forms.IdentityForm(initial=vars(known), **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        return (
+            f"{identity.write(actor=self.user, incident=self.incident, number=self.patient.number, **values)} is saved."
+        )
+
+
+class Search(FormPage):
+    """By POST, so that a name is never in an address, a history or a proxy's log."""
+
+    roles = REPORTERS
+    template = "medalerts/search.html"
+    form_class = forms.SearchForm
+    button = "Search"
+
+    def submit(self, form: Form) -> HttpResponse:
+        return self.show(form=form, searched=True, matches=identity.search(actor=self.user, **form.cleaned_data))

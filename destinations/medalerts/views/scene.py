@@ -1,0 +1,133 @@
+"""The poll, the count and the vehicles."""
+
+import json
+from collections import Counter
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+
+from destinations.medalerts import forms, selectors
+from destinations.medalerts.allocation import ACUITIES
+from destinations.medalerts.models import Patient, Plan
+from destinations.medalerts.services import polls, scene
+from destinations.medalerts.table import table
+from destinations.medalerts.views.incidents import OneIncident, Running
+from destinations.transports.models import Unit
+from destinations.transports.selectors import unit_of
+from destinations.transports.services.common import address_of
+from edstatus.accounts.roles import DECIDERS, Role
+from edstatus.core.forms import Form
+from edstatus.core.views import Button, FormPage
+from edstatus.hospitals.selectors import hospitals
+
+
+class Answer(OneIncident, FormPage):
+    roles = selectors.DISPATCH | {Role.ED_STAFF}
+    template = "medalerts/counts.html"
+    lead = "In all, counting any already sent. You may be sent more, and cannot refuse them."
+    button = "Send the answer"
+
+    def load(self) -> None:
+        super().load()
+        self.hospital = get_object_or_404(hospitals(), slug=self.kwargs["slug"])
+        polls.require_voice(self.user, self.hospital)
+        self.title = f"How many can {self.hospital.name} take?"
+
+    def form(self, **bound: Any) -> Form:
+        last = selectors.latest_answers(self.incident).filter(hospital=self.hospital).first()
+        initial = {"poll": self.incident.polls.latest("pk").pk, **((last and last.places) or {})}
+        return forms.AnswerForm(initial=initial, **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        polls.answer(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
+        return "The answer is in."
+
+
+class PollAgain(OneIncident, FormPage):
+    roles = selectors.DISPATCH
+    title = "Poll again"
+    lead = "Every earlier answer stops counting, and each hospital's screens sound until it answers."
+    button = "Poll these hospitals"
+
+    def form(self, **bound: Any) -> Form:
+        return forms.PollForm(
+            initial={"hospitals": [each.hospital for each in selectors.latest_answers(self.incident)]}, **bound
+        )
+
+    def perform(self, values: dict[str, Any]) -> str:
+        polls.poll_again(actor=self.user, incident=self.incident, **values)
+        return "The hospitals have been paged."
+
+
+class Recount(Running, FormPage):
+    template = "medalerts/counts.html"
+    title = "Who is at the scene now?"
+    lead = "Leave out those who have left."
+    button = "Save the count"
+
+    def form(self, **bound: Any) -> Form:
+        there = Counter(each.acuity for group in scene.at_scene(self.incident) for each in group)
+        now = {acuity: there[acuity] for acuity in Patient.Acuity.values}
+        if "data" in bound:  # once told that the count has changed, the user may send theirs again
+            self.seen = forms.RecountForm(**bound)
+            bound["data"] = bound["data"].copy()
+            bound["data"]["was"] = json.dumps(now)
+        self.asked = forms.RecountForm(initial={**now, "was": now}, **bound)
+        return self.asked
+
+    def perform(self, values: dict[str, Any]) -> str:
+        was = self.seen.cleaned_data["was"] if self.seen.is_valid() else None
+        scene.recount(actor=self.user, incident=self.incident, counts=self.asked.take_counts(), was=was)
+        return ""
+
+
+class AcceptPlan(Running, Button):
+    def perform(self) -> str:
+        scene.accept_plan(actor=self.user, incident=self.incident)
+        return "Accepted. The hospitals can see what is assigned to them."
+
+
+class Send(OneIncident, FormPage):
+    roles = DECIDERS
+    template = "medalerts/send.html"
+    title = "Send a vehicle"
+    button = "It has left"
+    next = ""
+
+    def form(self, **bound: Any) -> Form:
+        runs, own = selectors.runs(self.user, self.incident), unit_of(self.user)
+        units = Unit.objects.filter(active=True).order_by("name")
+        initial = {"hospital": self.request.GET.get("hospital"), "unit": None if runs else own}
+        self.asked = form = forms.SendForm(initial=initial, **bound)
+        form.fields["unit"].queryset = units if runs else units.filter(shifts__user=self.user)  # type: ignore[attr-defined]
+        form.fields["numbers"].choices = self._known()  # type: ignore[attr-defined]
+        chosen = hospitals().filter(slug=str(form["hospital"].value()).replace("\0", "")).first()
+        rows = (row for row in table(self.incident, self.user).rows if row.hospital == chosen)
+        self.proposed = ", ".join(f"{cell.proposed} {cell.acuity}" for row in rows for cell in row.proposed)
+        unwanted = ["vehicle"] * (not runs) + ["reason", "confirm_closed"] * (not (chosen and chosen.closed))
+        for name in unwanted:
+            del form.fields[name]
+        return form
+
+    def _known(self) -> list[tuple[int, str]]:
+        plan, names = (
+            Plan.objects.filter(incident=self.incident).first(),
+            {each.slug: each.name for each in hospitals()},
+        )
+        choices = []
+        for each in (patient for patient in scene.at_scene(self.incident)[0] if patient.acuity in ACUITIES):
+            meant_for = each.hospital or names.get(plan.assignments.get(str(each.number)) if plan else "")
+            family = each.parents and f"child of {' and '.join(map(str, each.parents))}"
+            parts = [str(each), each.tag and f"tag {each.tag}", each.acuity, family, meant_for and f"for {meant_for}"]
+            choices.append((each.number, ", ".join(filter(None, parts))))
+        return choices
+
+    def perform(self, values: dict[str, Any]) -> str:
+        details = {name: value for name, value in values.items() if name not in ACUITIES}
+        transport = scene.send(actor=self.user, incident=self.incident, counts=self.asked.take_counts(), **details)
+        if transport.unit == unit_of(self.user):
+            self.next = address_of(transport)
+        return f"{transport.unit} is on its way to {transport.destination}."
+
+    def back(self) -> str:
+        return self.next or super().back()

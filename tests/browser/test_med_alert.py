@@ -1,0 +1,109 @@
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.steps import press
+
+
+def fill(within, **counts):
+    for acuity, count in counts.items():
+        within.get_by_label(acuity.capitalize(), exact=True).fill(str(count))
+
+
+def test_a_whole_incident(portal, visit, accessible):
+    dispatcher, lead = visit("dispatch"), visit("supervisor", "phone")
+    mercy, kern = visit("nurse-mercy"), visit("nurse-kern-medical", "phone")
+
+    press(lead, "Med-Alert")
+    press(lead, "Declare a Med-Alert")
+    lead.get_by_label("What and where").fill("Bus crash")
+    fill(lead, immediate=2, minor=4)
+    expect(lead.locator("#gps")).to_contain_text("GPS has you")
+    accessible(lead)
+    press(lead, "Declare and page the hospitals")
+    dispatcher.locator("#alarms a").click()
+    press(dispatcher, "Acknowledge")
+    expect(dispatcher.locator("#tally-mercy")).to_contain_text("No answer")
+
+    # A second incident is declared while a nurse is in the middle of both her update and her answer.
+    mercy.get_by_label("ESI 3").fill("7")
+    poll = mercy.get_by_role("form", name="Bed poll: Bus crash")
+    fill(poll, immediate=1, delayed=2)
+    portal.post("oncall", "med-alerts/", title="Gas leak", patients={"minor": 2}, hazmat=True, drill=True)
+    expect(mercy.get_by_role("form", name="Bed poll: Gas leak")).to_contain_text("DRILL")
+    expect(poll.get_by_label("Delayed")).to_be_focused()
+    accessible(mercy)
+    mercy.keyboard.press("Tab")
+    mercy.keyboard.type("6\n")
+    expect(poll).to_have_count(0)
+    expect(mercy.get_by_label("ESI 3")).to_have_value("7")
+    expect(dispatcher.locator("#tally-mercy [data-acuity]")).to_have_text(["1", "2", "6"])
+
+    poll = kern.get_by_role("form", name="Bed poll: Bus crash")
+    fill(poll, immediate=3, delayed=0, minor=0)
+    accessible(kern)
+    poll.get_by_role("button").click()
+    expect(lead.locator("#plan li")).to_have_text(
+        [re.compile(r"Mercy Hospital\s*4 minor"), re.compile(r"Kern Medical\s*2 immediate")]
+    )
+    press(lead, "Acknowledge")
+    accessible(lead)
+
+    press(lead, "Send to Kern Medical")
+    lead.get_by_label("Unit", exact=True).select_option("Medic 1")
+    fill(lead, immediate=2)
+    accessible(lead)
+    press(lead, "It has left")
+    expect(kern.locator("#ambulances")).to_contain_text("Med-Alert: 2 immediate")
+    press(dispatcher, "Send to Mercy Hospital")
+    dispatcher.get_by_label("Or name any vehicle").fill("Sheriff 12")
+    fill(dispatcher, minor=4)
+    press(dispatcher, "It has left")
+    expect(lead.locator(".figures")).to_contain_text("6 en route")
+    press(lead, "End")
+    press(lead, "The scene is clear: end it")
+    expect(dispatcher.get_by_role("heading", level=1)).to_contain_text("Ended")
+
+    mercy.locator("#side section", has_text="Bus crash").get_by_role("link", name="Register patients").click()
+    press(mercy, "Arrived: Sheriff 12")
+    expect(mercy.locator("#ours")).to_contain_text("Not registered")
+    expect(mercy.get_by_label("Tag number")).to_be_focused()
+    for tag, outcome in [
+        ("T1", "Patient 3 is registered"),
+        ("T1", "already registered"),
+        ("T2", "Patient 4 is registered"),
+    ]:
+        mercy.keyboard.type(f"{tag}\n")  # as a scanner does
+        expect(mercy.get_by_text(outcome)).to_be_visible()
+    accessible(mercy)
+    press(mercy, "Name of Patient 3")
+    mercy.get_by_label("Name (optional)").fill("Test Patient")
+    press(mercy, "Save")
+    expect(mercy.get_by_text("Patient 3 is saved")).to_be_visible()
+    mercy.goto("/med-alerts/search/")
+    mercy.get_by_label("Name, detail or tag").fill("test")
+    press(mercy, "Search")
+    expect(mercy.get_by_role("heading", name="Test Patient")).to_be_visible()
+    accessible(mercy)
+
+    expect(dispatcher.locator(".figures")).to_contain_text("4 arrived")
+    accessible(dispatcher)
+    press(dispatcher, "Close")
+    dispatcher.get_by_label("Reason").fill("Everyone is accounted for")
+    press(dispatcher, "Close it")
+    press(dispatcher, "Report")
+    expect(dispatcher.get_by_role("row", name="Mercy Hospital").first).to_contain_text("4 of 6")
+    accessible(dispatcher)
+    for part in (
+        "",
+        "1/patients/",
+        "1/patients/1/",
+        "2/count/",
+        "2/leaders/",
+        "2/poll/",
+        "2/update/",
+        "2/capacity/heart/",
+    ):
+        dispatcher.goto(f"/med-alerts/{part}")
+        accessible(dispatcher)
+    assert "Test Patient" not in portal.log
