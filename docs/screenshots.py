@@ -34,7 +34,15 @@ def take(browser: Browser, address: str) -> None:
     crew.get_by_role("button", name="Where do we go?").click()
     crew.wait_for_selector(".verdict")
     save(crew, "crew")
-    save(visit(browser, address, "dispatch", 1280, 830), "board")
+    dispatch = visit(browser, address, "dispatch", 1440, 830)
+    save(dispatch, "board")
+    dispatch.get_by_role("link", name="Med-Alert").click()
+    dispatch.get_by_role("button", name="play a bus crash").click()
+    dispatch.get_by_role("button", name="Acknowledge").click()
+    dispatch.get_by_text("Mutual aid 21").first.wait_for(timeout=120_000)
+    dispatch.reload()
+    dispatch.set_viewport_size({"width": 1440, "height": 1040})
+    save(dispatch, "med-alert")
 
 
 def main() -> None:

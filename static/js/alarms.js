@@ -30,7 +30,7 @@ async function acknowledge(id, alarm) {
 }
 
 function sound() {
-  if (!list.querySelector(".alarm:not([data-quiet])")) return;
+  if (!document.querySelector(".alarm:not([data-quiet])")) return;
   ring();
   if (navigator.userActivation?.hasBeenActive) navigator.vibrate?.([200, 100, 200]);
 }
@@ -42,4 +42,5 @@ on("alarms", ({ alarms }) => {
   list.prepend(...fresh.map(draw));
   if (fresh.length) sound();
 });
+on("new-alarm", sound);
 setInterval(sound, 3000);

@@ -78,7 +78,13 @@ function show(page, response, form) {
   const main = document.getElementById("main");
   // A button that only changes something on the same page leaves the reader where they were.
   if (moved || main.querySelector("[data-announce]")) scrollTo(0, 0);
-  (main.querySelector("[data-announce]") ?? main).focus({ preventScroll: response.ok });
+  const next = main.querySelector("[autofocus]");
+  ((response.ok && next) || main.querySelector("[data-announce]") || main).focus({ preventScroll: response.ok });
+  // After a refusal too, a scanner's next tag must replace the last and not be lost.
+  if (next?.value && !response.ok) {
+    next.focus({ preventScroll: true });
+    next.select();
+  }
   drawn(main);
   emit("navigated");
 }
@@ -87,6 +93,8 @@ const address = () => location.pathname + location.search;
 let shown = address();
 addEventListener("popstate", () => address() !== shown && location.reload());
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
+
+document.addEventListener("click", ({ target }) => target.closest("[data-print]") && print());
 
 // A link in an error summary puts the cursor in its field, or on a group's first choice.
 document.addEventListener("click", (event) => {

@@ -128,7 +128,7 @@ function fitWall() {
   }
 }
 if (document.documentElement.classList.contains("wall")) {
-  for (const change of ["beat", "fragments", "alarms", "chimes"]) on(change, () => requestAnimationFrame(fitWall));
+  for (const change of ["beat", "fragments", "alarms", "chimes", "polls"]) on(change, () => requestAnimationFrame(fitWall));
   addEventListener("resize", fitWall);
 }
 

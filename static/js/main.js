@@ -3,6 +3,8 @@ import "./census.js";
 import "./chimes.js";
 import "./forms.js";
 import "./live.js";
+import "./locate.js";
+import "./polls.js";
 import "./question.js";
 import "./snapshot.js";
 import "./stamps.js";
@@ -11,5 +13,6 @@ import { drawn } from "./page.js";
 import { connect } from "./stream.js";
 
 restoreDraft();
+document.querySelector("main [data-announce]")?.focus();
 drawn(document.querySelector("main"));
 connect();
