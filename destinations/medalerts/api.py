@@ -44,11 +44,10 @@ class Incidents(ApiView):
 
     @extend_schema(request=shapes.DeclarationSerializer, responses={201: shapes.IncidentDetailSerializer})
     def post(self, request: Request) -> Response:
-        """Declare one. With too few patients it is declared all the same, with `warnings`."""
+        """Declare one. Too few patients, or another at the same scene, give `warnings` and do not stop it."""
         values = self.read(shapes.DeclarationSerializer)
-        incident = incidents.declare(actor=self.user, **values)
-        doubts = incidents.doubts(values["patients"], hazmat=incident.hazmat, overload=incident.overload)
-        return Response(described(incident, self.user, doubts), status=201)
+        doubts = incidents.doubts(**values)
+        return Response(described(incidents.declare(actor=self.user, **values), self.user, doubts), status=201)
 
 
 class Warn(ApiView):
@@ -140,6 +139,15 @@ class Registrations(ForIncident):
         details = self.read(shapes.RegistrationSerializer)
         patient = registration.register(actor=self.user, incident=self.incident, hospital=hospital, **details)
         return Response(shapes.PatientSerializer(patient).data, status=201)
+
+
+class Unregister(ForIncident):
+    roles = REPORTERS
+
+    @extend_schema(request=None, responses=shapes.IncidentDetailSerializer)
+    def post(self, request: Request, pk: int, number: int) -> Response:
+        registration.unregister(actor=self.user, incident=self.incident, number=number)
+        return Response(described(self.incident, self.user))
 
 
 class Identity(ForIncident):

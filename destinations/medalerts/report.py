@@ -74,4 +74,4 @@ def report(incident: Incident, user: User) -> Report:
         )
         for each in (answers if selectors.involved(user, incident) else ())
     ]
-    return Report(incident, table(incident, user), replies, timeline(incident, user))
+    return Report(incident, table(incident, user, in_hindsight=True), replies, timeline(incident, user))

@@ -58,9 +58,13 @@ class Table:
     totals: dict[str, int]
 
 
-def table(incident: Incident, user: User) -> Table:
+def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Table:
+    """`in_hindsight` takes each hospital's last offer, even if a later poll went unanswered."""
     patients = list(Patient.objects.filter(incident=incident))
     answers = {each.hospital_id: each for each in selectors.latest_answers(incident)}
+    if in_hindsight:
+        given = Answer.objects.filter(poll__incident=incident, answered_at__isnull=False).order_by("poll")
+        answers |= {each.hospital_id: each for each in given}
     plan = Plan.objects.filter(incident=incident).first()
     waiting = [each for each in patients if each.stage == "at_scene"]
     counts = Counter((each.gone_to or each.hospital_id, each.acuity, each.stage) for each in patients)

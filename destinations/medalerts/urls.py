@@ -25,6 +25,8 @@ urlpatterns = [
     path("med-alerts/<int:pk>/patients/", patients.Patients.as_view(), name="patients"),
     path("med-alerts/<int:pk>/patients/<int:number>/", patients.Describe.as_view(), name="patient"),
     path("med-alerts/<int:pk>/patients/<int:number>/identity/", patients.Identity.as_view(), name="identity"),
+    path("med-alerts/<int:pk>/patients/<int:number>/unregister/", patients.Unregister.as_view(), name="unregister"),
+    path("api/v1/med-alerts/<int:pk>/patients/<int:number>/unregister/", api.Unregister.as_view()),
     path("api/v1/med-alerts/", api.Incidents.as_view()),
     path("api/v1/med-alerts/warn/", api.Warn.as_view()),
     path("api/v1/med-alerts/search/", api.Search.as_view()),

@@ -9,6 +9,9 @@ from typing import NamedTuple
 
 from destinations.medalerts.allocation.problem import Problem
 
+# The first ambulances leave before anyone has answered. A silent trauma centre is taken for this many typical EDs.
+CENTER_SIZE = 3
+
 
 class Share(NamedTuple):
     """Of the patients still at the scene. `fair` is in proportion to capacity, and lies between the other two."""
@@ -25,7 +28,12 @@ def shares(problem: Problem, acuity: str) -> dict[str, Share]:
     answered = {slug: int(getattr(capacity, acuity)) for slug, capacity in capacities.items() if capacity}
     # A hospital that has not answered is taken for a typical one, once the offered places are gone.
     typical = max(1, median_low(answered.values())) if answered else 1
-    silent = {slug: typical for slug in capacities if slug not in answered}
+    injured = any(each.needs_trauma_center for each in patients)
+    silent = {
+        slug: typical * (CENTER_SIZE if injured and problem.hospitals[slug].trauma_center else 1)
+        for slug in capacities
+        if slug not in answered
+    }
 
     found = dict.fromkeys(capacities, Share(0, Fraction(0), 0))
     for places in (answered, silent):

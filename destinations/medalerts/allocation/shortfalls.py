@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from destinations.medalerts.allocation.problem import ACUITIES, Problem
+from destinations.medalerts.allocation.problem import Problem
 
 
 def shortfalls(problem: Problem, assignments: Mapping[str, str]) -> Iterator[str]:
@@ -16,17 +16,19 @@ def shortfalls(problem: Problem, assignments: Mapping[str, str]) -> Iterator[str
         yield f"No open hospital is within {problem.reach_minutes:g} minutes."
 
     loads: Counter[tuple[str, str]] = Counter((slug, each.acuity) for each, slug in placed)
+    # Of the rest, only what the plan itself proposes: those who have left cannot be helped.
+    proposed = [(each, slug) for each, slug in placed if each.at is None]
+    if silent := sorted({names[slug] for _, slug in proposed if hospitals[slug].capacity is None}):
+        yield f"Used with no answer to go by: {', '.join(silent)}."
     for slug, hospital in hospitals.items():
-        offered = hospital.capacity
-        if offered is None:
-            if total := sum(loads[slug, acuity] for acuity in ACUITIES):
-                yield f"{names[slug]} has not answered, and gets {_patients(total)}."
-        elif over := [f"{n} {acuity}" for acuity, places in offered if (n := loads[slug, acuity] - places) > 0]:
+        if over := [
+            f"{n} {acuity}" for acuity, places in hospital.capacity or () if (n := loads[slug, acuity] - places) > 0
+        ]:
             yield f"{names[slug]} gets more than it offered, by {' and '.join(over)}."
 
-    if away := sum(each.needs_trauma_center and not hospitals[slug].trauma_center for each, slug in placed):
-        yield f"No trauma centre has room for {_patients(away, 'immediate trauma patient')}."
-    missed = Counter(name for each, slug in placed for name in each.lists if name not in hospitals[slug].lists)
+    if away := sum(each.needs_trauma_center and not hospitals[slug].trauma_center for each, slug in proposed):
+        yield f"No trauma centre has offered a place for {_patients(away, 'immediate trauma patient')}."
+    missed = Counter(name for each, slug in proposed for name in each.lists if name not in hospitals[slug].lists)
     for name, count in missed.items():
         yield f"{name}: no designated hospital has room for {_patients(count)}."
     for child, slug in placed:

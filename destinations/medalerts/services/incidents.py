@@ -38,11 +38,21 @@ AREAS = ("county", "metro", "reach")
 AT_SCENES = {Role.CREW, Role.SUPERVISOR}
 
 
-def doubts(patients: Mapping[str, int], *, hazmat: bool, overload: bool) -> list[str]:
-    """Nothing is refused for being too small: the first count is often wrong."""
-    least, count = current_county().med_alerts.least_patients, sum(patients.values())
-    small = count < least and not hazmat and not overload
-    return [f"A Med-Alert is for {least} or more patients, or hazardous materials. This has {count}."] * small
+def doubts(*, patients: Mapping[str, int], location: Point | None = None, **details: Any) -> list[str]:
+    """Takes what `declare` does. Nothing is refused for these: the first count is often wrong."""
+    county, count, found = current_county(), sum(patients.values()), []
+    if (
+        count < (least := county.med_alerts.least_patients)
+        and not details.get("hazmat")
+        and not details.get("overload")
+    ):
+        found.append(f"A Med-Alert is for {least} or more patients, or hazardous materials. This has {count}.")
+    if location and not details.get("drill"):
+        same_scene = selectors.real_and_active().filter(scene=county.whereabouts(location))
+        found += [
+            f"{each} is already active near there: {sentence(each.title)} Is this the same one?" for each in same_scene
+        ]
+    return found
 
 
 def declare(
@@ -205,7 +215,13 @@ def _open(actor: User, incident: Incident, patients: Mapping[str, int], area: st
     log(actor, incident, "declared", f"Declared. {_described(incident)} Patients: {in_words(patients)}.")
     polls.open_poll(incident, _in_area(incident, area))
     others = (each for each in selectors.leaders(incident) if each != actor)
-    tell(others, incident, f"Declared by {actor}. {polls.summary(incident)}", alarm=f"declared:{incident.pk}")
+    tell(
+        others,
+        incident,
+        f"Declared by {actor}. {polls.summary(incident)}",
+        alarm=f"declared:{incident.pk}",
+        topic="med_alert",
+    )
 
 
 def _end(actor: User | None, incident: Incident, note: str) -> None:
@@ -216,7 +232,7 @@ def _end(actor: User | None, incident: Incident, note: str) -> None:
     settle(*(f"{name}:{incident.pk}" for name in ("declared", "leaders", "silent")))
     log(actor, incident, "ended", f"Ended. {note}".strip(), was=State.ACTIVE)
     news = "Ended." if incident.overload else "Ended: the scene is clear. Go on registering patients as they arrive."
-    tell([*selectors.hospital_staff(incident), *selectors.leaders(incident)], incident, news)
+    tell([*selectors.hospital_staff(incident), *selectors.leaders(incident)], incident, news, topic="med_alert")
 
 
 def _locate(incident: Incident, location: Point | None) -> None:

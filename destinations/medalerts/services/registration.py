@@ -8,12 +8,14 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
+from destinations.medalerts import selectors
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Incident, Patient
 from destinations.medalerts.services import identity
 from destinations.medalerts.services.common import lock, log, tell
 from destinations.medalerts.services.scene import add_patients, read_tag
 from edstatus.accounts.models import User
+from edstatus.accounts.roles import REPORTERS, require
 from edstatus.accounts.selectors import ed_staff
 from edstatus.core.errors import Conflict, one_of
 from edstatus.county.selectors import current_county
@@ -35,7 +37,7 @@ def register(
     details: str = "",
     do_not_disclose: bool = False,
 ) -> Patient:
-    """A tag is enough. It finds a patient tagged at the scene, else the next one sent here, else it is a walk-in."""
+    """A tag is enough. It finds a patient tagged at the scene, else one who has arrived, else it is a walk-in."""
     require_access(actor, hospital)
     tag = read_tag(tag, missing="Type or scan the tag number.")
     if acuity:
@@ -86,17 +88,31 @@ def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in
                 f"This tag was already registered at {tagged.hospital} at {when}, as patient {tagged.number}."
             )
         return tagged
-    expected = (
-        []
-        if walk_in
-        else list(Patient.objects.sent_to(hospital.pk).filter(incident=incident, registered_at=None, tag=""))
-    )
-    # Here before on the way, then of the same acuity, then the sickest.
-    return min(
-        expected,
-        key=lambda each: (not each.arrived_at, each.acuity != acuity, each.acuity != ACUITIES[0]),
-        default=None,
-    )
+    sent = Patient.objects.sent_to(hospital.pk).filter(incident=incident, registered_at=None, tag="")
+    expected = [] if walk_in else sorted(sent, key=lambda each: each.acuity != ACUITIES[0])
+    here = [each for each in expected if each.arrived_at]
+    match = next((each for each in here if acuity in ("", each.acuity)), None)
+    # A guess here would turn a patient who is still on the road into somebody else.
+    if here and not match:
+        raise Conflict(f'Nobody waiting was sent as {acuity}. Tick "walk-in", or register them as sent and re-triage.')
+    if expected and not match:
+        raise Conflict('No vehicle with patients to register has arrived. Mark it arrived first, or tick "walk-in".')
+    return match
+
+
+@transaction.atomic
+def unregister(*, actor: User, incident: Incident, number: int) -> None:
+    """For a mistake. A walk-in is struck out, and anyone else is expected again. The tag and any name go."""
+    require(actor, REPORTERS)
+    incident = lock(incident)
+    patient = selectors.patient_for(actor, incident, number)
+    if patient.registered_at is None:
+        raise Conflict(f"{patient} is not registered.")
+    log(actor, incident, "unregistered", f"{patient.hospital} took back the registration of patient {number}.")
+    row = Patient.objects.filter(pk=patient.pk)
+    row.update(registered_at=None, hospital=None, tag="", name="", details="", do_not_disclose=False)
+    if patient.walk_in:
+        row.delete()
 
 
 def unregistered() -> QuerySet[Patient]:

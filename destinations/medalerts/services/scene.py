@@ -112,6 +112,8 @@ def describe(*, actor: User, incident: Incident, number: int, **changes: Any) ->
     if "hospital" in changes:
         _assign(patient, changes["hospital"])
     patient.save()
+    if (vehicle := patient.transport) and vehicle.active:
+        Transport.objects.filter(pk=vehicle.pk).update(**_as_the_ed_sees(incident, list(vehicle.casualties.all())))
     if _described(patient) != was:
         log(actor, incident, "patient_changed", f"{patient}: {_described(patient)}.", was=was)
     return patient
@@ -162,6 +164,8 @@ def send(
     check_counts(counts or {})
     reason = one_line("reason", reason, limit=200, missing=None)
     trips.check_open(hospital, reason, confirm_closed)
+    if unit and vehicle.strip():
+        raise ValidationError({"vehicle": "Choose a unit or name a vehicle, not both."})
     unit = unit or vehicle_named(vehicle)
     aboard = _take(incident, hospital, counts or {}, numbers)
     load = in_words(Counter(each.acuity for each in aboard))
@@ -169,8 +173,7 @@ def send(
         unit=unit,
         started_by=actor,
         drill=incident.drill,
-        patient=f"{incident.label}{', HAZMAT' * incident.hazmat}: {load}",
-        needs_gurney=incident.hazmat or any(each.acuity != Acuity.MINOR for each in aboard),
+        **_as_the_ed_sees(incident, aboard),
     )
     trips.send(actor, transport, hospital, incident.minutes.get(hospital.slug), departure=reason)
     Patient.objects.filter(pk__in=[each.pk for each in aboard]).update(transport=transport, hospital=None, reminders=0)
@@ -202,6 +205,14 @@ def suggest_instead(transport: Transport, **kwargs: Any) -> str | None:
     return plan.assignments.get(str(numbers[0])) if numbers else None
 
 
+def _as_the_ed_sees(incident: Incident, aboard: list[Patient]) -> dict[str, Any]:
+    load = in_words(Counter(each.acuity for each in aboard))
+    return {
+        "patient": f"{incident.label}{', HAZMAT' * incident.hazmat}: {load}",
+        "needs_gurney": incident.hazmat or any(each.acuity != Acuity.MINOR for each in aboard),
+    }
+
+
 def _incident_of(transport: Transport) -> Incident | None:
     return None if transport.decision_id else Incident.objects.filter(patients__transport=transport).first()
 
@@ -216,7 +227,11 @@ def _take(incident: Incident, hospital: Hospital, counts: Mapping[str, int], num
         theirs.sort(key=lambda each: (each.hospital_id != hospital.pk, each.hospital_id is not None))
         if count > len(theirs) and any(each.acuity == acuity and each not in aboard for each in known):
             raise ValidationError({acuity: f"Only {len(theirs)} have no tag or details. Say which of the others."})
-        # The scene's count is an estimate. More in the vehicle means that there were more.
+        # The scene's count is an estimate, so one or two more are simply added. Many more is a slip of the finger.
+        if count > len(theirs) + 2:
+            raise ValidationError(
+                {acuity: f"Only {len(theirs)} are counted at the scene. Check this, or recount first."}
+            )
         aboard += theirs[:count] + add_patients(incident, {acuity: max(0, count - len(theirs))})
     if not aboard:
         raise ValidationError({"immediate": "Say how many patients are aboard."})

@@ -41,12 +41,12 @@ class Declare(FormPage):
     def submit(self, form: Form) -> HttpResponse:
         assert isinstance(form, forms.DeclareForm)
         values = form.cleaned_data
-        flags = {name: values.get(name, False) for name in ("hazmat", "overload")}
-        doubts = incidents.doubts(form.take_counts(), **flags)
-        if doubts and values["title"] and not values["confirmed"]:
-            return self.show(400, form=form, doubts=doubts)
-        self.details = flags | {name: values[name] for name in ("title", "drill", "trauma", "area")}
+        self.details = {
+            name: values.get(name, False) for name in ("title", "hazmat", "overload", "drill", "trauma", "area")
+        }
         self.details |= {"patients": form.take_counts(), "location": form.location()}
+        if (doubts := incidents.doubts(**self.details)) and values["title"] and not values["confirmed"]:
+            return self.show(400, form=form, doubts=doubts)
         return super().submit(form)
 
     def perform(self, values: dict[str, Any]) -> str:

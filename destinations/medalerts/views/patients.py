@@ -101,6 +101,22 @@ class Describe(OnePatient, FormPage):
         )
 
 
+class Unregister(OnePatient, FormPage):
+    roles = REPORTERS
+    form_class = Form
+    lead = "For a mistake. Its tag and any name are removed."
+    button = "Take it back"
+    grave = True
+
+    def load(self) -> None:
+        super().load()
+        self.title = f"Take back the registration of patient {self.patient.number}"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        registration.unregister(actor=self.user, incident=self.incident, number=self.patient.number)
+        return f"{self.patient} is no longer registered."
+
+
 class Identity(OnePatient, FormPage):
     roles = REPORTERS
     lead = "For the receiving hospital and EMS staff alone. This view has been logged."

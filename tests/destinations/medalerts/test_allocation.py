@@ -55,11 +55,19 @@ def test_before_anyone_answers_the_load_is_spread():
     assert loads(plan({name: hospital(places=None) for name in "abc"}, minor=9)) == dict.fromkeys("abc", 3)
 
 
+def test_before_anyone_answers_the_first_trauma_patients_go_to_the_centre():
+    hospitals = {"a": hospital(2, None), "b": hospital(3, None), "centre": hospital(9, None, trauma_center=True)}
+    assert loads(plan(hospitals, *[{"acuity": "immediate", "trauma": True}] * 3)) == {"centre": 3}
+
+
 def test_immediate_trauma_fills_the_trauma_centre_first():
     hospitals = {"near": hospital(2), "centre": hospital(40, (2, 5, 5), trauma_center=True)}
     result = plan(hospitals, *[{"acuity": "immediate", "trauma": True}] * 3, immediate=2)
     assert [result.assignments[f"p{n}"] for n in (3, 4)] == ["near", "near"]
-    assert (loads(result)["centre"], result.unmet) == (2, ["No trauma centre has room for 1 immediate trauma patient."])
+    assert (loads(result)["centre"], result.unmet) == (
+        2,
+        ["No trauma centre has offered a place for 1 immediate trauma patient."],
+    )
 
 
 def test_a_parent_follows_a_child_to_its_designated_hospital():

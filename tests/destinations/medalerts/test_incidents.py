@@ -43,7 +43,7 @@ def test_declaring_pages_and_polls_every_open_hospital(cast, declare):
 
 def test_too_few_patients_warns_and_goes_on(cast, declare):
     assert "5 or more" in declare(patients={"minor": 4}).declared.json()["warnings"][0]
-    assert declare(patients={"minor": 1}, hazmat=True).declared.json()["warnings"] == []
+    assert declare(patients={"minor": 1}, hazmat=True, location=None).declared.json()["warnings"] == []
     client = browser(cast.dispatcher)
     assert ("Declare it anyway?" in client.post("/med-alerts/new/", FORM).text, Incident.objects.count()) == (True, 2)
     page = client.post("/med-alerts/new/", FORM | {"confirmed": "on"}, follow=True)
@@ -56,6 +56,10 @@ def test_too_few_patients_warns_and_goes_on(cast, declare):
 )
 def test_a_bad_declaration_is_refused(declare, body, field):
     assert list(declare(**body).declared.json()) == [field]
+
+
+def test_a_second_declaration_at_the_same_scene_is_queried(cast, crash, declare):
+    assert "Is this the same one?" in declare(cast.crew).declared.json()["warnings"][0]
 
 
 def test_a_hospital_raises_the_alarm_with_dispatch_and_on_call_staff(cast):
@@ -191,6 +195,7 @@ def test_the_report_gives_the_timeline_the_polls_speed_and_distribution_and_no_f
     later(1.5)
     crash.answer(cast.nurse, "mercy", minor=1)
     crash.send(minor=2)
+    crash.post(cast.dispatcher, "poll")  # which goes unanswered
     crash.post(cast.nurse, "messages", text="=HYPERLINK(1)")
     client = browser(cast.dispatcher)
     rows = list(csv.DictReader(StringIO(client.get(f"{crash.page}report.csv").text.lstrip("\ufeff"))))

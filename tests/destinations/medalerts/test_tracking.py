@@ -197,3 +197,34 @@ def test_names_are_erased_after_the_retention_period(later, cast, crash, named):
     assert search(cast.on_call, "zoe") == [NAME]
     later(1)
     assert Patient.objects.values_list("name", "details", "tag").get(number=named) == ("", "", "T1")
+
+
+def test_registration_asks_rather_than_guesses_and_can_be_taken_back(cast, crash):
+    sent = crash.send(immediate=1)
+    assert "Mark it arrived first" in crash.post(cast.nurse, "register/mercy", tag="W1").json()["detail"]
+    trip(cast.nurse, sent, "arrive")
+    assert "sent as minor" in crash.post(cast.nurse, "register/mercy", tag="W1", acuity="minor").json()["detail"]
+    for walk_in in (True, False):
+        number = crash.post(cast.nurse, "register/mercy", tag="W1", walk_in=walk_in).json()["number"]
+        assert crash.post(cast.nurse, f"patients/{number}/unregister").status_code == 200
+    assert (Patient.objects.count(), Patient.objects.exclude(tag="").count(), crash.cell("mercy", "immediate")[3]) == (
+        9,
+        0,
+        1,
+    )
+
+
+def test_a_slip_on_the_send_form_invents_nobody(cast, crash):
+    assert list(crash.send(delayed=22).json()) == ["delayed"]
+    assert list(
+        crash.post(cast.supervisor, "send", hospital="mercy", unit=cast.unit.pk, vehicle="Car", numbers=[1]).json()
+    ) == ["vehicle"]
+
+
+def test_a_scene_lead_looks_after_a_vehicle_that_dispatch_sent_and_a_retriage_reaches_the_ed(cast, crash):
+    sent = crash.post(cast.dispatcher, "send", hospital="mercy", vehicle="Car", numbers=[9])
+    crash.describe(9, acuity="immediate")
+    assert (
+        trip(cast.supervisor, sent, "divert", hospital="heart", reason="Worse").json()["patient"]
+        == "Med-Alert: 1 immediate"
+    )
