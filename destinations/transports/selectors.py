@@ -53,8 +53,9 @@ def transports_for(user: User) -> QuerySet[Transport]:
         return transports.filter(hospital=user.organization_id)
     theirs = Q(unit__in=Unit.objects.filter(shifts__user=user)) if user.is_crew else Q()
     mine = Q(started_by=user) | (Q(unit__provider=user.organization_id) & theirs)
-    # Any dispatcher may be running a Med-Alert, whoever's vehicles it sends.
-    return transports.filter(mine | Q(decision=None) if user.role == Role.DISPATCHER else mine)
+    # Whoever runs a Med-Alert looks after its vehicles, whatever their provider.
+    led = Q(pk__in=Transport.objects.filter(casualties__incident__scene_lead=user))
+    return transports.filter(mine | (Q(decision=None) if user.role == Role.DISPATCHER else led))
 
 
 def own_trips(user: User) -> QuerySet[Transport]:

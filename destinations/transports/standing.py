@@ -57,7 +57,10 @@ def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str])
     then = decision.scenario
     states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
     now = decide(
-        decision.county, then.model_copy(update={"hospitals": states, "rotation_queue": routing.queue(decision.county)})
+        decision.county,
+        then.model_copy(
+            update={"hospitals": states, "rotation_queue": routing.queue(decision.county, decision.transport)}
+        ),
     )
     return now.destination, now.advise
 

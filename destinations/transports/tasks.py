@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from destinations.transports.services import delays, requests, rerouting, routing, trips
+from destinations.transports.services import delays, rerouting, routing, trips
 
 
 @shared_task
@@ -12,6 +12,5 @@ def reroute() -> None:
 def sweep() -> None:
     rerouting.reroute_from_closed_hospitals()
     routing.end_if_due()
-    requests.escalate_unanswered()
     delays.page_about_delays()
     trips.chase_missing_arrivals()

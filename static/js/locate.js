@@ -6,7 +6,7 @@ const FRESH_MS = 120_000;
 
 const form = () => document.getElementById("gps")?.closest("form");
 let watch;
-let fixedAt = Date.now();
+let fixedAt = 0; // coordinates that came with the page are of unknown age
 
 function setFix(text, { latitude = "", longitude = "" } = {}) {
   if (!form()) return;

@@ -166,7 +166,6 @@ class RoutingRequestSerializer(Serializer):
     facility = optional_text()
     arrangements = optional_text()
     asked_at = serializers.DateTimeField()
-    escalated_at = moment()
     answered_at = moment()
     hospital = serializers.CharField(source="hospital.slug", allow_null=True)
     answer = optional_text()

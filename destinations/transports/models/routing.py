@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from destinations.transports.models.decisions import Decision
+from destinations.transports.models.trips import Transport
 from destinations.transports.models.units import Unit
 from edstatus.accounts.models import User
 from edstatus.county.schema import County
@@ -38,11 +39,12 @@ class Routing(models.Model):
     def centralized(self) -> bool:
         return self.in_force == self.Mode.CENTRALIZED
 
-    def queue(self, county: County) -> tuple[str, ...] | None:
-        """Front first, or None out of rotation. It follows the county file if that changes meanwhile."""
+    def queue(self, county: County, trip: Transport | None = None) -> tuple[str, ...] | None:
+        """Front first, or None out of rotation. A `trip` under way still holds the turn that it took."""
         if self.in_force != self.Mode.ROTATION:
             return None
-        return tuple(slug for slug in dict.fromkeys([*self.turns, *county.rotation]) if slug in county.rotation)
+        held = [trip.hospital.slug] if trip and trip.hospital else []
+        return tuple(slug for slug in dict.fromkeys([*held, *self.turns, *county.rotation]) if slug in county.rotation)
 
 
 class RoutingRequest(models.Model):
@@ -75,7 +77,6 @@ class RoutingRequest(models.Model):
     proposed = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="+", help_text="The crew's own.")
     facility = models.CharField(max_length=100, blank=True, help_text="Outside the county.")
     arrangements = models.CharField(max_length=200, blank=True)
-    escalated_at = models.DateTimeField(null=True)
     answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     answered_at = models.DateTimeField(null=True)
     hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="+", help_text="The order.")

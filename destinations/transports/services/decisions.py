@@ -36,7 +36,7 @@ def work_out(asker: User, question: Mapping[str, Any], transport: Transport | No
     asked = read_question(question, county)
     minutes, travel = travel_minutes(county, asked.location, air=asked.air)
     statuses = board(county)
-    scenario = scenario_for(asked, county, statuses, minutes, selectors.routing().queue(county))
+    scenario = scenario_for(asked, county, statuses, minutes, selectors.routing().queue(county, transport))
     inputs = scenario.model_dump(mode="json")
     answer = None if in_worker else ask_worker(WORKER, decide_in_worker, version.number, inputs)
     return Decision(

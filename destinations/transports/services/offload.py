@@ -48,13 +48,20 @@ def arrive(*, actor: User, transport: Transport, at: datetime | None = None) -> 
 
 @transaction.atomic
 def undo_arrival(*, actor: User, transport: Transport) -> Transport:
-    """For "Arrived" pressed by mistake. It is the crew's to take back: an ED could use it to restart the clock."""
-    transport = take(actor, transport, State.WAITING, roles=DECIDERS)
+    """For a press by mistake, or an ED's on the wrong row. Not for the ED, which could restart the clock by it."""
+    transport = take(actor, transport, State.WAITING, State.DONE, roles=DECIDERS)
+    if transport.state == State.DONE and not transferred_by_ed(transport):
+        raise Conflict("Your side recorded the transfer of care. Correct its times instead.")
+    transport.transferred_at, transport.receiver_name, transport.receiver_role = None, "", ""
     transport.state, transport.arrived_at, transport.triaged_at = State.EN_ROUTE, None, None
     transport.delay_paged, transport.never_event_paged, transport.waiting_room = False, False, ""
     log(actor, transport, Kind.CORRECTED, "It has not arrived yet.")
     settle(*alarms_of(transport, "offload_delay", "never_event"))
     return transport
+
+
+def transferred_by_ed(transport: Transport) -> bool:
+    return transport.events.filter(kind=Kind.TRANSFERRED).latest("pk").by.is_ed_staff
 
 
 @transaction.atomic

@@ -1,11 +1,9 @@
 """What crews ask of on-call staff: an order (VII.F), or leave to go out of the county (IV.D.3)."""
 
-from datetime import timedelta
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.db.models.functions import Coalesce
 from django.urls import reverse
 from django.utils import timezone
 
@@ -15,14 +13,13 @@ from destinations.transports.services.common import lock_routing, redraw_unit
 from destinations.transports.services.units import acting_unit
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, EMS, Roles, require
-from edstatus.accounts.selectors import on_call_staff, with_role
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
 from edstatus.inbox.services import raise_alarm, sentence
-from notifications.services import settle
+from edstatus.oncall import escalation
 
 Kind, State = RoutingRequest.Kind, RoutingRequest.State
 
@@ -66,7 +63,8 @@ def file_request(asker: User, decision: Decision, unit: Unit, kind: str, **detai
         raise Conflict("On-call staff already have this request.")
     request = RoutingRequest.objects.create(kind=kind, decision=decision, unit=unit, asked_by=asker, **details)
     record(asker, "routing.requested", str(request), after={"kind": kind, "unit": unit.name})
-    raise_alarm(on_call_staff(), "routing_request", _question(request), alarm=_alarm(request), link=reverse("on-call"))
+    minutes = current_county().intervals.escalate_routing_minutes
+    escalation.begin("routing_request", _question(request), alarm=_alarm(request), minutes=minutes, needs_answer=True)
     redraw_unit(unit, asker)
     return request
 
@@ -111,19 +109,6 @@ def release_waiting_crews() -> None:
         _answer(None, request, State.WITHDRAWN, "Centralized routing has ended. Confirm the destination yourself.", "")
 
 
-def escalate_unanswered() -> None:
-    """To all EMS staff, again and again: a crew is waiting with a patient."""
-    now, minutes = timezone.now(), current_county().intervals.escalate_routing_minutes
-    waiting = RoutingRequest.objects.filter(state=State.WAITING).alias(last=Coalesce("escalated_at", "asked_at"))
-    due = waiting.filter(last__lte=now - timedelta(minutes=minutes))
-    for request in due:
-        with transaction.atomic():
-            if due.filter(pk=request.pk).update(escalated_at=now):
-                text = f"UNANSWERED since {current_county().clock(request.asked_at)}. {_question(request)}"
-                raise_alarm(with_role(EMS), "routing_request", text, alarm=_alarm(request), link=reverse("on-call"))
-                redraw_unit(request.unit, request.asked_by)
-
-
 def _unit(actor: User, decision: Decision, unit: Unit | None) -> Unit:
     if decision.choices.exists():
         raise Conflict("This decision has already been acted on. Ask again from the transport.")
@@ -157,7 +142,7 @@ def _end(actor: User | None, request: RoutingRequest, state: str) -> RoutingRequ
     request.save()
     after = {"state": state, "hospital": request.hospital and request.hospital.name, "answer": request.answer or None}
     record(actor, f"routing.{state}", str(request), before={"state": State.WAITING}, after=after)
-    settle(_alarm(request))
+    escalation.end(_alarm(request))
     redraw_unit(request.unit, request.asked_by)
     return request
 

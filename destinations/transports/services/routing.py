@@ -72,7 +72,7 @@ def _change(actor: User | None, routing: Routing, mode: Routing.Mode, reason: st
     )
     news = NEWS[mode].format(until=f" until {current_county().clock(until)}" if until else "")
     text, board = f"{news}. {sentence(reason) if reason else ''}".strip(), reverse("board")
-    page(with_role(FIELD), "routing", text, urgent=True, series="routing", alarm="routing", link=board)
+    page(with_role(FIELD), "routing", text, urgent=True, series="routing", alarm="routing", topic="routing", link=board)
     page(with_role(PEOPLE - FIELD), "routing", text, urgent=True, series="routing", link=board)
     if mode != Mode.CENTRALIZED:
         requests.release_waiting_crews()

@@ -58,6 +58,7 @@ def confirm_destination(
         transport = leave(actor, decision.transport, hospital)
     else:
         transport = Transport(unit=acting_unit(actor, unit), started_by=actor)
+    stays = transport.hospital == hospital
     transport.decision, transport.note = decision, note or transport.note
     transport.patient, transport.needs_gurney = decision.patient[:200], _needs_gurney(decision)
     transport.facility = now.exception.facility if now.exception and not hospital else ""
@@ -69,7 +70,7 @@ def confirm_destination(
     }
     send(actor, transport, hospital, state.minutes if state else None, decision=decision, **choice)
 
-    if hospital:
+    if hospital and not stays:
         take_turn(routing, hospital.slug)
     drop_requests(actor, decision)
     settle(f"answered:{decision.pk}")

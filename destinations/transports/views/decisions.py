@@ -38,7 +38,9 @@ class Ask(FormPage):
         self.earlier: Decision | None = self.transport.decision if self.transport else None
         if earlier.isdecimal():
             self.earlier = selectors.decision_for(self.user, int(earlier))
-            self.transport = self.earlier.transport
+            # Changing a decision that was confirmed changes that trip. It does not start a second.
+            taken = self.earlier.choices.filter(transport__state=Transport.State.EN_ROUTE).first()
+            self.transport = taken.transport if taken else self.earlier.transport
         self.unit = selectors.unit_of(self.user)
 
     def idle(self) -> bool:
@@ -93,7 +95,7 @@ class Answer(OneDecision, FormPage):
         ranked = {
             each.hospital: each if taken else as_now(each, by_slug.get(each.hospital)) for each in options(decision)
         }
-        fresh = decide_afresh(decision, statuses, routing.queue(decision.county))[1]
+        fresh = decide_afresh(decision, statuses, routing.queue(decision.county, decision.transport))[1]
         if now.needs_order or now.ordered:  # the portal's own ranking is only a suggestion to on-call staff
             ranked = {
                 slug: replace(ranked[slug], why=None) for slug in sorted(ranked, key=lambda each: ranked[each].minutes)

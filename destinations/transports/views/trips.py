@@ -74,6 +74,7 @@ class Trip(OneTrip, Page):
         transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
         return {
             "transport": transport,
+            "ended_by_ed": transport.state == transport.State.DONE and offload.transferred_by_ed(transport),
             "aboard": self.user.is_crew and (transport.decision_id or transport.unit == selectors.unit_of(self.user)),
             "events": selectors.events_for(self.user, transport),
             "directions": directions(place or transport.destination, self.request.headers.get("User-Agent", "")),

@@ -180,3 +180,8 @@ def test_the_waiting_room_is_never_offered_for_a_critical_or_guarded_patient(lat
 def test_an_arrival_pressed_by_mistake_can_be_taken_back(cast, waiting):
     assert act(cast.crew, waiting, "not-arrived").json()["state"] == "en_route"
     assert act(cast.crew, waiting, "divert", hospital="heart", reason="Worse").status_code == 200
+
+
+def test_a_crew_takes_back_a_trip_that_the_ed_ended_on_the_wrong_row(cast, waiting):
+    act(cast.nurse, waiting, "transfer", **TO_NURSE)
+    assert act(cast.crew, waiting, "not-arrived").json()["offload_seconds"] is None

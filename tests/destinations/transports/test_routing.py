@@ -5,7 +5,7 @@ from django.utils import timezone
 
 from destinations.transports import tasks
 from destinations.transports.models import Event, RoutingRequest, Transport
-from tests.support.cast import act, alarms, api, at_once, browser, close, confirm, decide, pages, report, start
+from tests.support.cast import ADULT, act, alarms, api, at_once, browser, close, confirm, decide, pages, report, start
 
 ROUTING, REQUESTS = "/api/v1/routing/", "/api/v1/routing-requests/"
 EXCEPTION = {"facility": "Hand centre", "arrangements": "Surgeon has accepted", "impression": "Stable"}
@@ -166,3 +166,11 @@ def test_leaving_the_county_needs_an_exception(cast, step, body, status):
     assert alarms(cast.crew) == ["routing_order"]
     assert api(cast.crew).post("/api/v1/transports/", leave).status_code == status
     assert [each.destination for each in Transport.objects.all()] == ["Hand centre"] * (step == "grant")
+
+
+def test_a_trip_that_decides_again_still_holds_its_turn(cast):
+    set_mode(cast, "rotation")
+    confirm(cast.crew, decide(cast.crew))
+    confirm(cast.crew, decide(cast.crew))
+    again, before = act(cast.crew, Transport.objects.earliest("pk"), "decisions", **ADULT).json(), queue(cast)
+    assert (confirm(cast.crew, again).json()["hospital"], queue(cast)) == ("san-joaquin", before)

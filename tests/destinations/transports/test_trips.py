@@ -209,3 +209,12 @@ def test_a_unit_is_retired_only_when_idle_and_its_name_brings_it_back(cast):
 )
 def test_navigate_opens_the_phones_own_maps(kern, device, opens):
     assert directions(kern.by_slug["mercy"], device) == f"{opens}35.372864,-119.027705"
+
+
+def test_changing_a_confirmed_decision_changes_that_trip(cast):
+    transport = start(cast)
+    form = {"level": "als", "age": "50", "age_unit": "years", "place": "Oildale", "requested": "heart"}
+    decision = (
+        browser(cast.crew).post(f"/destination/?from={transport.decision_id}", form, follow=True).context["decision"]
+    )
+    assert confirm(cast.crew, {"id": decision.pk}, "heart").json()["id"] == transport.pk
