@@ -1,91 +1,139 @@
 """Claim a delivery, send it, mark it. A crash between the last two repeats a page, which beats losing one."""
 
 import logging
+from collections.abc import Collection
 from datetime import timedelta
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
-from notifications.channels import CHANNELS
-from notifications.channels.base import PassingFailure, PermanentFailure
-from notifications.models import Delivery
+from notifications import addressing
+from notifications.channels import channel
+from notifications.channels.base import AddressGone, Envelope, PassingFailure, PermanentFailure
+from notifications.models import Address, Attempt, Delivery
+from notifications.signals import delivery_attempted, delivery_failed
 
 logger = logging.getLogger(__name__)
 
-LEASE = timedelta(seconds=60)
-RETRY_SECONDS = (5, 15, 30, 60, 120, 300, 600, 900, 1800)
+State = Delivery.State
+
+# Short, so that a crash costs little. A sender renews it for as long as it lives.
+LEASE = timedelta(seconds=15)
+RETRY_SECONDS = (5, 10, 15, 30, 60, 120, 300, 600, 1800)
+# An urgent page does not wait an hour for its next channel.
+URGENT_PATIENCE = 3
 
 
 def _unclaimed() -> QuerySet[Delivery]:
     free = Q(leased_until=None) | Q(leased_until__lte=timezone.now())
-    return Delivery.objects.filter(free, state=Delivery.State.PENDING)
+    return Delivery.objects.filter(free, state=State.PENDING)
 
 
 def _same_series() -> QuerySet[Delivery]:
-    return Delivery.objects.filter(
-        channel=OuterRef("channel"), address=OuterRef("address"), message__series=OuterRef("message__series")
-    ).exclude(message__series="")
+    same = {name: OuterRef(name) for name in ("lane", "address", "message__series")}
+    return Delivery.objects.filter(**same).exclude(message__series="")
 
 
 def ready() -> QuerySet[Delivery]:
     """Deliveries that are due, and not behind an earlier one of their series."""
-    earlier = _same_series().filter(pk__lt=OuterRef("pk"), state=Delivery.State.PENDING)
+    earlier = _same_series().filter(message__lt=OuterRef("message"), state=State.PENDING)
     return _unclaimed().filter(~Exists(earlier), due_at__lte=timezone.now())
+
+
+def newer_in_series() -> QuerySet[Delivery]:
+    """For `Exists`: deliveries to the same address of a later message that restates this one."""
+    return _same_series().filter(message__gt=OuterRef("message"))
 
 
 def supersede(series: str) -> None:
     """Drop what a newer message restates. An urgent message gives way only to another urgent one."""
     if series:
-        newer = _same_series().filter(pk__gt=OuterRef("pk"), message__urgent__gte=OuterRef("message__urgent"))
+        newer = newer_in_series().filter(message__urgent__gte=OuterRef("message__urgent"))
         stale = _unclaimed().filter(Exists(newer), message__series=series)
         # Filtered again, so that a row claimed while this statement waits for it is left alone.
-        _unclaimed().filter(pk__in=stale.values("pk")).update(
-            state=Delivery.State.SUPERSEDED, finished_at=timezone.now()
-        )
+        _unclaimed().filter(pk__in=stale.values("pk")).update(state=State.SUPERSEDED, finished_at=timezone.now())
 
 
-def claim(*, urgent_only: bool = False) -> Delivery | None:
-    waiting = ready().filter(message__urgent=True) if urgent_only else ready()
-    waiting = waiting.select_related("message").order_by("-message__urgent", "pk")
+def claim(lane: str, *, urgent: bool) -> Attempt | None:
+    waiting = ready().filter(lane=lane, message__urgent=urgent).select_related("message", "target__gateway")
     with transaction.atomic():
-        delivery = waiting.select_for_update(skip_locked=True, of=["self"]).first()
-        if delivery:
-            delivery.attempts += 1
-            delivery.leased_until = timezone.now() + LEASE
-            delivery.save(update_fields=["attempts", "leased_until"])
-    return delivery
+        delivery = waiting.select_for_update(skip_locked=True, of=["self"]).order_by("pk").first()
+        if delivery is None:
+            return None
+        delivery.attempts += 1
+        delivery.leased_until = timezone.now() + LEASE
+        delivery.save(update_fields=["attempts", "leased_until"])
+        return Attempt.objects.create(delivery=delivery)
 
 
-def attempt(delivery: Delivery) -> None:
+def renew(delivery_ids: Collection[int]) -> None:
+    leased = Delivery.objects.filter(pk__in=delivery_ids, leased_until__isnull=False)
+    leased.update(leased_until=timezone.now() + LEASE)
+
+
+def send(attempt: Attempt) -> str | Exception:
+    """The gateway's answer, or how it failed."""
+    delivery, message, target = attempt.delivery, attempt.delivery.message, attempt.delivery.target
+    gateway = target.gateway if target else None
+    if target and not (target.active and (gateway is None or gateway.active)):
+        return AddressGone("This address has been removed")
+    envelope = Envelope(
+        id=str(delivery.pk),
+        kind=message.kind,
+        text=settings.PAGE_PREFIX + message.text,
+        link=settings.PUBLIC_URL + message.link if settings.PUBLIC_URL or delivery.channel == "push" else "",
+        urgent=message.urgent,
+        created_at=message.created_at,
+        address=target.value if target else delivery.address,
+        limit=gateway.limit if gateway else 160,
+        url=gateway.url if gateway else "",
+        keys=target.keys if target else {},
+    )
     try:
-        CHANNELS[delivery.channel](delivery.address, delivery.message)
-    except PermanentFailure as failure:
-        _fail(delivery, str(failure), retry=False)
-    except PassingFailure as failure:
-        _fail(delivery, str(failure), retry=True)
+        return channel(delivery.channel)(envelope)
+    except (PassingFailure, PermanentFailure) as failure:
+        return failure
     except Exception as error:
-        logger.exception("Delivery %s met a fault in its channel", delivery.pk)
-        _fail(delivery, type(error).__name__, retry=True)
-    else:
-        _mark(delivery, state=Delivery.State.SENT, error="", finished_at=timezone.now())
+        # Only its kind is logged: a library's own words may hold the gateway's URL.
+        logger.error("Delivery %s met a fault in its channel: %s", delivery.pk, type(error).__name__)
+        return PassingFailure(f"A fault in the portal: {type(error).__name__}")
 
 
-def drain(*, urgent_only: bool = False) -> None:
-    while delivery := claim(urgent_only=urgent_only):
-        attempt(delivery)
-
-
-def _fail(delivery: Delivery, error: str, *, retry: bool) -> None:
-    now, error = timezone.now(), error[:300]
-    if retry and delivery.attempts <= len(RETRY_SECONDS):
-        _mark(delivery, error=error, due_at=now + timedelta(seconds=RETRY_SECONDS[delivery.attempts - 1]))
+@transaction.atomic
+def mark(attempt: Attempt, outcome: str | Exception) -> None:
+    delivery, now = attempt.delivery, timezone.now()
+    attempt.accepted = isinstance(outcome, str)
+    attempt.answer = "".join(each for each in str(outcome) if each.isprintable())[:300]
+    attempt.save(update_fields=["accepted", "answer"])
+    delivery_attempted.send(Delivery, delivery=delivery)
+    # If the lease ran out and another sender took the row, its count has moved on and it has the say.
+    mine = Delivery.objects.filter(pk=delivery.pk, attempts=delivery.attempts)
+    tries = delivery.attempts - delivery.resent_after
+    if attempt.accepted:
+        mine.update(leased_until=None, state=State.SENT, finished_at=now)
+    elif isinstance(outcome, PassingFailure) and tries <= len(RETRY_SECONDS):
+        mine.update(leased_until=None, due_at=now + timedelta(seconds=RETRY_SECONDS[tries - 1]))
         supersede(delivery.message.series)
-    else:
-        logger.error("Delivery %s failed for good: %s", delivery.pk, error)
-        _mark(delivery, state=Delivery.State.FAILED, error=error, finished_at=now)
+        if delivery.message.urgent and tries >= URGENT_PATIENCE:
+            _fall_back(delivery)
+    elif mine.update(leased_until=None, state=State.FAILED, finished_at=now):
+        _fall_back(delivery)
+        if isinstance(outcome, AddressGone):
+            Address.objects.filter(pk=delivery.target_id or 0).update(active=False)
+        else:
+            delivery_failed.send(Delivery, delivery=delivery, answer=attempt.answer)
 
 
-def _mark(delivery: Delivery, **fields: object) -> None:
-    # If the lease ran out and another worker took the row, its attempt count has moved on and it has the say.
-    Delivery.objects.filter(pk=delivery.pk, attempts=delivery.attempts).update(leased_until=None, **fields)
+def _fall_back(delivery: Delivery) -> None:
+    """Try the person's next channel, once for each delivery that fails."""
+    if delivery.user is None or not Delivery.objects.filter(pk=delivery.pk, fell_back=False).update(fell_back=True):
+        return
+    message = delivery.message
+    # Where a later message of its series has gone, this one would arrive out of order.
+    later = Q(message__series=message.series, message__gt=message) if message.series else Q(pk__in=[])
+    for way in addressing.every_way(message, delivery.user):
+        if not Delivery.objects.filter(Q(message=message) | later, lane=way.lane, address=way.address).exists():
+            Delivery.objects.bulk_create([way], ignore_conflicts=True)
+            return

@@ -1,23 +1,17 @@
 """Sending a message is only writing rows, so it commits or fails with the change that it reports."""
 
 from collections.abc import Iterable
-from typing import Protocol
 from uuid import uuid4
 
-from django.conf import settings
 from django.db import transaction
+from django.db.models import Exists, F
 from django.utils import timezone
 
-from notifications import outbox, tasks
+from notifications import addressing, outbox, tasks
+from notifications.addressing import Recipient
 from notifications.models import Delivery, Message, Page
+from notifications.nudging import ORDINARY, URGENT, nudge
 from notifications.signals import inboxes_changed
-
-
-class Recipient(Protocol):
-    @property
-    def pk(self) -> int: ...
-    @property
-    def email(self) -> str: ...
 
 
 @transaction.atomic(savepoint=False)
@@ -32,9 +26,15 @@ def send(
     series: str = "",
     alarm: str = "",
     shared: bool = False,
+    topic: str = "",
+    about: str = "",
     inbox_only: bool = False,
+    insist: bool = False,
 ) -> Message:
-    """Page people. `Message` explains the options. A new alarm replaces any of the same name."""
+    """Page people. `Message` explains most options. A new alarm replaces any of the same name.
+
+    `inbox_only` keeps it off pagers. `insist` sends it to those who are off duty too.
+    """
     if key and (earlier := Message.objects.filter(key=key).first()):
         return earlier
     if alarm:
@@ -48,16 +48,35 @@ def send(
         series=series,
         alarm=alarm,
         shared=shared,
+        topic=topic,
+        about=about,
     )
     people = {person.pk: person for person in to}
     Page.objects.bulk_create(Page(message=message, user_id=pk) for pk in people)
-    addresses = {person.email for person in people.values() if person.email and settings.PAGE_BY_EMAIL}
-    if addresses and not inbox_only:
-        Delivery.objects.bulk_create(Delivery(message=message, channel="email", address=each) for each in addresses)
-        outbox.supersede(series)
-        tasks.wake(urgent=urgent, waiting=len(addresses))
+    if not inbox_only:
+        post(message, addressing.deliveries_for(message, list(people.values()), insist=insist))
     inboxes_changed.send(Message, user_ids=list(people))
     return message
+
+
+def post(message: Message, deliveries: list[Delivery]) -> None:
+    if deliveries:
+        Delivery.objects.bulk_create(deliveries)
+        outbox.supersede(message.series)
+        nudge(tasks.deliver, URGENT if message.urgent else ORDINARY)
+
+
+def resend(delivery: Delivery) -> bool:
+    """False if it is still being tried, or if a newer page of its series has made it untrue."""
+    finished = Delivery.objects.filter(pk=delivery.pk).exclude(state=Delivery.State.PENDING)
+    again = {
+        "state": Delivery.State.PENDING,
+        "due_at": timezone.now(),
+        "finished_at": None,
+        "resent_after": F("attempts"),
+    }
+    nudge(tasks.deliver, URGENT)
+    return bool(finished.filter(~Exists(outbox.newer_in_series())).update(**again))
 
 
 def settle(*alarms: str) -> None:

@@ -1,27 +1,24 @@
 import smtplib
-from textwrap import shorten
 
-from django.conf import settings
 from django.core.mail import EmailMessage
 
-from notifications.channels.base import PassingFailure, PermanentFailure
-from notifications.models import Message
+from notifications.channels.base import Envelope, PassingFailure, PermanentFailure
 
 
-def send(address: str, message: Message) -> None:
-    # `shorten` also folds line breaks, so that a user's text cannot start a header.
-    subject = settings.EMAIL_SUBJECT_PREFIX + shorten(message.text, 120, placeholder="...")
-    link = f"\n\n{settings.PUBLIC_URL}{message.link}" if settings.PUBLIC_URL and message.link else ""
-    headers = {"Auto-Submitted": "auto-generated"} | ({"Importance": "high"} if message.urgent else {})
+def send(envelope: Envelope) -> str:
+    # The subject is pager text: one line, so that a user's text cannot start a header, and enough for a mail-to-pager
+    # gateway that drops the body.
+    body = f"{envelope.text}\n\n{envelope.link}".strip()
+    headers = {"Auto-Submitted": "auto-generated"} | ({"Importance": "high"} if envelope.urgent else {})
     try:
-        EmailMessage(subject, message.text + link, to=[address], headers=headers).send()
+        EmailMessage(envelope.pager_text, body, to=[envelope.address], headers=headers).send()
     except smtplib.SMTPRecipientsRefused as error:
-        raise _failure(*next(iter(error.recipients.values()))) from error
+        raise _failure(*next(iter(error.recipients.values()))) from None
     except smtplib.SMTPDataError as error:
-        raise _failure(error.smtp_code, error.smtp_error) from error
+        raise _failure(error.smtp_code, error.smtp_error) from None
     except OSError as error:
-        # This takes in a refused login or sender: the page should still go once the setting is mended.
-        raise PassingFailure(f"The mail server could not be used: {error}") from error
+        raise PassingFailure(f"The mail server could not be used: {error}") from None
+    return "The mail server accepted it"
 
 
 def _failure(code: int, reply: bytes | str) -> Exception:

@@ -5,9 +5,10 @@ from django.db import transaction
 from django.utils import timezone
 
 from notifications import outbox
-from notifications.models import Delivery, Message
+from notifications.models import Attempt, Delivery, Message
 from notifications.services import send
 from tests.support.cast import at_once
+from tests.support.paging import drain
 from tests.support.smtp import free_port
 
 CREW = "crew@example.org"
@@ -22,20 +23,20 @@ def page(cast):
 def wait(time_machine):
     def wait(seconds):
         time_machine.move_to(timezone.now() + timedelta(seconds=seconds))
-        outbox.drain()
+        drain()
 
     return wait
 
 
 def states():
-    return list(Delivery.objects.order_by("pk").values_list("state", flat=True))
+    return list(Delivery.objects.filter(address=CREW).order_by("pk").values_list("state", flat=True))
 
 
 def test_a_page_is_mailed_once(page, mail_server):
     page("Mercy OPEN", key="report:1")
     page("Mercy OPEN", key="report:1")
-    outbox.drain()
-    outbox.drain()
+    drain()
+    drain()
     assert (mail_server.subjects(CREW), states()) == (["Mercy OPEN"], ["sent"])
 
 
@@ -48,7 +49,7 @@ def test_a_change_that_rolls_back_pages_nobody(page):
 
 def test_text_cannot_become_a_mail_header(page, mail_server):
     page("CT down\r\nBcc: someone@example.org\r\n.\r\n放射線")
-    outbox.drain()
+    drain()
     (mail,) = mail_server.received
     assert (mail["Bcc"], "放射線" in mail.get_content()) == (None, True)
 
@@ -56,10 +57,10 @@ def test_text_cannot_become_a_mail_header(page, mail_server):
 def test_a_passing_refusal_is_retried_after_a_pause(page, mail_server, wait):
     page("Mercy OPEN")
     mail_server.refusal = "451 Try later"
-    outbox.drain()
+    drain()
     mail_server.refusal = None
     wait(1)
-    assert (states(), Delivery.objects.get().error) == (["pending"], "The mail server answered 451 Try later")
+    assert (states(), Attempt.objects.get().answer) == (["pending"], "The mail server answered 451 Try later")
     wait(5)
     assert states() == ["sent"]
 
@@ -67,7 +68,7 @@ def test_a_passing_refusal_is_retried_after_a_pause(page, mail_server, wait):
 def test_a_permanent_refusal_is_not_retried(page, mail_server):
     page("Mercy OPEN")
     mail_server.refusal = "550 No such user"
-    outbox.drain()
+    drain()
     assert states() == ["failed"]
 
 
@@ -76,15 +77,15 @@ def test_retries_to_a_dead_server_end(page, mail_server, settings, wait):
     page("Mercy OPEN")
     for _ in range(15):
         wait(3600)
-    assert (states(), Delivery.objects.get().attempts) == (["failed"], 10)
+    assert (states(), Delivery.objects.get(address=CREW).attempts) == (["failed"], 10)
 
 
 def test_a_page_whose_worker_died_goes_when_the_lease_ends(page, mail_server, wait):
     page("Mercy OPEN")
-    outbox.claim()
-    wait(30)
+    outbox.claim("email", urgent=False)
+    wait(10)
     assert mail_server.received == []
-    wait(31)
+    wait(6)
     assert states() == ["sent"]
 
 
@@ -92,19 +93,19 @@ def test_an_unsent_page_gives_way_to_a_newer_one_of_its_series(page, mail_server
     page("Mercy 5", series="mercy")
     page("Heart 7", series="heart")
     page("Mercy 6", series="mercy")
-    outbox.drain()
+    drain()
     assert (mail_server.subjects(CREW), states()) == (["Heart 7", "Mercy 6"], ["superseded", "sent", "sent"])
 
 
 def test_a_newer_page_waits_for_one_in_flight_and_replaces_it_if_it_fails(page, mail_server):
     page("Mercy 5", series="mercy")
-    in_flight = outbox.claim()
+    in_flight = outbox.claim("email", urgent=False)
     page("Mercy 6", series="mercy")
-    assert outbox.claim() is None
+    assert outbox.claim("email", urgent=False) is None
     mail_server.refusal = "451 Try later"
-    outbox.attempt(in_flight)
+    outbox.mark(in_flight, outbox.send(in_flight))
     mail_server.refusal = None
-    outbox.drain()
+    drain()
     assert (mail_server.subjects(CREW), states()) == (["Mercy 6"], ["superseded", "sent"])
 
 
@@ -112,12 +113,12 @@ def test_urgent_pages_go_first_and_never_give_way_to_routine_ones(page, mail_ser
     page("Heart 7", series="heart")
     page("Mercy CLOSED", series="mercy", urgent=True)
     page("Mercy CLOSED, score 0", series="mercy")
-    outbox.drain()
+    drain()
     assert mail_server.subjects(CREW) == ["Mercy CLOSED", "Heart 7", "Mercy CLOSED, score 0"]
 
 
 def test_workers_at_once_send_each_page_once(real_commits, page, mail_server):
     for number in range(20):
         page(f"Page {number:02}")
-    assert at_once(*[outbox.drain] * 4) == [None] * 4
+    assert at_once(*[drain] * 4) == [None] * 4
     assert sorted(mail_server.subjects(CREW)) == [f"Page {number:02}" for number in range(20)]

@@ -10,6 +10,8 @@ class Message(models.Model):
     key = models.CharField(max_length=120, unique=True, help_text="The same key is never sent twice.")
     kind = models.CharField(max_length=30)
     text = models.TextField()
+    topic = models.CharField(max_length=30, blank=True, help_text="For news that people and group pagers opt into.")
+    about = models.CharField(max_length=40, blank=True, help_text="What the news concerns, to filter it by.")
     link = models.CharField(max_length=200, blank=True)
     urgent = models.BooleanField(default=False)
     series = models.CharField(
@@ -49,33 +51,3 @@ class Page(models.Model):
 
     def __str__(self) -> str:
         return f"{self.message_id} for {self.user_id}"
-
-
-class Delivery(models.Model):
-    """The outbox: a message on its way to one address."""
-
-    class State(models.TextChoices):
-        PENDING = "pending"
-        SENT = "sent"
-        SUPERSEDED = "superseded"
-        FAILED = "failed"
-
-    message = models.ForeignKey(Message, models.CASCADE, related_name="deliveries", db_index=False)
-    channel = models.CharField(max_length=20)
-    address = models.CharField(max_length=254)
-    state = models.CharField(max_length=12, choices=State, default=State.PENDING)
-    due_at = models.DateTimeField(default=timezone.now)
-    leased_until = models.DateTimeField(null=True, blank=True)
-    attempts = models.PositiveSmallIntegerField(default=0)
-    error = models.CharField(max_length=300, blank=True)
-    finished_at = models.DateTimeField(null=True, blank=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["message", "channel", "address"], name="one_delivery_each")]
-        indexes = [
-            models.Index(fields=["due_at"], condition=Q(state="pending"), name="deliveries_due"),
-            models.Index(fields=["address", "id"], name="deliveries_by_address"),
-        ]
-
-    def __str__(self) -> str:
-        return f"{self.message_id} by {self.channel}"

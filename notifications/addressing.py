@@ -1,0 +1,73 @@
+"""Which addresses a message goes to, and which is tried next when one fails."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from typing import Protocol
+
+from django.conf import settings
+from django.db.models import Q, QuerySet
+
+from notifications.models import Address, Delivery, Message, Preference
+
+Email = Preference.Email
+
+
+class Recipient(Protocol):
+    @property
+    def pk(self) -> int: ...
+    @property
+    def email(self) -> str: ...
+
+
+def deliveries_for(message: Message, people: Collection[Recipient], *, insist: bool) -> list[Delivery]:
+    """Unsaved. `insist` reaches those who are off duty."""
+    ids = [each.pk for each in people]
+    preferences, owned = Preference.objects.in_bulk(ids), defaultdict(list)
+    for address in _usable().filter(user__in=ids):
+        owned[address.user_id].append(address)
+    found = []
+    for person in people:
+        wishes = preferences.get(person.pk) or Preference()
+        if insist or (wishes.on_duty and message.topic not in wishes.muted and _concerns(message, wishes.about)):
+            ways = list(_ways(message, person, owned[person.pk], wishes))
+            # Someone who has only backups is still paged.
+            found += [way for way, backup in ways if not backup] or [way for way, _ in ways[:1]]
+    groups = _usable().filter(user=None) if message.topic else ()
+    found += [
+        to_address(message, each) for each in groups if message.topic in each.topics and _concerns(message, each.about)
+    ]
+    return list({(each.lane, each.address): each for each in found}.values())
+
+
+def every_way(message: Message, person: Recipient) -> list[Delivery]:
+    """Unsaved, in the order that they would be tried."""
+    wishes = Preference.objects.filter(pk=person.pk).first() or Preference()
+    ways = _ways(message, person, list(_usable().filter(user=person.pk)), wishes)
+    return list({(way.lane, way.address): way for way, _ in ways}.values())
+
+
+def to_address(message: Message, address: Address) -> Delivery:
+    where = {"channel": address.channel, "lane": address.lane, "address": address.shown}
+    return Delivery(message=message, user_id=address.user_id, target=address, **where)
+
+
+def _usable() -> QuerySet[Address]:
+    return (
+        Address.objects.filter(Q(gateway=None) | Q(gateway__active=True), active=True)
+        .select_related("gateway")
+        .order_by("pk")
+    )
+
+
+def _ways(
+    message: Message, person: Recipient, addresses: list[Address], wishes: Preference
+) -> Iterator[tuple[Delivery, bool]]:
+    for address in addresses:
+        yield to_address(message, address), address.backup
+    if person.email and settings.PAGE_BY_EMAIL and wishes.email != Email.NEVER:
+        by_email = Delivery(message=message, user_id=person.pk, channel="email", lane="email", address=person.email)
+        yield by_email, wishes.email == Email.BACKUP
+
+
+def _concerns(message: Message, about: list[str]) -> bool:
+    return not (message.about and about) or message.about in about

@@ -1,0 +1,53 @@
+"""Web Push, to the portal's service worker in a person's browser."""
+
+import json
+from base64 import urlsafe_b64encode
+
+import requests
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
+from django.conf import settings
+from py_vapid import Vapid
+from pywebpush import WebPushException, webpush
+
+from notifications.channels.base import TIMEOUT_SECONDS, AddressGone, Envelope, PassingFailure, http_failure
+from notifications.models import PushKey
+
+# How long the push service holds a page for a phone that is out of signal.
+KEEP_SECONDS = 3600
+
+
+def _vapid() -> Vapid:
+    if (stored := PushKey.objects.first()) is None:
+        fresh = Vapid()
+        fresh.generate_keys()
+        stored, _ = PushKey.objects.get_or_create(pk=1, defaults={"pem": fresh.private_pem().decode()})
+    return Vapid.from_pem(stored.pem.encode())
+
+
+def public_key() -> str:
+    """What a browser subscribes with."""
+    point = _vapid().public_key.public_bytes(Encoding.X962, PublicFormat.UncompressedPoint)
+    return urlsafe_b64encode(point).decode().rstrip("=")
+
+
+def send(envelope: Envelope) -> str:
+    page = {"id": envelope.id, "text": envelope.text[:800], "urgent": envelope.urgent, "link": envelope.link}
+    try:
+        with requests.Session() as session:
+            session.max_redirects = 0
+            reply = webpush(
+                {"endpoint": envelope.address, "keys": envelope.keys},
+                json.dumps(page, ensure_ascii=False),
+                vapid_private_key=_vapid(),
+                vapid_claims={"sub": f"mailto:{settings.DEFAULT_FROM_EMAIL}"},
+                ttl=KEEP_SECONDS,
+                headers={"Urgency": "high" if envelope.urgent else "normal"},
+                timeout=TIMEOUT_SECONDS,
+                requests_session=session,
+            )
+    except WebPushException as error:
+        status = getattr(error.response, "status_code", 400)
+        raise AddressGone("The browser has unsubscribed") if status in (404, 410) else http_failure(status) from None
+    except requests.RequestException as error:
+        raise PassingFailure(f"No answer: {type(error).__name__}") from None
+    return f"HTTP {reply.status_code}"
