@@ -19,13 +19,16 @@ app.conf.update(
     worker_redirect_stdouts=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    beat_scheduler="celery.beat:Scheduler",
+    beat_scheduler="edstatus.health.beat:Scheduler",
     beat_schedule={
         # A sweep that waited out its turn is dropped, so a stalled worker does not wake to a backlog.
         task: {"task": task, "schedule": seconds, "options": {"expires": seconds}}
         for task, seconds in settings.SCHEDULE.items()
     },
 )
+for _queue in THREADS:
+    _pulse = {"task": "edstatus.health.tasks.pulse", "schedule": 10, "args": [_queue]}
+    app.conf.beat_schedule[f"pulse-{_queue}"] = _pulse | {"options": {"queue": _queue, "expires": 10}}
 if settings.REDIS_URL:
     _redis = {"global_keyprefix": settings.REDIS_PREFIX, "socket_connect_timeout": 2, "socket_keepalive": True}
     app.conf.update(

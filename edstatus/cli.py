@@ -17,6 +17,8 @@ Usage: edstatus COMMAND [options]
   setup           Make a real installation: the county and the first administrator
   serve           Run the portal
   worker, beat    Run one Celery process, when `serve --web-only` leaves that to you
+  backup, restore Copy everything to one file, and back, on either database
+  health          Say whether all is well, for a container's health check
   reset_password  Give an account a new one-time password
   check_county    Check a county file
   decide          Recommend a destination for each scenario in a file

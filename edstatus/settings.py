@@ -44,6 +44,8 @@ INSTALLED_APPS = [
     "edstatus.inbox",
     "edstatus.hospitals",
     "edstatus.oncall",
+    "edstatus.paging",
+    "edstatus.health",
     "destinations.transports",
     "destinations.medalerts",
     "destinations.demo",
@@ -99,7 +101,9 @@ if PUBLIC_URL and not (_public.scheme in ("http", "https") and _public.hostname 
     raise ImproperlyConfigured("EDSTATUS_URL should look like https://edstatus.example.org")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *filter(None, [_public.hostname])]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = _public.scheme == "https"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
+SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if SECURE_SSL_REDIRECT else 0
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 CSRF_FAILURE_VIEW = "edstatus.core.error_pages.stale_form"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
@@ -142,9 +146,16 @@ SWEEPS = [
     "edstatus.oncall.tasks.sweep",
     "destinations.transports.tasks.sweep",
     "destinations.medalerts.tasks.sweep",
-    "notifications.tasks.sweep",
+    "edstatus.health.tasks.sweep",
 ]
-SCHEDULE = dict.fromkeys(SWEEPS, 5) | ({"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {})
+SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | (
+    {"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {}
+)
+
+# Called every minute, but only while all is well.
+HEARTBEAT_URL = env.str("HEARTBEAT_URL", "")
+if HEARTBEAT_URL and urlsplit(HEARTBEAT_URL).scheme not in ("http", "https"):
+    raise ImproperlyConfigured("HEARTBEAT_URL should be an http:// or https:// address")
 
 # Travel times by road
 
@@ -207,20 +218,26 @@ elif DEMO:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = DATA_DIR / "mail"
 PAGE_BY_EMAIL = bool(env.str("EMAIL_URL", "") or DEMO)
-DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", f"edstatus@{_public.hostname or 'localhost'}")
-EMAIL_SUBJECT_PREFIX = "[DEMO] " if DEMO else ""
+DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "") or f"edstatus@{_public.hostname or 'localhost'}"
+PAGE_PREFIX = "[DEMO] " if DEMO else ""
 EMAIL_TIMEOUT = 10
 
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "handlers": {
+        "console": {"class": "logging.StreamHandler", "formatter": "plain"},
+        "nowhere": {"class": "logging.NullHandler"},
+    },
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "WARNING"},
         "django.request": {"level": "ERROR"},
         # Axes logs the name that was tried, and people do type a password into that field.
         "axes": {"level": "ERROR"},
+        # These name the URL that they failed to reach, and a gateway's URL holds its secrets.
+        "apprise": {"handlers": ["nowhere"], "propagate": False},
+        "urllib3": {"handlers": ["nowhere"], "propagate": False},
     },
 }

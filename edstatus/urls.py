@@ -10,6 +10,8 @@ urlpatterns = [
     path("", include("edstatus.inbox.urls")),
     path("", include("edstatus.hospitals.urls")),
     path("", include("edstatus.oncall.urls")),
+    path("", include("edstatus.paging.urls")),
+    path("", include("edstatus.health.urls")),
     path("", include("destinations.transports.urls")),
     path("", include("destinations.medalerts.urls")),
 ]

@@ -27,3 +27,14 @@ async function fetchOr(request, spare) {
   if (response && response.status < 502) return response;
   return (await caches.match(spare, { ignoreVary: true })) ?? (await answer) ?? Response.error();
 }
+
+self.addEventListener("push", (event) => {
+  const { id, text, urgent, link } = event.data.json();
+  const options = { body: text, tag: id, requireInteraction: urgent, icon: "{% static 'icon-192.png' %}", data: link };
+  event.waitUntil(self.registration.showNotification(urgent ? "URGENT: ED status" : "ED status", options));
+});
+
+self.addEventListener("notificationclick", (event) => {
+  event.notification.close();
+  event.waitUntil(self.clients.openWindow(event.notification.data || "/"));
+});

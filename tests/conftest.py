@@ -10,7 +10,7 @@ from hypothesis import settings as hypothesis_settings
 
 from destinations.transports import patience
 from destinations.transports.models import Shift, Unit
-from edstatus.accounts.models import Organization
+from edstatus.accounts.models import Duty, Organization
 from edstatus.accounts.roles import Role
 from edstatus.core.append_only import drop_triggers
 from edstatus.county import loader
@@ -72,6 +72,8 @@ def cast(db):
     )
     cast.unit = Unit.objects.create(provider=provider, name="Medic 1", level="als")
     Shift.objects.create(user=cast.crew, unit=cast.unit)
+    for_years = {"starts_at": timezone.now() - timedelta(days=3650), "ends_at": timezone.now() + timedelta(days=3650)}
+    cast.duty = Duty.objects.create(officer=cast.on_call, **for_years)
     return cast
 
 

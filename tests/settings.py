@@ -9,7 +9,7 @@ from uuid import uuid4
 _scratch = tempfile.mkdtemp(prefix="edstatus-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ.update(EDSTATUS_DATA=_scratch, SECRET_KEY="tests", EDSTATUS_REDIS_PREFIX=f"edstatus-tests:{uuid4().hex}:")
-for _name in ("EDSTATUS_DEMO", "EDSTATUS_URL", "EMAIL_URL", "OSRM_URL"):
+for _name in ("EDSTATUS_DEMO", "EDSTATUS_URL", "EMAIL_URL", "OSRM_URL", "HEARTBEAT_URL"):
     os.environ.pop(_name, None)
 
 from edstatus.settings import *  # noqa: E402, F403

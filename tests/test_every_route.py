@@ -15,6 +15,8 @@ from edstatus.accounts.services import create_token
 from edstatus.audit.models import Entry
 from edstatus.hospitals.services import advisories, alerts, closures
 from edstatus.oncall.services import contact_on_call
+from edstatus.paging import services as paging
+from notifications.models import Delivery
 from notifications.services import send
 from tests.support.cast import ADULT, api, browser, report, start
 
@@ -177,6 +179,43 @@ ROUTES = {
     "api/v1/med-alerts/<pk>/patients/": RUNNING | REPORTERS,
     "api/v1/med-alerts/<pk>/patients/<number>/": RUNNING | OWN,
     "api/v1/med-alerts/<pk>/patients/<number>/identity/": OWN,
+    "med-alerts/<pk>/patients/<number>/unregister/": OWN,
+    "api/v1/med-alerts/<pk>/patients/<number>/unregister/": OWN,
+    "manage/": EMS,
+    "status/": EMS,
+    "roster/": EMS,
+    "roster/<pk>/remove/": EMS,
+    "me/paging/": PEOPLE,
+    "me/paging/on-duty/": PEOPLE,
+    "me/paging/off-duty/": PEOPLE,
+    "me/paging/test/": PEOPLE,
+    "addresses/new/": PEOPLE,
+    "addresses/<pk>/remove/": {"crew"},
+    "gateways/": ADMIN,
+    "gateways/new/": ADMIN,
+    "gateways/<pk>/url/": ADMIN,
+    "gateways/<pk>/remove/": ADMIN,
+    "pagers/new/": ADMIN,
+    "pagers/<pk>/test/": ADMIN,
+    "pagers/<pk>/remove/": ADMIN,
+    "deliveries/": EMS,
+    "deliveries/<pk>/resend/": EMS,
+    "api/v1/metrics/": EMS,
+    "api/v1/roster/": EMS,
+    "api/v1/roster/<pk>/remove/": EMS,
+    "api/v1/me/paging/": PEOPLE,
+    "api/v1/me/paging/test/": PEOPLE,
+    "api/v1/me/push/": PEOPLE,
+    "api/v1/addresses/": PEOPLE,
+    "api/v1/addresses/<pk>/remove/": {"crew"},
+    "api/v1/gateways/": (PEOPLE, ADMIN),
+    "api/v1/gateways/<pk>/url/": ADMIN,
+    "api/v1/gateways/<pk>/remove/": ADMIN,
+    "api/v1/pagers/": ADMIN,
+    "api/v1/pagers/<pk>/test/": ADMIN,
+    "api/v1/pagers/<pk>/remove/": ADMIN,
+    "api/v1/deliveries/": PEOPLE,
+    "api/v1/deliveries/<pk>/resend/": EMS,
     "api/v1/schema/": SIGNED_IN,
     "api/v1/me/": PEOPLE,
     "api/v1/organizations/": ADMIN,
@@ -246,6 +285,15 @@ def records(cast):
     register(actor=cast.nurse, incident=incident, hospital=cast.mercy, tag="T1", name="Private Name")
     return {
         "med-alerts": incident,
+        "roster": cast.duty,
+        "gateways": (
+            gateway := paging.add_gateway(actor=cast.admin, name="Carrier", url="snpp://ems:hunter2@127.0.0.1:9")
+        ),
+        "addresses": paging.add_address(actor=cast.crew, gateway=gateway, value="5550101"),
+        "pagers": paging.add_pager(
+            actor=cast.admin, name="Fleet", url="snpp://ems:hunter2@127.0.0.1:9/5550100", topics=["status"]
+        ),
+        "deliveries": Delivery.objects.first(),
         "tokens": create_token(actor=cast.crew, name="Mine")[0],
         "accounts": cast.supervisor,
         "advisories": advisories.post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down"),
@@ -286,5 +334,6 @@ def test_a_role_reaches_only_what_it_may(cast, records, role):
             assert not (changed and (refused or method == "get" or role == "wall")), said
             saw_secret |= bool(SECRET.search(answer.text))
             assert role in OWN or not saw_secret, said
+            assert "hunter2" not in answer.text, said
             assert user or "Mercy" not in answer.text, said
     assert saw_secret == (role in OWN)

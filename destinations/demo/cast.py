@@ -3,14 +3,17 @@
 import json
 import secrets
 from collections.abc import Iterator
+from datetime import timedelta
 from pathlib import Path
 
 from django.conf import settings
 from django.db.models import QuerySet
+from django.utils import timezone
 
 from destinations.transports.models import HospitalContacts, Shift, Unit
-from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
+from edstatus.accounts.models import TERMS_VERSION, Duty, Organization, Token, User
 from edstatus.accounts.roles import Role
+from edstatus.accounts.selectors import duties, next_gap
 from edstatus.core.installation import write_private
 from edstatus.hospitals.selectors import hospitals
 
@@ -73,6 +76,14 @@ def equip() -> None:
             "house_supervisor": f"661-555-01{30 + n}",
         }
         HospitalContacts.objects.create(hospital=hospital, **numbers)
+
+
+def fill_roster() -> None:
+    """From wherever it ends, to a month from now."""
+    officer, backup = User.objects.get(username="oncall"), User.objects.get(username="admin")
+    starts, ends = next_gap(), timezone.now() + timedelta(days=30)
+    if not duties().filter(ends_at__gt=starts).exists() and starts < ends - timedelta(days=7):
+        Duty.objects.create(officer=officer, backup=backup, starts_at=starts, ends_at=ends)
 
 
 def hire_simulated_crews() -> None:

@@ -130,3 +130,20 @@ class Token(models.Model):
     @staticmethod
     def digest_of(secret: str) -> str:
         return sha256(secret.encode()).hexdigest()
+
+
+class Duty(models.Model):
+    """A shift on the on-call roster."""
+
+    officer = models.ForeignKey(User, models.PROTECT, related_name="+")
+    backup = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(condition=models.Q(ends_at__gt=models.F("starts_at")), name="duty_has_length")
+        ]
+
+    def __str__(self) -> str:
+        return f"On-call shift {self.pk}"

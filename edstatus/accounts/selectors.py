@@ -1,6 +1,9 @@
-from django.db.models import Q, QuerySet
+from datetime import datetime
 
-from edstatus.accounts.models import Organization, Token, User
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from edstatus.accounts.models import Duty, Organization, Token, User
 from edstatus.accounts.roles import ADMINS, EMS, Role, Roles
 
 
@@ -8,10 +11,29 @@ def with_role(roles: Roles) -> QuerySet[User]:
     return User.objects.filter(is_active=True, role__in=roles)
 
 
+def duties() -> QuerySet[Duty]:
+    """Now and to come. A shift whose officer has been blocked or moved covers nothing."""
+    manned = Duty.objects.filter(officer__in=with_role(EMS), ends_at__gt=timezone.now())
+    return manned.select_related("officer", "backup").order_by("starts_at")
+
+
+def duty_now() -> Duty | None:
+    return duties().filter(starts_at__lte=timezone.now()).first()
+
+
+def next_gap() -> datetime:
+    """When the roster first has nobody, which may be now."""
+    covered = timezone.now()
+    for starts_at, ends_at in duties().values_list("starts_at", "ends_at"):
+        if starts_at <= covered:
+            covered = max(covered, ends_at)
+    return covered
+
+
 def on_call_staff() -> QuerySet[User]:
-    """Administrators stand in when no on-call account is active, so that a page always reaches someone."""
-    on_call = with_role({Role.ON_CALL})
-    return on_call if on_call.exists() else with_role(EMS)
+    """The officer on duty. In a gap in the roster it is all EMS staff, so that a page always reaches someone."""
+    duty = duty_now()
+    return with_role(EMS).filter(pk=duty.officer_id) if duty else with_role(EMS)
 
 
 def ed_staff(hospital: Organization) -> QuerySet[User]:

@@ -4,6 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import partial
 
 from celery import beat
@@ -13,19 +14,17 @@ from django.db import close_old_connections
 from django.utils.module_loading import import_string
 
 from edstatus.celery import THREADS, app
-from notifications import outbox
+from notifications import senders
 
 logger = logging.getLogger(__name__)
 
-WATCHDOG_SECONDS = 10
+WATCHDOG_SECONDS = 5
 
 
 @contextmanager
 def background_work() -> Iterator[None]:
     stopping = threading.Event()
-    # A thread each, so that a slow mail server cannot hold up a reminder.
-    _start("watchdog-sweeps", partial(_watch, stopping, [import_string(name) for name in settings.SWEEPS]))
-    _start("watchdog-outbox", partial(_watch, stopping, [outbox.drain]))
+    _start("watchdog", partial(_watch, stopping, [_send_late_pages, *map(import_string, settings.SWEEPS)]))
     try:
         if settings.REDIS_URL:
             yield
@@ -34,6 +33,10 @@ def background_work() -> Iterator[None]:
                 yield
     finally:
         stopping.set()
+
+
+def _send_late_pages() -> None:
+    senders.dispatch(waited=timedelta(seconds=2))
 
 
 def _watch(stopping: threading.Event, jobs: list[Callable[[], None]]) -> None:

@@ -13,6 +13,7 @@ from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, call_command
 from django.db import DatabaseError, connection
+from django.db.migrations.executor import MigrationExecutor
 
 from edstatus.core.children import celery_processes
 from edstatus.core.models import Installation
@@ -40,16 +41,31 @@ def find() -> Installation | None:
         raise CommandError(f"The database cannot be used: {error}") from None
 
 
-def prepare() -> None:
-    """Make the data folder and the secret key if they are missing, and bring the database up to date."""
+def require() -> Installation:
+    if (existing := find()) is None:
+        raise CommandError(f"Nothing is set up in {settings.DATA_DIR}. Run `edstatus setup` first, or check --data.")
+    return existing
+
+
+def make_data_folder(secret_key: str = "") -> None:
+    """With a secret key in it, unless there is one already."""
     try:
         settings.DATA_DIR.mkdir(mode=0o700, parents=True, exist_ok=True)
         if not has_secret_key():
-            settings.SECRET_KEY = secrets.token_urlsafe(50)
+            settings.SECRET_KEY = secret_key or secrets.token_urlsafe(50)
             write_private(settings.SECRET_KEY_FILE, settings.SECRET_KEY)
     except OSError as error:
         raise CommandError(f"{settings.DATA_DIR} cannot be used for data: {error.strerror}.") from None
+
+
+def prepare() -> None:
+    make_data_folder()
     call_command("migrate", verbosity=0)
+
+
+def unapplied_migrations() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def has_secret_key() -> bool:

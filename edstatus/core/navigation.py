@@ -18,10 +18,19 @@ LINKS = [
     ("Transports", "transports", DECIDERS - CREWS),
     ("Med-Alert", "med-alerts", PEOPLE),
     ("Pages", "inbox", PEOPLE),
-    ("Audit", "audit", EMS),
-    ("Accounts", "accounts", ADMINS),
-    ("County", "county", ADMINS),
+    ("Manage", "manage", EMS),
     ("On-call", "contact", PEOPLE - EMS),
+]
+
+
+MANAGE = [
+    ("On-call roster", "roster", EMS, "Who is on call, and their backup."),
+    ("Portal status", "status", EMS, "Whether pages are going out, and the workers are running."),
+    ("Delivery log", "deliveries", EMS, "Each attempt at each page, and the gateway's answer."),
+    ("Audit record", "audit", EMS, "Every change: who, when, before and after."),
+    ("Accounts", "accounts", ADMINS, "Add, block and reset them."),
+    ("Gateways and group pagers", "gateways", ADMINS, "How pages leave the portal."),
+    ("County file", "county", ADMINS, "Hospitals, designations and every figure in the rules."),
 ]
 
 

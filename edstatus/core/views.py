@@ -14,10 +14,10 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views import View
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import EVERYONE, Roles, require
+from edstatus.accounts.roles import EMS, EVERYONE, Roles, require
 from edstatus.core.errors import Conflict
 from edstatus.core.forms import Form
-from edstatus.core.navigation import landing
+from edstatus.core.navigation import MANAGE, landing
 from edstatus.core.once import Result, fingerprint, once
 
 
@@ -157,3 +157,11 @@ class Home(SignedIn):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         return redirect(landing(self.user))
+
+
+class Manage(Page):
+    roles = EMS
+    template = "manage.html"
+
+    def context(self) -> dict[str, Any]:
+        return {"sections": [(label, name, about) for label, name, roles, about in MANAGE if self.user.role in roles]}

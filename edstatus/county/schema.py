@@ -86,6 +86,7 @@ class Intervals(Frozen):
     tell_on_call_minutes: Minutes = 15
     confirm_advisory_minutes: Minutes = 480
     review_closure_minutes: Minutes = 90
+    escalate_minutes: Minutes = 5
     escalate_routing_minutes: Minutes = 2
 
     @model_validator(mode="after")

@@ -14,8 +14,11 @@ from notifications.models import Message, Page
 
 def page(to: Iterable[User], kind: str, text: str, **options: Any) -> Message:
     """Page people, with the county's time on the end: a page may be read long after it was sent."""
+    people = list(to)
+    # Whoever is on call is on duty, whatever they last said.
+    options.setdefault("insist", bool(people) and options.get("shared", False) and all(each.is_ems for each in people))
     stamped = f"{text} [{current_county().clock(timezone.now())}]"
-    return notifications.send(to=to, kind=kind, text=stamped, **options)
+    return notifications.send(to=people, kind=kind, text=stamped, **options)
 
 
 def raise_alarm(to: Iterable[User], kind: str, text: str, *, alarm: str, link: str) -> Message:

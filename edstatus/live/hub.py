@@ -15,7 +15,7 @@ from django.utils import timezone
 from edstatus.county.selectors import current_county
 from edstatus.live.bus import ACCESS
 from edstatus.live.listeners import Listener, expelled
-from edstatus.live.sources import SOURCES, Channel, Items, listening
+from edstatus.live.sources import SOURCES, Channel, Items, listening, streams_counted
 
 logger = logging.getLogger(__name__)
 
@@ -121,7 +121,7 @@ class Hub:
             return
         audiences = set().union(*(stream.listener.audiences for stream in everyone))
         checked = {stream.listener for stream in (everyone if beat else joining)}
-        state, gone = await self._loop.run_in_executor(self._reader, _read, audiences, checked)
+        state, gone = await self._loop.run_in_executor(self._reader, _read, audiences, checked, len(everyone) * beat)
         for stream in everyone if gone else ():
             if stream.listener in gone:
                 self.leave(stream)
@@ -138,12 +138,14 @@ class Hub:
         self._joining -= joining
 
 
-def _read(audiences: set[str], checked: set[Listener]) -> tuple[State, set[Listener]]:
+def _read(audiences: set[str], checked: set[Listener], count: int) -> tuple[State, set[Listener]]:
     try:
         gone = set()
         if checked:
             gone = expelled(checked)
             listening.send(Hub, listeners=checked - gone)
+        if count:
+            streams_counted.send(Hub, count=count)
         with timezone.override(current_county().time_zone):
             return {channel: items for read in SOURCES for channel, items in read(audiences)}, gone
     finally:

@@ -22,6 +22,8 @@ SOURCES: list[Source] = []
 
 # Sent every few seconds with `listeners`: everyone on this process's streams.
 listening = Signal()
+# Likewise, with their `count`.
+streams_counted = Signal()
 
 
 def source(read: Source) -> Source:

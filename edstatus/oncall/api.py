@@ -4,8 +4,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import EMS, PEOPLE
+from edstatus.accounts.selectors import duties, with_role
 from edstatus.core.api import ApiView, Serializer, lists, step
-from edstatus.oncall import selectors, services
+from edstatus.oncall import roster, selectors, services
 
 
 class ContactSerializer(Serializer):
@@ -34,3 +35,27 @@ class Contacts(ApiView):
 
 
 handled = step(services.mark_handled, EMS, name="contact", find=selectors.contact_for, answer=ContactSerializer)
+
+
+class DutySerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    officer = serializers.SlugRelatedField("username", queryset=with_role(EMS))
+    backup = serializers.SlugRelatedField("username", queryset=with_role(EMS), required=False, allow_null=True)
+    starts_at = serializers.DateTimeField()
+    ends_at = serializers.DateTimeField()
+
+
+class Roster(ApiView):
+    roles = EMS
+
+    @lists(DutySerializer)
+    def get(self, request: Request) -> Response:
+        """The shift under way, and those to come."""
+        return self.paged(duties(), DutySerializer)
+
+    @extend_schema(request=DutySerializer, responses={201: DutySerializer})
+    def post(self, request: Request) -> Response:
+        return Response(DutySerializer(roster.add_duty(actor=self.user, **self.read(DutySerializer))).data, status=201)
+
+
+remove_duty = step(roster.remove_duty, EMS, name="duty", find=selectors.duty_for, answer=DutySerializer)

@@ -1,6 +1,8 @@
 from django import forms
 
-from edstatus.core.forms import Form, text_field
+from edstatus.accounts.roles import EMS
+from edstatus.accounts.selectors import with_role
+from edstatus.core.forms import Form, LocalTime, text_field
 
 
 class ContactForm(Form):
@@ -13,3 +15,14 @@ class ContactForm(Form):
     )
     text = text_field("Message", "This goes out as a page. Leave out anything that identifies a patient.", rows=4)
     call_back = text_field("Number to call back (optional)")
+
+
+class DutyForm(Form):
+    officer = forms.ModelChoiceField(
+        with_role(EMS).order_by("name"), empty_label="Choose", error_messages={"required": "Choose the officer."}
+    )
+    backup = forms.ModelChoiceField(
+        with_role(EMS).order_by("name"), required=False, empty_label="Nobody: go straight to all EMS staff"
+    )
+    starts_at = LocalTime(label="From")
+    ends_at = LocalTime(label="Until")

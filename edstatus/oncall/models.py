@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from edstatus.accounts.models import User
+from notifications.models import Message
 
 
 class Contact(models.Model):
@@ -23,3 +24,19 @@ class Contact(models.Model):
 
     def __str__(self) -> str:
         return f"Message {self.pk} to on-call staff"
+
+
+class Escalation(models.Model):
+    """A page to on-call staff that someone must take up. The backup and the wait are as they were when it began."""
+
+    alarm = models.CharField(max_length=80, unique=True)
+    message = models.ForeignKey(Message, models.CASCADE, related_name="+", help_text="The latest.")
+    text = models.TextField()
+    backup = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", help_text="Until they are paged.")
+    minutes = models.PositiveSmallIntegerField()
+    needs_answer = models.BooleanField(help_text="Acknowledging is not enough.")
+    began_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return self.alarm

@@ -1,7 +1,7 @@
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
-from edstatus.accounts.models import User
+from edstatus.accounts.models import Duty, User
 from edstatus.oncall.models import Contact
 
 
@@ -13,3 +13,7 @@ def contacts_for(user: User) -> QuerySet[Contact]:
 
 def contact_for(user: User, pk: int) -> Contact:
     return get_object_or_404(contacts_for(user), pk=pk)
+
+
+def duty_for(user: User, pk: int) -> Duty:
+    return get_object_or_404(Duty, pk=pk)

@@ -8,9 +8,10 @@ from edstatus.accounts.selectors import on_call_staff
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
 from edstatus.county.selectors import current_county
-from edstatus.inbox.services import page, raise_alarm, sentence
+from edstatus.inbox.services import page, sentence
 from edstatus.live.bus import announce
 from edstatus.live.listeners import EMS_SCREENS, user_screens
+from edstatus.oncall import escalation
 from edstatus.oncall.models import Contact
 from notifications.services import settle
 
@@ -58,9 +59,7 @@ def _page_if_due(contact: Contact) -> None:
     call_back = f" Call {contact.call_back}." if contact.call_back else ""
     text = f"from {contact.sender}, {contact.sender.organization}: {sentence(contact.text)}{call_back}"
     if contact.urgent:
-        raise_alarm(
-            on_call_staff(), "contact", f"URGENT {text}", alarm=f"contact:{contact.pk}", link=reverse("on-call")
-        )
+        escalation.begin("contact", f"URGENT {text}", alarm=f"contact:{contact.pk}")
     else:
         page(on_call_staff(), "contact", f"Routine message {text}", link=reverse("on-call"))
     _redraw(contact)

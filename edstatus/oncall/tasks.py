@@ -1,8 +1,10 @@
 from celery import shared_task
 
-from edstatus.oncall import services
+from edstatus.oncall import escalation, roster, services
 
 
 @shared_task
 def sweep() -> None:
     services.sweep()
+    escalation.sweep()
+    roster.warn_of_gap()

@@ -1,16 +1,18 @@
+from datetime import timedelta
 from typing import Any
 
 from django.urls import reverse
 
 from edstatus.accounts.roles import EMS, PEOPLE, Role
-from edstatus.accounts.selectors import with_role
+from edstatus.accounts.selectors import duties, duty_now, next_gap, with_role
+from edstatus.core.forms import Form
 from edstatus.core.templatetags.portal import clock
 from edstatus.core.views import FormPage, Page, button
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import alerts_to_watch, unfinished_closures
-from edstatus.oncall import selectors, services
-from edstatus.oncall.forms import ContactForm
+from edstatus.oncall import roster, selectors, services
+from edstatus.oncall.forms import ContactForm, DutyForm
 
 
 class Desk(Page):
@@ -21,6 +23,8 @@ class Desk(Page):
         return {
             "closures": unfinished_closures(),
             "contacts": selectors.contacts_for(self.user).filter(handled_at=None).order_by("-urgent", "pk"),
+            "duty": duty_now(),
+            "gap": roster.coming_gap(),
             "alerts": alerts_to_watch(),
             "staffed": set(with_role({Role.ED_STAFF}).values_list("organization__slug", flat=True)),
             "hospitals": board(current_county()),
@@ -52,4 +56,33 @@ handled = button(
     name="contact",
     find=selectors.contact_for,
     done="Marked as handled.",
+)
+
+
+class Roster(FormPage):
+    roles = EMS
+    template = "oncall/roster.html"
+    button = "Add the shift"
+
+    def form(self, **bound: Any) -> Form:
+        gap = next_gap()
+        return DutyForm(initial={"starts_at": gap, "ends_at": gap + timedelta(days=1)}, **bound)
+
+    def context(self) -> dict[str, Any]:
+        return {"duties": duties(), "gap": roster.coming_gap()}
+
+    def perform(self, values: dict[str, Any]) -> str:
+        return f"{roster.add_duty(actor=self.user, **values).officer} is on the roster."
+
+    def back(self) -> str:
+        return reverse("roster")
+
+
+remove_duty = button(
+    roster.remove_duty,
+    EMS,
+    name="duty",
+    find=selectors.duty_for,
+    done="The shift is removed.",
+    back=lambda duty, user: reverse("roster"),
 )

@@ -5,6 +5,7 @@ import "./forms.js";
 import "./live.js";
 import "./locate.js";
 import "./polls.js";
+import "./push.js";
 import "./question.js";
 import "./snapshot.js";
 import "./stamps.js";

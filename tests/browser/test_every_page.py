@@ -2,6 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.cast import ADULT
+from tests.support.smtp import free_port
 from tests.support.steps import press
 
 
@@ -27,6 +28,7 @@ def addresses(portal):
         arrangements="Agreed",
         impression="Stable",
     )
+    portal.post("admin", "gateways/", name="Carrier", url=f"snpp://127.0.0.1:{free_port()}")
     steps = ["", "correct/", "waiting-room/", "note/", "close-clock/"]
     own = ["phones/", "", "history/", "advisories/new/", "closures/new/"]
     return {
@@ -54,7 +56,24 @@ def addresses(portal):
             *("/on-call/", "/hospitals/heart/", "/hospitals/delano/close/", "/update-interval/", "/update-alerts/new/"),
             *(f"/closures/{asked}/approve/", f"/closures/{asked}/deny/", f"/closures/{closed}/lift/"),
         ],
-        "admin": ["/accounts/", "/accounts/new/", "/accounts/1/", "/providers/new/", "/county/", "/me/tokens/new/"],
+        "admin": [
+            *(
+                "/manage/",
+                "/status/",
+                "/roster/",
+                "/deliveries/",
+                "/gateways/",
+                "/pagers/new/",
+                "/me/paging/",
+                "/addresses/new/",
+            ),
+            "/accounts/",
+            "/accounts/new/",
+            "/accounts/1/",
+            "/providers/new/",
+            "/county/",
+            "/me/tokens/new/",
+        ],
     }
 
 
@@ -70,6 +89,7 @@ def test_every_page_passes_axe(addresses, visit, accessible, size, scheme):
 
 def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
     admin, nurse = visit("admin"), visit(None, "phone")
+    press(admin, "Manage")
     press(admin, "Accounts")
     press(admin, "Add an account")
     admin.get_by_label("User name").fill("night-nurse")

@@ -105,7 +105,8 @@ def test_a_blocked_user_loses_the_board_at_once(portal, visit):
 def test_a_new_county_file_redraws_open_boards(portal, visit, accessible):
     admin, wall = visit("admin"), visit("wall", "wall")
     text = loader.KERN.read_text().replace('slug = "ridgecrest"', 'slug = "desert"')
-    press(admin, "County")
+    press(admin, "Manage")
+    press(admin, "County file")
     admin.get_by_label("County file").set_input_files({"name": "next.toml", "mimeType": "", "buffer": text.encode()})
     press(admin, "Preview changes")
     expect(admin.get_by_text("Removed: it leaves the board")).to_be_visible()

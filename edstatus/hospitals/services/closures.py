@@ -20,6 +20,7 @@ from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import alarm_hospital, alarm_on_call, lock, page_field, redraw
 from edstatus.hospitals.signals import hospital_closed
 from edstatus.inbox.services import page, sentence
+from edstatus.oncall import escalation
 from notifications.services import settle
 
 State = Closure.State
@@ -113,7 +114,7 @@ def ask_to_reopen(*, actor: User, closure: Closure) -> Closure:
     closure.save()
     record(actor, "closure.ready_to_reopen", hospital, before={"ready": False}, after={"ready": True})
     text = f"{hospital.name} is ready to reopen. It stays closed until you lift the closure."
-    alarm_on_call("closure_request", text, alarm=_on_call_alarm(closure))
+    escalation.begin("closure_request", text, alarm=_on_call_alarm(closure))
     return closure
 
 
@@ -160,7 +161,8 @@ def sweep() -> None:
             if not due.filter(pk=closure.pk).update(prompted_at=now):
                 continue
             if closure.state == State.REQUESTED:
-                _ask_on_call(closure)
+                if not escalation.under_way(_on_call_alarm(closure)):
+                    _ask_on_call(closure)
             else:
                 text = f"Review the closure of {hospital.name}: {sentence(closure.reason)} Lift it or keep it."
                 alarm_on_call("closure_review", text, alarm=_on_call_alarm(closure))
@@ -169,7 +171,7 @@ def sweep() -> None:
 
 def _ask_on_call(closure: Closure) -> None:
     text = f"CLOSURE REQUEST from {closure.hospital.name}: {sentence(closure.reason)} It stays open until you approve."
-    alarm_on_call("closure_request", text, alarm=_on_call_alarm(closure))
+    escalation.begin("closure_request", text, alarm=_on_call_alarm(closure))
 
 
 def _tell_colleagues(actor: User, text: str) -> None:

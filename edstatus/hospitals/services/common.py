@@ -50,6 +50,8 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
         "status",
         " ".join(filter(None, [state, news, *advisories])),
         key=key,
+        topic="status",
+        about=hospital.slug,
         link=reverse("board"),
         series=f"status:{hospital.pk}",
         urgent=urgent,

@@ -31,6 +31,7 @@ class Command(BaseCommand):
         parser.add_argument("--port", type=installation.port_number, default=8000, help="default: 8000")
         parser.add_argument("--still", action="store_true", help="no simulation: hospitals start with no score")
         parser.add_argument("--open", action="store_true", help="open the portal in a browser")
+        parser.add_argument("--web-only", action="store_true", help="with Redis: start no Celery processes")
         installation.add_data_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -44,6 +45,7 @@ class Command(BaseCommand):
                 Installation.objects.create(demo=True)
                 county.install(text=read_text(loader.KERN))
             cast.ensure_accounts()
+            cast.fill_roster()
             if not existing:
                 cast.equip()
             if not existing and not options["still"]:
@@ -57,7 +59,7 @@ class Command(BaseCommand):
         self.stdout.flush()
         if options["open"] and sys.stdout.isatty() and _has_desktop():
             threading.Timer(1.5, webbrowser.open, [address]).start()
-        installation.serve(listener)
+        installation.serve(listener, with_celery=not options["web_only"])
 
 
 def _has_desktop() -> bool:

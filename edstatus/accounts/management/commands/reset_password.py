@@ -1,7 +1,6 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from edstatus.accounts import services
@@ -18,8 +17,7 @@ class Command(BaseCommand):
         installation.add_data_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        if installation.find() is None:
-            raise CommandError(f"Nothing is set up in {settings.DATA_DIR}. Check --data.")
+        installation.require()
         user = User.objects.filter(username=User.normalize_username(options["username"])).first()
         if user is None:
             raise CommandError(f"There is no account named {options['username']}.")

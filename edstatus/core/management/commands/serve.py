@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from edstatus.core import installation
+from edstatus.core import installation, safety
 
 
 class Command(BaseCommand):
@@ -14,21 +14,24 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
         parser.add_argument("--port", type=installation.port_number, default=8000, help="default: 8000")
-        parser.add_argument("--web-only", action="store_true", help="with Redis: start no Celery processes")
+        parser.add_argument("--web-only", action="store_true", help="with Redis: neither migrate nor start Celery")
         installation.add_data_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
-        existing = installation.find()
-        if existing is None:
-            raise CommandError(f"Nothing is set up in {settings.DATA_DIR}. Run `edstatus setup` first.")
+        existing = installation.require()
         if existing.demo or settings.DEMO:
             raise CommandError("This is a demo. Run it with `edstatus demo`, or `edstatus setup` a real one.")
         if not installation.has_secret_key():
             raise CommandError(f"There is no {settings.SECRET_KEY_FILE}. Check --data, or set SECRET_KEY.")
+        if unsafe := list(safety.faults(options["host"], web_only=options["web_only"])):
+            raise CommandError(" ".join(unsafe))
         listener = installation.reserve(options["host"], options["port"])
-        installation.prepare()
+        if not options["web_only"]:
+            installation.prepare()
+        elif installation.unapplied_migrations():
+            raise CommandError("The database is not up to date. Run `edstatus migrate` once, then start this again.")
         if not settings.PAGE_BY_EMAIL:
-            self.stderr.write("EMAIL_URL is not set, so pages reach inboxes in the portal only.")
+            self.stderr.write("EMAIL_URL is not set, so no page goes by e-mail.")
         self.stdout.write(f"Serving on http://{options['host']}:{listener.getsockname()[1]}/")
         self.stdout.flush()
         installation.serve(listener, with_celery=not options["web_only"])

@@ -1,0 +1,90 @@
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from django.db.models import Count, Min, Q
+from django.utils import timezone
+
+from edstatus.health.models import Heartbeat
+from notifications.models import Attempt, Delivery
+
+PARTS = {"urgent": "The urgent worker", "ordinary": "The ordinary worker", "beat": "The scheduler"}
+WEB = "web "
+SILENT_AFTER = timedelta(seconds=45)
+STALLED_AFTER = timedelta(seconds=90)
+
+
+@dataclass(frozen=True)
+class Part:
+    key: str
+    name: str
+    heard_at: datetime | None
+
+    @property
+    def well(self) -> bool:
+        return self.heard_at is not None and timezone.now() - self.heard_at < SILENT_AFTER
+
+
+@dataclass(frozen=True)
+class Lane:
+    name: str
+    unsent: int
+    since: datetime
+
+    @property
+    def stalled(self) -> bool:
+        return timezone.now() - self.since > STALLED_AFTER
+
+
+@dataclass(frozen=True)
+class Health:
+    parts: list[Part]
+    lanes: list[Lane]
+    streams: int
+    failed_today: int
+
+    @property
+    def oldest_unsent(self) -> datetime | None:
+        return min((each.since for each in self.lanes), default=None)
+
+    @property
+    def faults(self) -> list[str]:
+        silent = [f"{each.name} is not running." for each in self.parts if not each.well]
+        return [f"Pages by {each.name} are stalled." for each in self.lanes if each.stalled] + silent
+
+
+def lanes() -> list[Lane]:
+    """Each way out that has pages waiting, and since when.
+
+    A status page that keeps giving way to a newer one is always young, so a lane that is failing counts from its
+    first failure since it last worked.
+    """
+    pending = Delivery.objects.filter(state=Delivery.State.PENDING)
+    found = pending.values_list("lane").annotate(
+        Count("pk"), oldest=Min("message__created_at"), tried=Count("pk", filter=Q(attempts__gt=0))
+    )
+    return [
+        Lane(name, count, min(oldest, _failing_since(name) or oldest) if tried else oldest)
+        for name, count, oldest, tried in found.order_by("lane")
+    ]
+
+
+def _failing_since(lane: str) -> datetime | None:
+    since = None
+    recent = Attempt.objects.filter(delivery__lane=lane, accepted__isnull=False).order_by("-pk")[:200]
+    for at, accepted in recent.values_list("at", "accepted"):
+        if accepted or timezone.now() - at > timedelta(hours=1):
+            break
+        since = at
+    return since
+
+
+def health() -> Health:
+    now, beats = timezone.now(), Heartbeat.objects.in_bulk()
+    return Health(
+        parts=[Part(key, name, beats[key].at if key in beats else None) for key, name in PARTS.items()],
+        lanes=lanes(),
+        streams=sum(each.streams for each in beats.values() if now - each.at < timedelta(seconds=15)),
+        failed_today=Delivery.objects.filter(
+            state=Delivery.State.FAILED, finished_at__gt=now - timedelta(days=1)
+        ).count(),
+    )

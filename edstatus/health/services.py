@@ -1,0 +1,38 @@
+import logging
+from datetime import timedelta
+
+import requests
+from django.conf import settings
+from django.utils import timezone
+
+from edstatus.health import selectors
+from edstatus.health.models import Heartbeat
+
+logger = logging.getLogger(__name__)
+
+OUTSIDE = "outside"
+
+
+def beat(name: str, streams: int = 0) -> None:
+    fresh = [Heartbeat(name=name, at=timezone.now(), streams=streams)]
+    Heartbeat.objects.bulk_create(fresh, update_conflicts=True, unique_fields=["name"], update_fields=["at", "streams"])
+
+
+def call_outside() -> None:
+    """A monitor elsewhere raises the alarm when these calls stop, which covers faults that stop the portal's own."""
+    now = timezone.now()
+    if not settings.HEARTBEAT_URL or selectors.health().faults:
+        return
+    _, first = Heartbeat.objects.get_or_create(name=OUTSIDE, defaults={"at": now})
+    if first or Heartbeat.objects.filter(name=OUTSIDE).exclude(
+        at__range=(now - timedelta(seconds=59), now + timedelta(seconds=5))
+    ).update(at=now):
+        try:
+            requests.get(settings.HEARTBEAT_URL, timeout=3).close()
+        except requests.RequestException as error:
+            logger.warning("The heartbeat URL did not answer: %s", type(error).__name__)
+
+
+def forget_old_processes() -> None:
+    if old := Heartbeat.objects.filter(name__startswith=selectors.WEB, at__lt=timezone.now() - timedelta(days=1)):
+        old.delete()

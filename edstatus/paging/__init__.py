@@ -1,0 +1,1 @@
+"""Who is paged where: gateways, group pagers, each person's addresses and choices, and the delivery log."""
