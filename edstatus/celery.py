@@ -33,7 +33,7 @@ if settings.REDIS_URL:
     _redis = {"global_keyprefix": settings.REDIS_PREFIX, "socket_connect_timeout": 2, "socket_keepalive": True}
     app.conf.update(
         broker_url=settings.REDIS_URL,
-        broker_transport_options=_redis,
+        broker_transport_options={**_redis, "max_retries": 0},  # for publishing; a worker reconnects for ever
         result_backend=settings.REDIS_URL,
         result_backend_transport_options={**_redis, "retry_policy": {"max_retries": 1}},
         redis_socket_connect_timeout=2,

@@ -8,11 +8,9 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
-from datetime import timedelta
 
 from django.db import Error, connection
 from django.db.models import Count
-from django.utils import timezone
 
 from notifications import outbox
 from notifications.models import Attempt
@@ -30,11 +28,12 @@ _in_flight: set[int] = set()
 _keeper: threading.Thread | None = None
 
 
-def dispatch(*, waited: timedelta = timedelta()) -> list[threading.Thread]:
-    """Start senders for whatever has been ready that long, and return without waiting for them."""
+def dispatch() -> list[threading.Thread]:
+    """Start senders for whatever is ready, and return without waiting for them."""
     global _keeper
-    waiting = outbox.ready().filter(due_at__lte=timezone.now() - waited)
-    lanes = list(waiting.values_list("lane", "message__urgent").annotate(Count("pk")).order_by("-message__urgent"))
+    lanes = list(
+        outbox.ready().values_list("lane", "message__urgent").annotate(Count("pk")).order_by("-message__urgent")
+    )
     started = []
     with _guard:
         for name, urgent, count in lanes:

@@ -4,7 +4,6 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import timedelta
 from functools import partial
 
 from celery import beat
@@ -24,7 +23,7 @@ WATCHDOG_SECONDS = 5
 @contextmanager
 def background_work() -> Iterator[None]:
     stopping = threading.Event()
-    _start("watchdog", partial(_watch, stopping, [_send_late_pages, *map(import_string, settings.SWEEPS)]))
+    _start("watchdog", partial(_watch, stopping, [senders.dispatch, *map(import_string, settings.SWEEPS)]))
     try:
         if settings.REDIS_URL:
             yield
@@ -35,11 +34,7 @@ def background_work() -> Iterator[None]:
         stopping.set()
 
 
-def _send_late_pages() -> None:
-    senders.dispatch(waited=timedelta(seconds=2))
-
-
-def _watch(stopping: threading.Event, jobs: list[Callable[[], None]]) -> None:
+def _watch(stopping: threading.Event, jobs: list[Callable[[], object]]) -> None:
     """Does Celery's timed work too, needing only the database. Each job is safe to run twice at once."""
     while not stopping.wait(WATCHDOG_SECONDS):
         for job in jobs:
