@@ -1,3 +1,4 @@
+import json
 import signal
 
 from playwright.sync_api import expect
@@ -114,3 +115,18 @@ def test_a_new_county_file_redraws_open_boards(portal, visit, accessible):
     press(admin, "Put this version in force")
     expect(wall.locator("#hospital-desert")).to_be_visible()
     expect(wall.locator("#hospital-ridgecrest")).to_have_count(0)
+
+
+def test_a_push_becomes_a_notification(portal, visit):
+    crew = visit("crew-als", "phone", permissions=["notifications"])
+    crew.evaluate("navigator.serviceWorker.ready.then(() => true)")
+    tools, workers = crew.context.new_cdp_session(crew), []
+    tools.on("ServiceWorker.workerRegistrationUpdated", lambda event: workers.extend(event["registrations"]))
+    tools.send("ServiceWorker.enable")
+    eventually(lambda: crew.evaluate("true") and workers)
+    page = json.dumps({"id": "1", "text": "Mercy Hospital CLOSED", "urgent": True, "link": "/"})
+    to = {"origin": portal.url, "registrationId": workers[0]["registrationId"]}
+    tools.send("ServiceWorker.deliverPushMessage", to | {"data": page})
+    shown = """navigator.serviceWorker.ready.then((worker) => worker.getNotifications())
+        .then((all) => all.map(({ body, requireInteraction }) => [body, requireInteraction]))"""
+    assert eventually(lambda: crew.evaluate(shown)) == [["Mercy Hospital CLOSED", True]]
