@@ -4,7 +4,7 @@ PORT ?= 8000
 DATA ?= .demo
 BIN := .venv/bin
 
-.PHONY: demo test lint format lock screenshots bench
+.PHONY: demo test lint format lock screenshots bench drills
 
 demo: .venv/runtime
 	$(BIN)/python manage.py demo --port $(PORT) --data $(DATA) --open $(ARGS)
@@ -22,6 +22,9 @@ lint: .venv/dev
 format: .venv/dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
+
+drills: .venv/dev
+	$(BIN)/python -m pytest --quiet --capture=no tests/stack/test_drills.py
 
 bench: .venv/runtime
 	$(BIN)/python -m benchmarks.allocation
