@@ -7,6 +7,7 @@ migrates forward, which is how a backup from an earlier release opens in a later
 import json
 import zipfile
 import zlib
+from base64 import b64encode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
@@ -111,6 +112,8 @@ def _dump(archive: zipfile.ZipFile, model: type[Model]) -> int:
 
 
 def _plain(value: object) -> str:
+    if isinstance(value, bytes | memoryview):
+        return b64encode(value).decode()
     return value.isoformat() if isinstance(value, datetime) else str(value)
 
 

@@ -1,10 +1,15 @@
 """Files for spreadsheets."""
 
 import csv
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from io import BytesIO
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
+from xlsxwriter import Workbook
+
+EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def as_text(cell: object) -> object:
@@ -17,3 +22,17 @@ def csv_file(name: str, rows: Iterable[Sequence[object]]) -> HttpResponse:
     response = HttpResponse("\N{BYTE ORDER MARK}", "text/csv; charset=utf-8", headers=headers)  # or Excel guesses
     csv.writer(response).writerows([as_text(cell) for cell in row] for row in rows)
     return response
+
+
+def excel_file(name: str, sheets: Mapping[str, Iterable[Sequence[object]]]) -> HttpResponse:
+    file = BytesIO()
+    with Workbook(file, {"constant_memory": True}) as book:
+        for title, rows in sheets.items():
+            sheet = book.add_worksheet(re.sub(r"[^\w .-]", "", title)[:31])
+            sheet.set_column(0, 0, 34)
+            sheet.set_column(1, 30, 20)
+            for y, row in enumerate(rows):
+                for x, cell in enumerate(row):
+                    # Written by kind, since the library's own guess would make formulas and links of text.
+                    (sheet.write_string if isinstance(cell, str) else sheet.write_number)(y, x, cell)
+    return HttpResponse(file.getvalue(), EXCEL, headers={"Content-Disposition": content_disposition_header(True, name)})

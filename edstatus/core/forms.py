@@ -1,9 +1,11 @@
 """Forms turn what was typed into values. The rules live in the services, which the API shares."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.forms.renderers import TemplatesSetting
 
 
@@ -43,6 +45,12 @@ class LocalTime(forms.DateTimeField):
         layout = "%Y-%m-%dT%H:%M:%S" if seconds else "%Y-%m-%dT%H:%M"
         widget = forms.DateTimeInput({"type": "datetime-local", "step": 1 if seconds else 60}, layout)
         super().__init__(widget=widget, required=False, **kwargs)
+
+
+def day_field(label: str, *, required: bool = True) -> forms.DateField:
+    believable = [MinValueValidator(date(1990, 1, 1)), MaxValueValidator(date(2100, 1, 1))]
+    widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")
+    return forms.DateField(label=label, required=required, widget=widget, validators=believable)
 
 
 def one_choice(label: str, choices: Any, hint: str = "") -> forms.ChoiceField:

@@ -46,9 +46,13 @@ class FieldError(ValueError):
         self.location = location
 
 
+def declared_encoding(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
+
+
 def decode(data: bytes, name: str) -> str:
     """The text of a file in UTF-8, or in the encoding that its byte-order mark declares."""
-    encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8-sig")
+    encoding = declared_encoding(data) or "utf-8-sig"
     advice = "this is not UTF-8 text; save the file as UTF-8"
     try:
         text = data.decode(encoding)

@@ -1,0 +1,56 @@
+"""Dates and times as exports write them. Needs no Django."""
+
+import re
+from datetime import datetime, timedelta, timezone
+
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+ZONES = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
+ZONES |= {"mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
+EXCEL_DAY_ZERO = datetime.fromisoformat("1899-12-30")
+
+_YEAR, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<month>[a-z]{3,9})\.?"
+_DAYS = (
+    r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)",
+    rf"(?P<month>\d\d?)[-/](?P<day>\d\d?)[-/]{_YEAR}",
+    rf"(?P<day>\d\d?)\.(?P<month>\d\d?)\.{_YEAR}",
+    rf"(?P<day>\d\d?)[- ]?{_NAME}[- ]?{_YEAR}",
+    rf"(?:[a-z]+,? )?{_NAME} (?P<day>\d\d?),? {_YEAR}",
+)
+_TIME = (
+    r"(?:[ t:,]+(?P<hour>\d\d?):?(?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d+))?)?"
+    r" ?(?:(?P<half>[ap])(?:\.?m\.?|\b))? ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_FORMS = [re.compile(day + _TIME, re.ASCII) for day in _DAYS]
+
+
+class DayFirst(ValueError):
+    """Its neighbours, such as 02/03, would be misread in silence."""
+
+
+def read_moment(text: str, *, needs_time: bool = True) -> datetime:
+    """Naive, unless the text gives a zone. Slashes are read month first."""
+    text = " ".join(text.lower().split())
+    if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text, re.ASCII):
+        return EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+    match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
+    if match is None or (needs_time and not match["hour"]):
+        raise ValueError("it is not a date and time" if needs_time else "it is not a date")
+    month = int(match["month"]) if match["month"].isdigit() else MONTHS.index(match["month"][:3]) + 1
+    year, day, hour = int(match["year"]), int(match["day"]), int(match["hour"] or 0)
+    if match.re is _FORMS[1] and 12 < month <= 31 and day <= 12:
+        raise DayFirst("it has the day first; export dates month first, or as 2026-02-13")
+    year += 2000 * (year < 100)
+    if not 1990 <= year <= 2100:
+        raise ValueError("its year is not believable")
+    if match["half"] and hour <= 12:
+        hour = hour % 12 + 12 * (match["half"] == "p")
+    rest = int(match["minute"] or 0), int(match["second"] or 0), int((match["fraction"] or "").ljust(6, "0")[:6])
+    return datetime(year, month, day, hour, *rest, tzinfo=_zone(match["zone"]))
+
+
+def _zone(text: str | None) -> timezone | None:
+    if not text:
+        return None
+    if text in ZONES:
+        return timezone(timedelta(hours=ZONES[text]))
+    return timezone(timedelta(hours=int(text[:3]), minutes=int(text[0] + (text[3:].strip(":") or "0"))))
