@@ -22,6 +22,7 @@ Minutes = Annotated[int, Field(ge=1, le=10_080, strict=True)]
 Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
 Factor = Annotated[Decimal, Field(ge=0, le=100)]
 Speed = Annotated[float, Field(ge=1, le=1000)]
+Codes = Annotated[tuple[Annotated[str, Field(pattern=r"^[0-9]{7}$")], ...], Field(min_length=1)]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Step = Literal[
     "closed",
@@ -131,6 +132,9 @@ class Offload(Frozen):
     triage_minutes: Minutes = 5
     never_event_minutes: Minutes = 240
     waiting_room_criteria: tuple[Sentence, ...] = ()
+    service_codes: Codes = ("2205001", "2205003", "2205009")
+    destination_codes: Codes = ("4221003",)
+    percentile: Literal["nearest_rank", "interpolated"] = "nearest_rank"
 
 
 class MedAlerts(Frozen):
@@ -192,6 +196,7 @@ class County(Frozen):
     fallback_phone: Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
     licensing_authority: Name
     sign_updates: StrictBool = True
+    retrain_months: Whole | None = None
     rotation: tuple[Slug, ...] = ()
     metro: Metro
     score: Score

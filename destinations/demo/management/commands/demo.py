@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import ambulances, cast, simulation
+from destinations.demo import ambulances, cast, offloads, simulation
 from edstatus.core import installation
 from edstatus.core.models import Installation
 from edstatus.core.reading import read_text
@@ -50,6 +50,7 @@ class Command(BaseCommand):
                 cast.equip()
             if not existing and not options["still"]:
                 simulation.write_history()
+                offloads.import_a_year()
                 cast.hire_simulated_crews()
                 ambulances.set_scene()
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"

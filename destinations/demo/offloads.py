@@ -1,0 +1,53 @@
+"""A year of made-up ePCR records, about 6,000 a month."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from math import cos, pi
+from random import Random
+
+from django.utils import timezone
+
+from destinations.demo.simulation import PROFILES
+from destinations.offload.models import Batch
+from destinations.offload.reading import Record
+from destinations.offload.services import imports
+from edstatus.county.schema import County
+from edstatus.county.selectors import current_county
+
+A_DAY = 200
+CALLS_BY_HOUR = [1.5 + cos((hour - 16) * pi / 12) for hour in range(24)]
+
+
+def import_a_year() -> None:
+    county = current_county()
+    today = timezone.localdate(timezone=county.time_zone)
+    batch = Batch.objects.create(names=["A year of made-up records"], heard_at=timezone.now())
+    imports.stage(batch, (each for back in range(365, 0, -1) for each in _day(county, today - timedelta(days=back))))
+    Batch.objects.filter(pk=batch.pk).update(state=Batch.State.PREVIEW)
+    imports.confirm(actor=None, batch=batch)
+
+
+def _day(county: County, day: date) -> Iterator[Record]:
+    random = Random(day.toordinal())
+    profiles = [(each.name, *PROFILES.get(each.slug, (5, 3))) for each in county.hospitals]
+    pressure = (1 + 0.2 * cos((day.month - 1) * pi / 6)) * (1.15 if day.weekday() == 0 else 1)  # winters and Mondays
+    places = random.choices(profiles, [beds for _, beds, _ in profiles], k=A_DAY)
+    for n, ((name, _, usual), hour) in enumerate(
+        zip(places, random.choices(range(24), CALLS_BY_HOUR, k=A_DAY), strict=True)
+    ):
+        median = (3 + usual) * pressure * (0.75 + CALLS_BY_HOUR[hour] / 6)
+        forgotten = random.random() < 0.01
+        yield Record(
+            key=f"demo-{day}-{n}",
+            number=f"{day:%y%m%d}-{n:03}",
+            unit=f"Medic {random.randint(11, 40)}",
+            destination=name,
+            destination_code="",
+            service="2205001" if random.random() < 0.97 else "2205005",
+            destination_type="4221003",
+            arrived_at=datetime.combine(day, time(hour, random.randrange(60)), county.time_zone).astimezone(UTC),
+            day=day,
+            hour=hour,
+            seconds=None if forgotten else int(60 * median * random.lognormvariate(0, 0.75)),
+            flaw="missing_time" if forgotten else "",
+        )

@@ -1,0 +1,1 @@
+"""Ambulance patient offload time, from ePCR files (Appendix 4)."""

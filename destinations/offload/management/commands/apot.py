@@ -1,0 +1,36 @@
+import json
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+
+from destinations.offload import printing
+from destinations.offload.apot import tally_of
+from destinations.offload.reading import ColumnsNeeded, Reading
+from edstatus.core.reading import FileError
+from edstatus.county import loader
+
+
+class Command(BaseCommand):
+    help = "Report ambulance patient offload times straight from ePCR files. Needs no database."
+    requires_system_checks = []
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        printing.add_file_arguments(parser)
+        parser.add_argument("--format", choices=["text", "json"], default="text")
+        parser.add_argument("--county", metavar="FILE", type=Path, default=loader.KERN, help="default: Kern County")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        try:
+            county = loader.load(options["county"])
+            with Reading(county.time_zone, dict(options["column"])) as reading:
+                tally = tally_of(reading.read([(each, str(each)) for each in options["files"]]), county)
+        except ColumnsNeeded as error:
+            raise CommandError(f"{error}. {printing.column_advice(error.headers)}") from None
+        except FileError as error:
+            raise CommandError(error) from None
+        for note in reading.notes:
+            self.stderr.write(note)
+        as_json = options["format"] == "json"
+        self.stdout.write(json.dumps(tally.figures()) if as_json else "\n".join(printing.lines(tally)))

@@ -1,0 +1,111 @@
+"""All that is kept of a patient care report. None of it is about the patient."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from hashlib import blake2b
+from itertools import product
+from zoneinfo import ZoneInfo
+
+from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, code_for
+from edstatus.core.dates import DayFirst, read_moment
+from edstatus.core.tables import plain
+
+LONGEST_FIELD = 255
+ANY = "any"  # in place of a code, when a table has no such column
+
+
+def digest(*parts: object) -> str:
+    return blake2b("\0".join(map(str, parts)).encode(), digest_size=16).hexdigest()
+
+
+@dataclass
+class Record:
+    key: str  # its identity, or empty if the file gives none
+    number: str
+    unit: str
+    destination: str
+    destination_code: str
+    service: str
+    destination_type: str
+    arrived_at: datetime | None
+    day: date | None
+    hour: int | None
+    seconds: int | None
+    flaw: str
+    doubt: str = field(default="", compare=False)  # what could not be read, in words
+
+    @property
+    def version(self) -> str:
+        """Changes with anything that a report depends on."""
+        where = plain(self.destination), self.service, self.destination_type
+        return digest(self.key, *where, self.arrived_at, self.seconds, self.flaw)
+
+
+def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
+    """A ValueError is a fault that puts the whole file in doubt."""
+    for name, text in written.items():
+        if len(text) > LONGEST_FIELD:
+            raise ValueError(f"{ELEMENTS[name].number} is over {LONGEST_FIELD} characters")
+    folded = {name: " ".join(text.replace("\0", " ").split()) for name, text in written.items()}
+    given = {name: text for name, text in folded.items() if not NOT_VALUES.fullmatch(plain(text))}
+    flaw = doubt = ""
+    times: dict[str, datetime] = {}
+    for name in ("notified", "transferred", "arrived"):
+        try:
+            if name in given:
+                times[name] = read_moment(given[name], needs_time=name != "notified")
+        except DayFirst as error:
+            raise ValueError(f'"{given[name]}" cannot be used: {error}') from None
+        except ValueError:
+            if name != "notified":
+                flaw, doubt = "unreadable_time", f'"{given[name]}" is not a date and time'
+    codes: dict[str, str] = {}
+    for name in LABELS:
+        code = code_for(name, given[name]) if name in given else "" if name in written else ANY
+        codes[name] = code or ""
+        if code is None:
+            flaw, doubt = "unknown_code", f'"{given[name]}" is not a known {ELEMENTS[name].number}'
+    seconds, problem = _interval(times.get("arrived"), times.get("transferred"), zone)
+    local = {name: each.astimezone(zone) if each.tzinfo else each.replace(tzinfo=zone) for name, each in times.items()}
+    arrived = local.get("arrived")
+    dated = arrived or local.get("transferred") or local.get("notified")
+    incident = local.get("notified") or dated
+    key = digest(plain(given["uuid"])) if "uuid" in given else ""
+    if not key and "number" in given:
+        agency, number = (given.get(name, "").casefold().lstrip("0") for name in ("agency", "number"))
+        key = digest(agency, number, incident and incident.date())
+    return Record(
+        key=key,
+        number=given.get("number", ""),
+        unit=given.get("unit", ""),
+        destination=given.get("destination", ""),
+        destination_code=given.get("destination_code", ""),
+        service=codes["service"],
+        destination_type=codes["destination_type"],
+        arrived_at=arrived.astimezone(UTC) if arrived else None,
+        day=dated.date() if dated else None,
+        hour=arrived.hour if arrived else None,
+        seconds=seconds,
+        flaw=flaw or problem,
+        doubt=doubt,
+    )
+
+
+def _interval(start: datetime | None, stop: datetime | None, zone: ZoneInfo) -> tuple[int | None, str]:
+    """Whole seconds, or why there are none. In a repeated hour, it counts only if one reading alone is in order."""
+    if start is None or stop is None:
+        return None, "missing_time"
+    spans = {(end - begin).total_seconds() for begin, end in product(_readings(start, zone), _readings(stop, zone))}
+    in_order = [each for each in spans if each >= 0]
+    if len(in_order) == 1:
+        return int(in_order[0]), ""
+    return None, "out_of_order" if spans and not in_order else "clock_change"
+
+
+def _readings(moment: datetime, zone: ZoneInfo) -> set[datetime]:
+    """Two in the hour that a clock change repeats, and none in the hour that it skips."""
+    if moment.tzinfo:
+        return {moment}
+    both = (moment.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+    return {each for each in both if each.astimezone(zone).replace(tzinfo=None) == moment}

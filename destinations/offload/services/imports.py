@@ -1,0 +1,242 @@
+"""An import is read, previewed and then confirmed. `actor` is None on the server's command line."""
+
+import hashlib
+import shutil
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import timedelta
+from itertools import islice
+from pathlib import Path
+
+from celery import shared_task
+from django.core.exceptions import ValidationError
+from django.core.files.uploadedfile import UploadedFile
+from django.db import connection, transaction
+from django.db.models import Exists, F, OuterRef, Q
+from django.utils import timezone
+
+from destinations.offload.apot import destination_key
+from destinations.offload.models import Batch, Destination, Offload
+from destinations.offload.reading import ColumnsNeeded, Reading, Record
+from destinations.offload.reading.elements import ELEMENTS, REQUIRED
+from destinations.offload.reading.files import LARGEST_UNPACKED
+from destinations.offload.reading.records import digest
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import EMS, require
+from edstatus.audit.services import record
+from edstatus.core.errors import Conflict
+from edstatus.core.reading import FileError
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Hospital
+from edstatus.live.bus import announce
+from edstatus.live.listeners import EMS_SCREENS
+from notifications.nudging import ORDINARY, nudge
+
+State = Batch.State
+Files = Sequence[tuple[Path, str]]
+
+PATIENCE = timedelta(minutes=2)  # after which a silent reader is taken for dead
+KEPT_FOR = timedelta(days=1)
+MOST_TRIES = 3
+
+
+def upload(*, actor: User, files: Sequence[UploadedFile]) -> Batch:
+    require(actor, EMS)
+    if not files:
+        raise ValidationError("Choose a file.")
+    if sum(each.size or 0 for each in files) > LARGEST_UNPACKED:
+        raise ValidationError("That is over 2 GB. Split it by month.")
+    batch = Batch.objects.create(by=actor, names=[each.name for each in files], heard_at=timezone.now())
+    try:
+        batch.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        for each, (path, _) in zip(files, _uploaded(batch), strict=True):
+            with path.open("wb") as copy:
+                copy.writelines(each.chunks())
+    except OSError as error:
+        _end(batch, State.REFUSED, notes=[f"The server could not store the upload: {error.strerror}."])
+    else:
+        _queue(batch)
+    return batch
+
+
+def read_here(files: Files, columns: Mapping[str, str]) -> Batch:
+    """Files on the server, which are left where they are."""
+    batch = Batch.objects.create(names=[name for _, name in files], columns=columns, heard_at=timezone.now())
+    _read(batch, files)
+    return Batch.objects.get(pk=batch.pk)
+
+
+@transaction.atomic
+def choose_columns(*, actor: User, batch: Batch, columns: Mapping[str, str]) -> None:
+    batch = _lock(actor, batch, State.NEEDS_COLUMNS)
+    chosen = {name: header for name, header in columns.items() if name in ELEMENTS and header}
+    if faults := {name: "Choose its column." for name in REQUIRED if name not in chosen}:
+        raise ValidationError(faults)
+    if len(set(chosen.values())) < len(chosen):
+        raise ValidationError("One column is chosen twice.")
+    _queue(batch, columns=chosen, headers=[], notes=[], state=State.READING, tries=0)
+
+
+@transaction.atomic
+def match(*, actor: User, matches: Mapping[int, Hospital | None]) -> None:
+    """Say which hospital each written destination is. It holds for past imports too."""
+    require(actor, EMS)
+    for place in Destination.objects.filter(pk__in=matches).select_related("hospital"):
+        if place.hospital != (hospital := matches[place.pk]):
+            before, after = ({"hospital": each and each.name} for each in (place.hospital, hospital))
+            record(actor, "destination.matched", (place.name or place.code)[:100], before=before, after=after)
+            place.hospital = hospital
+            place.save()
+
+
+@transaction.atomic
+def confirm(*, actor: User | None, batch: Batch) -> None:
+    batch = _lock(actor, batch, State.PREVIEW)
+    _update(batch, state=State.IMPORTED, imported_at=timezone.now())
+    _settle(batch)
+    record(actor, "offloads.imported", str(batch), after={"files": batch.title, "records": batch.offloads.count()})
+
+
+@transaction.atomic
+def undo(*, actor: User | None, batch: Batch) -> None:
+    """Whatever it replaced stands again."""
+    batch = _lock(actor, batch, State.IMPORTED)
+    _update(batch, state=State.UNDONE)
+    _settle(batch)
+    record(actor, "offloads.undone", str(batch), before={"files": batch.title})
+
+
+@transaction.atomic
+def discard(*, actor: User | None, batch: Batch) -> None:
+    _end(_lock(actor, batch, *Batch.UNFINISHED), State.DISCARDED)
+
+
+@shared_task
+def read(pk: int) -> None:
+    if Batch.objects.filter(_unattended(), pk=pk).update(heard_at=timezone.now(), tries=F("tries") + 1):
+        batch = Batch.objects.get(pk=pk)
+        if batch.tries > MOST_TRIES:
+            _end(batch, State.REFUSED, notes=["The server stopped each time it read this. Try it in smaller parts."])
+        else:
+            _read(batch, _uploaded(batch))
+
+
+def tidy() -> None:
+    """Start again what a crash cut short, and delete what nobody came back to."""
+    for batch in Batch.objects.filter(state__in=Batch.UNFINISHED, began_at__lt=timezone.now() - KEPT_FOR):
+        discard(actor=None, batch=batch)
+    for pk in Batch.objects.filter(_unattended()).values_list("pk", flat=True):
+        nudge(read, ORDINARY, pk=pk)
+
+
+def stage(batch: Batch, records: Iterable[Record]) -> None:
+    """In small transactions, so that no nurse waits. By plain SQL, which is several times faster than models."""
+    plain = ("key", "version", "number", "unit", "service", "destination_type", "hour", "seconds", "flaw")
+    columns = ("batch_id", "destination_id", "current", "arrived_at", "day", *plain)
+    insert = (
+        f"INSERT INTO {Offload._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))}) "
+        f"VALUES ({', '.join(['%s'] * len(columns))}) ON CONFLICT DO NOTHING"
+    )
+    places: dict[tuple[str, str], int] = {}
+    as_time, as_date = connection.ops.adapt_datetimefield_value, connection.ops.adapt_datefield_value
+
+    def row(each: Record) -> list[object]:
+        name, code = where = each.destination, each.destination_code
+        if where not in places:
+            written = {"name": name, "code": code}
+            places[where] = Destination.objects.get_or_create(key=destination_key(name, code), defaults=written)[0].pk
+        first = [batch.pk, places[where], False, as_time(each.arrived_at), as_date(each.day)]
+        return [*first, *(getattr(each, field) for field in plain)]
+
+    remaining = iter(records)
+    while rows := [row(each) for each in islice(remaining, 2000)]:
+        with transaction.atomic(), connection.cursor() as cursor:
+            if not _while_reading(batch, heard_at=timezone.now()):
+                return
+            cursor.executemany(insert, rows)  # type: ignore[arg-type]
+
+
+def _read(batch: Batch, files: Files) -> None:
+    told_at = time.monotonic()
+
+    def progress(share: float) -> None:
+        nonlocal told_at
+        if time.monotonic() - told_at > 0.7:
+            told_at = time.monotonic()
+            _while_reading(batch, percent=int(share * 90), heard_at=timezone.now())
+
+    try:
+        fingerprint = digest(*sorted(_digest(path) for path, _ in files))
+        if earlier := Batch.objects.filter(digest=fingerprint, state=State.IMPORTED).first():
+            _end(batch, State.REFUSED, notes=[f"This is already in, as import {earlier.pk}. Nothing was changed."])
+            return
+        with Reading(current_county().time_zone, batch.columns) as reading:
+            stage(batch, reading.read(files, progress))
+    except ColumnsNeeded as error:
+        _while_reading(batch, state=State.NEEDS_COLUMNS, headers=error.headers, notes=error.messages)
+    except FileError as error:
+        _end(batch, State.REFUSED, notes=error.messages)
+    else:
+        _delete_upload(batch)
+        _while_reading(batch, state=State.PREVIEW, percent=100, notes=reading.notes, digest=fingerprint)
+
+
+def _digest(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return ""  # reading it names the cause
+
+
+def _settle(batch: Batch) -> None:
+    rows = Offload.objects.filter(key__in=batch.offloads.values("key"))
+    in_force = Offload.objects.filter(batch__state=State.IMPORTED, key=OuterRef("key"))
+    later = in_force.filter(batch__imported_at__gt=OuterRef("batch__imported_at"))
+    rows.filter(current=True).update(current=False)
+    rows.filter(~Exists(later), batch__state=State.IMPORTED).update(current=True)
+
+
+def _lock(actor: User | None, batch: Batch, *states: str) -> Batch:
+    if actor:
+        require(actor, EMS)
+    # The first ever stands for all, since two imports may hold the same report.
+    Batch.objects.select_for_update(no_key=True).order_by("pk").first()
+    batch = Batch.objects.select_for_update(no_key=True).get(pk=batch.pk)
+    if batch.state not in states:
+        raise Conflict(f"That cannot be done now. {batch}: {batch.get_state_display().lower()}.")
+    return batch
+
+
+def _unattended() -> Q:
+    return Q(state=State.READING) & (Q(heard_at=None) | Q(heard_at__lt=timezone.now() - PATIENCE))
+
+
+def _uploaded(batch: Batch) -> Files:
+    return [(batch.folder / str(n), name) for n, name in enumerate(batch.names)]
+
+
+def _queue(batch: Batch, **changes: object) -> None:
+    _update(batch, heard_at=None, **changes)
+    nudge(read, ORDINARY, pk=batch.pk)
+
+
+def _end(batch: Batch, state: str, **changes: object) -> None:
+    _delete_upload(batch)
+    _update(batch, state=state, headers=[], **changes)
+    batch.offloads.all().delete()
+
+
+def _delete_upload(batch: Batch) -> None:
+    shutil.rmtree(batch.folder, ignore_errors=True)
+
+
+def _while_reading(batch: Batch, **changes: object) -> bool:
+    """False once it has been discarded."""
+    return _update(batch, Q(state=State.READING), **changes)
+
+
+def _update(batch: Batch, *only: Q, **changes: object) -> bool:
+    changed = Batch.objects.filter(*only, pk=batch.pk).update(**changes)
+    announce("imports", EMS_SCREENS)
+    return bool(changed)

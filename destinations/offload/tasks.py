@@ -1,0 +1,8 @@
+from celery import shared_task
+
+from destinations.offload.services import imports
+
+
+@shared_task
+def sweep() -> None:
+    imports.tidy()

@@ -1,0 +1,98 @@
+from typing import Any
+
+from django.db.models import Max, Min
+from django.http import HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from destinations.offload import selectors
+from destinations.offload.forms import ColumnsForm, MatchForm, UploadForm
+from destinations.offload.models import Batch
+from destinations.offload.report import left_out
+from destinations.offload.services import imports
+from edstatus.accounts.roles import EMS
+from edstatus.core.forms import Form
+from edstatus.core.reports import Table, minutes_and_seconds
+from edstatus.core.views import FormPage, button
+
+
+def address_of(batch: Batch, *_: object) -> str:
+    return reverse("import", args=[batch.pk])
+
+
+class Imports(FormPage):
+    roles = EMS
+    template = "offload/imports.html"
+    form_class = UploadForm
+
+    def context(self) -> dict[str, Any]:
+        return {"rows": self.paged(Batch.objects.select_related("by").order_by("-pk"))}
+
+    def submit(self, form: Form) -> HttpResponse:
+        """Not through `once`, whose transaction would be held for as long as the files take to store."""
+        return redirect(address_of(imports.upload(actor=self.user, files=self.request.FILES.getlist("uploads"))))
+
+
+class Import(FormPage):
+    """Its progress, then its columns if need be, then its preview."""
+
+    roles = EMS
+    template = "offload/import.html"
+
+    def load(self) -> None:
+        self.batch, self.places = selectors.batch_for(self.user, self.kwargs["pk"]), selectors.Places()
+        self.choosing = self.batch.state == Batch.State.NEEDS_COLUMNS
+        self.button = "Read it with these" if self.choosing else "Import these records"
+
+    def form(self, **bound: Any) -> Form:
+        if self.choosing:
+            return ColumnsForm(self.batch.headers, **bound)
+        previewing = self.batch.state == Batch.State.PREVIEW
+        return MatchForm(selectors.unknown_destinations(self.places, self.batch) if previewing else [], **bound)
+
+    def context(self) -> dict[str, Any]:
+        if self.batch.state not in (Batch.State.PREVIEW, Batch.State.IMPORTED):
+            return {"batch": self.batch}
+        tally = selectors.tally(self.batch.offloads.all(), self.places)
+        rows = [[name, each.count, minutes_and_seconds(each.p90)] for name, each in sorted(tally.hospitals.items())]
+        return {
+            "batch": self.batch,
+            "tally": tally,
+            "left_out": tally.excluded.total(),
+            "days": self.batch.offloads.aggregate(first=Min("day"), last=Max("day")),
+            "novelty": selectors.novelty(self.batch) if self.batch.state == Batch.State.PREVIEW else {},
+            "tables": [Table("Counted", ["Destination", "Offloads", "90th percentile"], rows), left_out(tally)],
+        }
+
+    def perform(self, values: dict[str, Any]) -> str:
+        if self.choosing:
+            imports.choose_columns(actor=self.user, batch=self.batch, columns=values)
+            return ""
+        imports.match(actor=self.user, matches={int(pk): each for pk, each in values.items()})
+        imports.confirm(actor=self.user, batch=self.batch)
+        return "The records are imported."
+
+    def back(self) -> str:
+        return address_of(self.batch)
+
+
+class Matches(FormPage):
+    roles = EMS
+    title = "Match destinations"
+    lead = "These names in the imported files are not in the county file. A match holds for past and future imports."
+
+    def form(self, **bound: Any) -> Form:
+        return MatchForm(selectors.unknown_destinations(selectors.Places()), **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        imports.match(actor=self.user, matches={int(pk): each for pk, each in values.items()})
+        return "The matches are saved."
+
+    def back(self) -> str:
+        return reverse("imports")
+
+
+undo = button(imports.undo, EMS, name="batch", find=selectors.batch_for, done="The import is undone.", back=address_of)
+discard = button(
+    imports.discard, EMS, name="batch", find=selectors.batch_for, done="Nothing was imported.", back=address_of
+)
