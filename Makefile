@@ -10,7 +10,7 @@ demo: .venv/runtime
 	$(BIN)/python manage.py demo --port $(PORT) --data $(DATA) --open $(ARGS)
 
 test: .venv/dev
-	$(BIN)/python -m pytest --numprocesses 3 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -23,6 +23,8 @@ Usage: edstatus COMMAND [options]
   check_county    Check a county file
   decide          Recommend a destination for each scenario in a file
   allocate        Propose a hospital for each patient of a Med-Alert in a file
+  apot            Report offload times straight from ePCR files
+  import_offloads Import ePCR files into the portal
 
 `edstatus COMMAND --help` gives a command's options. `edstatus help` lists Django's commands too.
 """

@@ -48,6 +48,8 @@ INSTALLED_APPS = [
     "edstatus.health",
     "destinations.transports",
     "destinations.medalerts",
+    "destinations.offload",
+    "destinations.records",
     "destinations.demo",
 ]
 MIDDLEWARE = [
@@ -146,6 +148,7 @@ SWEEPS = [
     "edstatus.oncall.tasks.sweep",
     "destinations.transports.tasks.sweep",
     "destinations.medalerts.tasks.sweep",
+    "destinations.offload.tasks.sweep",
     "edstatus.health.tasks.sweep",
 ]
 SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | (

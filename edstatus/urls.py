@@ -12,8 +12,11 @@ urlpatterns = [
     path("", include("edstatus.oncall.urls")),
     path("", include("edstatus.paging.urls")),
     path("", include("edstatus.health.urls")),
+    path("", include("edstatus.feed.urls")),
     path("", include("destinations.transports.urls")),
     path("", include("destinations.medalerts.urls")),
+    path("", include("destinations.offload.urls")),
+    path("", include("destinations.records.urls")),
 ]
 if settings.DEMO:
     urlpatterns.append(path("", include("destinations.demo.urls")))

@@ -24,6 +24,12 @@ hypothesis_settings.register_profile("steady", deadline=None, derandomize=True, 
 hypothesis_settings.load_profile("steady")
 
 
+def pytest_collection_modifyitems(items):
+    """The slow ones start first, so that no worker is left to finish alone."""
+    slow = ("stack", "browser", "running")
+    items.sort(key=lambda item: slow.index(folder) if (folder := item.path.parent.name) in slow else len(slow))
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     report = yield

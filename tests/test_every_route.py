@@ -3,12 +3,17 @@
 import re
 
 import pytest
+from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
 from destinations.medalerts.services.incidents import declare
 from destinations.medalerts.services.registration import register
+from destinations.offload.services.review import dispute
+from destinations.records.selectors import departures
+from destinations.records.services import complain, file_policy
+from destinations.transports.models import Shift, Unit
 from destinations.transports.services.decisions import recommend
 from destinations.transports.services.requests import ask_to_leave_county
 from edstatus.accounts.services import create_token
@@ -18,7 +23,8 @@ from edstatus.oncall.services import contact_on_call
 from edstatus.paging import services as paging
 from notifications.models import Delivery
 from notifications.services import send
-from tests.support.cast import ADULT, api, browser, report, start
+from tests.support.cast import ADULT, api, browser, confirm, decide, make_user, report, start
+from tests.support.epcr import export, imported
 
 # `nurse` and `wall` belong to the hospital in each address. `other_nurse` does not.
 ADMIN = {"admin"}
@@ -182,6 +188,36 @@ ROUTES = {
     "med-alerts/<pk>/patients/<number>/unregister/": OWN,
     "api/v1/med-alerts/<pk>/patients/<number>/unregister/": OWN,
     "manage/": EMS,
+    "reports/": REPORTERS,
+    "offload/": REPORTERS,
+    "offload/records/": REPORTERS,
+    "offload/<pk>/dispute/": OWN,
+    "disputes/": REPORTERS,
+    "disputes/<pk>/": EMS,
+    "review/": REPORTERS,
+    "review/new/": EMS,
+    "review/<quarter>/<key>/": EMS,
+    "imports/": EMS,
+    "imports/destinations/": EMS,
+    "imports/<pk>/": EMS,
+    "imports/<pk>/undo/": EMS,
+    "imports/<pk>/discard/": EMS,
+    "api/v1/apot/": REPORTERS,
+    "history/": REPORTERS,
+    "history/board/": REPORTERS,
+    "departures/": REPORTERS,
+    "departures/<pk>/": OWN,
+    "policies/": REPORTERS,
+    "policies/new/": REPORTERS,
+    "policies/<pk>.pdf": OWN,
+    "complaints/": PEOPLE,
+    "complaints/new/": PEOPLE,
+    "complaints/<pk>/": EMS,
+    "training/": REPORTERS,
+    "training/<pk>/": EMS,
+    "accounts/import/": ADMIN,
+    "feed/": ADMIN,
+    "api/v1/have/": SIGNED_IN,
     "status/": EMS,
     "roster/": EMS,
     "roster/<pk>/remove/": EMS,
@@ -283,7 +319,18 @@ def records(cast):
     report(cast.nurse, cast.mercy, staffed_beds=497)
     incident = declare(actor=cast.supervisor, title="Crash", patients={})
     register(actor=cast.nurse, incident=incident, hospital=cast.mercy, tag="T1", name="Private Name")
+    batch = imported(cast, export([("R1", "Mercy Hospital", "2026-02-01 13:00", "2026-02-01 13:45")]))
+    second = make_user("second-crew", "crew", cast.provider)
+    Shift.objects.create(user=second, unit=Unit.objects.create(provider=cast.provider, name="Medic 2", level="als"))
+    confirm(second, decide(second, requested="heart"), "mercy", reason="Traffic")
     return {
+        "imports": batch,
+        "offload": (offload := batch.offloads.get()),
+        "disputes": dispute(actor=cast.nurse, offload=offload, reason="Undecided"),
+        "departures": departures(None).get(),
+        "policies": file_policy(actor=cast.nurse, hospital=cast.mercy, pdf=ContentFile(b"%PDF-1.4 %%EOF")),
+        "complaints": complain(actor=cast.on_call, day=offload.day, text="Undecided", hospital=cast.mercy),
+        "training": cast.crew,
         "med-alerts": incident,
         "roster": cast.duty,
         "gateways": (
@@ -318,6 +365,7 @@ def test_a_role_reaches_only_what_it_may(cast, records, role):
     for route, view in routes():
         record = records.get(route.removeprefix("api/v1/").split("/")[0])
         address = f"/{route}".replace("<slug>", "mercy").replace("<number>", "1")
+        address = address.replace("<quarter>/<key>", "2026-Q1/6-mercy")
         address = address.replace("<pk>", str(record and record.pk))
         for method in methods(view):
             with transaction.atomic():

@@ -129,11 +129,16 @@ def accept_terms(*, actor: User) -> None:
 def create_token(*, actor: User, name: str) -> tuple[Token, str]:
     """The token and its secret. A token is a signature, so people make only their own."""
     require(actor, PEOPLE)
-    name = one_line("name", name, limit=100, missing="Say what will use this token.")
-    secret = f"eds_{secrets.token_urlsafe(32)}"
-    token = Token.objects.create(user=actor, name=name, digest=Token.digest_of(secret))
-    record(actor, "token.created", actor.username, after={"token": name})
-    return token, secret
+    return _issue(actor, actor, one_line("name", name, limit=100, missing="Say what will use this token."))
+
+
+@transaction.atomic
+def create_reader(*, actor: User, name: str) -> tuple[Token, str]:
+    """A token for another system. Its account has a wall display's rights, and a password that nobody is told."""
+    require(actor, ADMINS)
+    reader = User(username=f"feed-{secrets.token_hex(3)}", name=name, role=Role.WALL, terms_version=TERMS_VERSION)
+    reader.organization = actor.organization
+    return _issue(actor, _create(actor, reader)[0], reader.name)
 
 
 @transaction.atomic
@@ -149,13 +154,29 @@ def revoke_token(*, actor: User, token: Token) -> None:
     access_changed.send(Token)
 
 
-def _create(actor: User | None, user: User) -> tuple[User, str]:
+def draft(user: User) -> tuple[User, str]:
+    """Checks a new account and gives it a one-time password, without saving it."""
     user.username = User.normalize_username(user.username)
     _check(user)
-    password = _one_time_password(user)
+    return user, _one_time_password(user)
+
+
+def save_draft(actor: User | None, user: User) -> None:
     user.save()
     record(actor, "account.created", user.username, after=_described(user))
+
+
+def _create(actor: User | None, user: User) -> tuple[User, str]:
+    user, password = draft(user)
+    save_draft(actor, user)
     return user, password
+
+
+def _issue(actor: User, owner: User, name: str) -> tuple[Token, str]:
+    secret = f"eds_{secrets.token_urlsafe(32)}"
+    token = Token.objects.create(user=owner, name=name, digest=Token.digest_of(secret))
+    record(actor, "token.created", owner.username, after={"token": name})
+    return token, secret
 
 
 def _check(user: User) -> None:

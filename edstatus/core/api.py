@@ -90,6 +90,13 @@ class ApiView(APIView):
         return Response(result["body"] | secrets, status=result["status"])
 
 
+class FileView(ApiView):
+    """For an answer that is not JSON, whatever the client says that it accepts."""
+
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+        return super().perform_content_negotiation(request, force=True)
+
+
 def lists(serializer: type[Serializer], **more: Any) -> Callable[[Any], Any]:
     """Describe a route that answers with `ApiView.paged`."""
     fields: Mapping[str, Any] = {"results": serializer(many=True), "next": serializers.URLField(allow_null=True)}

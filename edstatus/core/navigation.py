@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import ADMINS, CREWS, DECIDERS, EMS, EVERYONE, PEOPLE, Role
+from edstatus.accounts.roles import ADMINS, CREWS, DECIDERS, EMS, EVERYONE, PEOPLE, REPORTERS, Role
 from edstatus.county.selectors import last_known_county
 
 LINKS = [
@@ -18,6 +18,7 @@ LINKS = [
     ("Transports", "transports", DECIDERS - CREWS),
     ("Med-Alert", "med-alerts", PEOPLE),
     ("Pages", "inbox", PEOPLE),
+    ("Reports", "reports", REPORTERS),
     ("Manage", "manage", EMS),
     ("On-call", "contact", PEOPLE - EMS),
 ]
@@ -30,7 +31,21 @@ MANAGE = [
     ("Audit record", "audit", EMS, "Every change: who, when, before and after."),
     ("Accounts", "accounts", ADMINS, "Add, block and reset them."),
     ("Gateways and group pagers", "gateways", ADMINS, "How pages leave the portal."),
+    ("Status feed", "feed", ADMINS, "A read-only token for a neighbouring county's system."),
     ("County file", "county", ADMINS, "Hospitals, designations and every figure in the rules."),
+]
+
+
+REPORTS = [
+    ("Offload times", "offload-times", REPORTERS, "APOT-1 and APOT-2, from the ambulance services' ePCR files."),
+    ("Offload records", "offload-records", REPORTERS, "Each offload, and disputes."),
+    ("Quarterly review", "review", REPORTERS, "Sentinel events and their findings."),
+    ("Status history", "status-history", REPORTERS, "Scores, hours closed and overloaded, and updates on time."),
+    ("The board as it stood", "past-board", REPORTERS, "At any moment."),
+    ("Departures", "departures", REPORTERS, "Trips that did not follow the recommendation."),
+    ("Internal policies", "policies", REPORTERS, "Each hospital's own status policy, on file."),
+    ("Complaints", "complaints", REPORTERS, "Written complaints and their outcomes."),
+    ("Training", "training", REPORTERS, "Each person's date, and who is due."),
 ]
 
 

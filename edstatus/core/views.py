@@ -14,10 +14,10 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views import View
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import EMS, EVERYONE, Roles, require
+from edstatus.accounts.roles import EMS, EVERYONE, REPORTERS, Roles, require
 from edstatus.core.errors import Conflict
 from edstatus.core.forms import Form
-from edstatus.core.navigation import MANAGE, landing
+from edstatus.core.navigation import MANAGE, REPORTS, landing
 from edstatus.core.once import Result, fingerprint, once
 
 
@@ -66,6 +66,7 @@ class FormPage(Page):
     lead = ""
     button = "Save"
     grave = False  # draws the button as a warning
+    plain = False  # sent by the browser itself, which waits for as long as it takes
 
     def form(self, **bound: Any) -> Form:
         return self.form_class(**bound)
@@ -161,7 +162,14 @@ class Home(SignedIn):
 
 class Manage(Page):
     roles = EMS
-    template = "manage.html"
+    template = "menu.html"
+    title, entries = "Manage", MANAGE
 
     def context(self) -> dict[str, Any]:
-        return {"sections": [(label, name, about) for label, name, roles, about in MANAGE if self.user.role in roles]}
+        mine = [(label, name, about) for label, name, roles, about in self.entries if self.user.role in roles]
+        return {"sections": mine}
+
+
+class Reports(Manage):
+    roles = REPORTERS
+    title, entries = "Reports", REPORTS

@@ -1,5 +1,4 @@
 from datetime import datetime
-from typing import Any
 
 from django.http import HttpResponse
 from django.utils import timezone
@@ -8,15 +7,12 @@ from prometheus_client import CollectorRegistry, Gauge, generate_latest
 from rest_framework.request import Request
 
 from edstatus.accounts.roles import EMS
-from edstatus.core.api import ApiView
+from edstatus.core.api import FileView
 from edstatus.health.selectors import health
 
 
-class Metrics(ApiView):
+class Metrics(FileView):
     roles = EMS
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(responses={(200, "text/plain"): str})
     def get(self, request: Request) -> HttpResponse:

@@ -9,6 +9,8 @@ from tests.support.portal import Portal
 from tests.support.programs import Postgres
 
 ALONE = {"DATABASE_URL": "", "REDIS_URL": ""}
+PDF = b"%PDF-\xff\0%%EOF"
+FILE_A_PDF = f"Policy.objects.create(hospital=Hospital.objects.first(), filed_by=User.objects.first(), pdf={PDF})"
 
 
 def tables(backup):
@@ -32,6 +34,7 @@ def original(tmp_path_factory):
         incident = portal.post("dispatch", "med-alerts/", title="Crash 放射線", patients={"minor": 5})["id"]
         portal.post("nurse-mercy", f"med-alerts/{incident}/register/mercy/", tag="T1", name="Zoë Placeholder")
         portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)
+        assert portal.run("shell", "-c", FILE_A_PDF).stderr == ""
         backup = portal.folder / "county.backup"
         assert portal.run("backup", backup).returncode == 0
         return backup, portal.accounts
@@ -53,6 +56,7 @@ def test_a_move_from_sqlite_to_postgresql_and_back_loses_nothing(tmp_path, origi
         assert moved.post("oncall", "med-alerts/search/", words="zoe")["results"][0]["name"] == "Zoë Placeholder"
         assert moved.report("mercy")["id"] > 200
         assert moved.post("crew-als", "decisions/", **ADULT)["destination"] != "heart"
+        assert postgres.rows("SELECT pdf FROM records_policy") == [(PDF,)]
         assert len(postgres.rows("SELECT 1 FROM pg_trigger WHERE tgname = 'audit_entry_no_delete'")) == 1
 
     with Portal(folder(tmp_path, "back"), **ALONE) as back:

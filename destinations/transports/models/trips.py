@@ -132,7 +132,7 @@ class Event(AppendOnly):
     )
     text = models.TextField(blank=True)
 
-    # For a destination that was confirmed. An ED is not shown these.
+    # For a destination that was confirmed. An ED is not shown these on the trip, only later in its records.
     decision = models.ForeignKey(Decision, models.PROTECT, null=True, related_name="choices")
     departure = models.CharField(max_length=200, blank=True, help_text="Why it was not the one recommended or ordered.")
     patient_answer = models.CharField(

@@ -1,0 +1,1 @@
+"""What the county keeps on record (sections IX and X)."""

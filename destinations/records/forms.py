@@ -1,0 +1,63 @@
+from django import forms
+from django.utils import timezone
+
+from edstatus.core.forms import Form, LocalTime, day_field, text_field
+from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.views.reports import ScopeForm
+
+
+class MomentForm(ScopeForm):
+    at = LocalTime(label="Date and time")
+
+    def defaults(self) -> dict[str, str]:
+        return {"at": f"{timezone.localtime():%Y-%m-%dT%H:%M}"}
+
+    def clean_at(self) -> object:
+        at = self.cleaned_data["at"]
+        if not (at and 1990 <= at.year <= 2100 and at <= timezone.now()):
+            raise forms.ValidationError("Choose a time that has passed.")
+        return at
+
+    @property
+    def when(self) -> str:
+        return f"At {timezone.localtime(self.cleaned_data['at']):%Y-%m-%d %H:%M %Z}"
+
+
+class PolicyForm(Form):
+    hospital = forms.ModelChoiceField(hospitals(), to_field_name="slug", empty_label="Choose")
+    pdf = forms.FileField(
+        label="The policy",
+        help_text="A PDF of up to 10 MB. Earlier ones are kept.",
+        widget=forms.FileInput({"accept": ".pdf"}),
+        error_messages={"required": "Choose a file."},
+    )
+
+
+class ComplaintForm(Form):
+    hospital = forms.ModelChoiceField(
+        hospitals(),
+        label="Hospital concerned",
+        help_text="Its staff can read the complaint.",
+        to_field_name="slug",
+        empty_label="None",
+        required=False,
+    )
+    day = day_field("Date it happened")
+    text = text_field("What happened", "Give no patient's name.", rows=6)
+
+
+class OutcomeForm(Form):
+    outcome = text_field("Outcome", "The writer and the hospital concerned can read it.", rows=4)
+
+
+class TrainingForm(Form):
+    day = day_field("Date trained")
+
+
+class StaffForm(Form):
+    file = forms.FileField(
+        label="Staff list",
+        help_text="CSV or Excel, with the columns User name, Name, Role and Organization, and optionally E-mail and "
+        "Training date. An account that exists is brought up to date.",
+        error_messages={"required": "Choose a file."},
+    )

@@ -1,0 +1,1 @@
+"""Current status for neighbouring systems."""
