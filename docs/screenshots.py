@@ -28,6 +28,9 @@ def save(page: Page, name: str) -> None:
 
 def take(browser: Browser, address: str) -> None:
     save(visit(browser, address, "nurse-kern-medical", 1280, 900), "desk")
+    reports = visit(browser, address, "admin", 1280, 1080)
+    reports.goto("/offload/")
+    save(reports, "offload")
     crew = visit(browser, address, "crew-als", 360, 740)
     crew.fill("#id_age", "67")
     crew.get_by_label("STEMI").check()
