@@ -5,8 +5,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from destinations.offload import selectors
-from edstatus.accounts.roles import REPORTERS
-from edstatus.core.api import ApiView, Serializer
+from destinations.offload.models import Dispute
+from destinations.offload.services import review
+from edstatus.accounts.roles import EMS, REPORTERS
+from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
 from edstatus.hospitals.views.reports import PeriodForm
 
 
@@ -25,14 +27,68 @@ class ApotSerializer(Serializer):
     method = serializers.ListField(child=serializers.CharField())
 
 
-class Apot(ApiView):
+class Scoped(ApiView):
     roles = REPORTERS
 
+    def scope(self) -> PeriodForm:
+        form = PeriodForm(self.user, self.request.query_params)
+        if not form.is_valid():
+            raise ValidationError(dict(form.errors.as_data()))
+        return form
+
+
+class Apot(Scoped):
     @extend_schema(parameters=[OpenApiParameter(name) for name in PeriodForm.base_fields], responses=ApotSerializer)
     def get(self, request: Request) -> Response:
         """For a `period` such as 2026-02 or 2026-Q1, or from `first` to `last`. An ED gets its own."""
-        form = PeriodForm(self.user, request.query_params)
-        if not form.is_valid():
-            raise ValidationError(dict(form.errors.as_data()))
-        places = selectors.Places()
+        form, places = self.scope(), selectors.Places()
         return Response(selectors.tally(selectors.offloads(places, form.span, form.chosen), places).figures())
+
+
+class OffloadSerializer(Serializer):
+    id = serializers.IntegerField()
+    number = serializers.CharField()
+    unit = serializers.CharField()
+    arrived_at = serializers.DateTimeField()
+    seconds = serializers.IntegerField()
+
+
+class DisputeSerializer(Serializer):
+    id = serializers.IntegerField()
+    offload = OffloadSerializer()
+    reason = serializers.CharField()
+    state = serializers.ChoiceField(Dispute.State.choices)
+    outcome = serializers.CharField()
+
+
+class DisputeRulingSerializer(Serializer):
+    state = serializers.ChoiceField(Dispute.State.values[1:])
+    outcome = serializers.CharField()
+
+
+class Offloads(Scoped):
+    @lists(OffloadSerializer)
+    def get(self, request: Request) -> Response:
+        """Those that meet the county's filter. It takes the same query as `apot/`."""
+        form = self.scope()
+        found = selectors.offloads(selectors.Places(), form.span, form.chosen)
+        return self.paged(found.filter(selectors.meeting_filter()), OffloadSerializer)
+
+
+class Disputes(Scoped):
+    @lists(DisputeSerializer)
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.disputes(self.scope().chosen), DisputeSerializer)
+
+
+dispute = step(
+    review.dispute, REPORTERS, name="offload", find=review.offload_for, answer=DisputeSerializer, body=ReasonSerializer
+)
+decide = step(
+    review.rule_on,
+    EMS,
+    name="dispute",
+    find=selectors.dispute_for,
+    answer=DisputeSerializer,
+    body=DisputeRulingSerializer,
+)

@@ -89,7 +89,7 @@ class Times:
 
 
 class Names:
-    """Finds the county's hospital by its name, an alias, or its state facility number."""
+    """Finds the county's hospital by its state facility number, else its name or an alias."""
 
     def __init__(self, county: County) -> None:
         self._by_name = {
@@ -100,11 +100,15 @@ class Names:
         }
 
     def slug(self, name: str, code: str) -> str | None:
-        found = self._by_name.get(plain(name)) or self._by_code.get((code or name).lstrip("0"))
+        found = self._by_code.get((code or name).lstrip("0")) or self._by_name.get(plain(name))
         return found.slug if found else None
 
 
 def destination_key(name: str, code: str) -> str:
+    return f"{plain(name)}#{code.lstrip('0')}".removesuffix("#")
+
+
+def spelling_key(name: str, code: str) -> str:
     return plain(name) or (code and f"#{code.lstrip('0')}")
 
 
@@ -170,6 +174,6 @@ def tally_of(records: Iterable[Record], county: County) -> Tally:
     for each in records:
         where = each.destination, each.destination_code
         slug = names.slug(*where)
-        name = county.by_slug[slug].name if slug else spellings.setdefault(destination_key(*where), as_written(*where))
+        name = county.by_slug[slug].name if slug else spellings.setdefault(spelling_key(*where), as_written(*where))
         tally.add(name, each.service, each.destination_type, each.flaw, each.seconds)
     return tally

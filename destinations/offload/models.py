@@ -81,6 +81,7 @@ class Offload(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["batch"], name="offloads_by_batch"),
+            models.Index(fields=["number", "arrived_at"], name="offloads_by_number"),
             models.Index(fields=["day"], condition=Q(current=True), name="offloads_by_day"),
         ]
         constraints = [models.UniqueConstraint(fields=["key", "batch"], name="a_report_once_in_a_batch")]

@@ -4,9 +4,9 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from destinations.offload.apot import Names, Tally, as_written
+from destinations.offload.apot import Names, Tally, as_written, spelling_key
 from destinations.offload.models import Batch, Destination, Dispute, Offload
-from destinations.offload.reading.records import ANY
+from destinations.offload.reading.records import ANY, NEAR
 from edstatus.accounts.models import User
 from edstatus.core.periods import Period
 from edstatus.county.selectors import current_county
@@ -20,12 +20,14 @@ class Places:
         names, known = Names(current_county()), {each.slug: each for each in Hospital.objects.all()}
         self.written = Destination.objects.select_related("hospital").in_bulk()
         self.in_county_file = {pk: names.slug(each.name, each.code) for pk, each in self.written.items()}
-        self.hospital = {
-            pk: each.hospital or known.get(self.in_county_file[pk] or "") for pk, each in self.written.items()
-        }
-        self.name = {
-            pk: str(self.hospital[pk] or as_written(each.name, each.code)) for pk, each in self.written.items()
-        }
+        self.hospital: dict[int, Hospital | None] = {}
+        self.name: dict[int, str] = {}
+        matched = {spelling_key(each.name, each.code): each.hospital for each in self.written.values() if each.hospital}
+        spellings: dict[str, str] = {}
+        for pk, each in self.written.items():
+            key = spelling_key(each.name, each.code)
+            self.hospital[pk] = each.hospital or known.get(self.in_county_file[pk] or "") or matched.get(key)
+            self.name[pk] = str(self.hospital[pk] or spellings.setdefault(key, as_written(each.name, each.code)))
 
     def of(self, hospital: Hospital) -> list[int]:
         return [pk for pk, each in self.hospital.items() if each == hospital]
@@ -66,8 +68,16 @@ def novelty(batch: Batch) -> dict[str, int]:
     """How its records stand to those in force."""
     rows, in_force = batch.offloads.all(), Offload.objects.filter(current=True, key=OuterRef("key"))
     held = rows.filter(Exists(in_force)).count()
-    same = rows.filter(Exists(in_force.filter(version=OuterRef("version")))).count()
+    alike = {name: OuterRef(name) for name in ("version", "service", "destination_type", "flaw")}
+    same = rows.filter(Exists(in_force.filter(**alike))).count()
     return {"new": rows.count() - held, "corrected": held - same, "already held": same}
+
+
+def lookalikes(batch: Batch) -> int:
+    """Its records that would count beside one in force with the same number, at nearly the same time."""
+    near = {"arrived_at__gte": OuterRef("arrived_at") - NEAR, "arrived_at__lte": OuterRef("arrived_at") + NEAR}
+    others = Offload.objects.filter(current=True, number=OuterRef("number"), **near).exclude(key=OuterRef("key"))
+    return batch.offloads.exclude(number="").filter(Exists(others)).count()
 
 
 def unknown_destinations(places: Places, batch: Batch | None = None) -> list[Destination]:
@@ -85,3 +95,7 @@ def batch_for(user: User, pk: int) -> Batch:
 def disputes(hospital: Hospital | None) -> QuerySet[Dispute]:
     found = Dispute.objects.select_related("offload", "hospital").order_by("-pk")
     return found.filter(hospital=hospital) if hospital else found
+
+
+def dispute_for(user: User, pk: int) -> Dispute:
+    return get_object_or_404(disputes(None), pk=pk)

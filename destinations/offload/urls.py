@@ -18,4 +18,8 @@ urlpatterns = [
     path("imports/<int:pk>/undo/", imports.undo, name="undo-import"),
     path("imports/<int:pk>/discard/", imports.discard, name="discard-import"),
     path("api/v1/apot/", api.Apot.as_view()),
+    path("api/v1/offload/", api.Offloads.as_view()),
+    path("api/v1/offload/<int:pk>/dispute/", api.dispute),
+    path("api/v1/disputes/", api.Disputes.as_view()),
+    path("api/v1/disputes/<int:pk>/decide/", api.decide),
 ]

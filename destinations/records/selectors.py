@@ -39,6 +39,14 @@ def complaints_for(user: User) -> QuerySet[Complaint]:
     return found if user.is_ems else found.filter(ours if user.is_ed_staff else Q(filed_by=user))
 
 
+def complaint_for(user: User, pk: int) -> Complaint:
+    return get_object_or_404(complaints_for(user), pk=pk)
+
+
+def trainee_for(user: User, pk: int) -> User:
+    return get_object_or_404(trainees(None), pk=pk)
+
+
 def trainees(hospital: Hospital | None) -> QuerySet[User]:
     """The longest untrained first."""
     people = with_role(PEOPLE).select_related("training").order_by(F("training__day").asc(nulls_first=True), "name")

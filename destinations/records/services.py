@@ -43,22 +43,24 @@ def complain(*, actor: User, day: date, text: str, hospital: Hospital | None = N
 
 
 @transaction.atomic
-def close_complaint(*, actor: User, complaint: Complaint, outcome: str) -> None:
+def close_complaint(*, actor: User, complaint: Complaint, outcome: str) -> Complaint:
     require(actor, EMS)
     outcome = one_line("outcome", outcome, limit=5000, missing="Enter the outcome.")
     if not Complaint.objects.filter(pk=complaint.pk, outcome="").update(outcome=outcome):
         raise Conflict("This complaint already has an outcome.")
     record(actor, "complaint.closed", str(complaint), after={"outcome": outcome})
     _tell([complaint.filed_by], f"{complaint} has an outcome.")
+    return Complaint.objects.get(pk=complaint.pk)
 
 
 @transaction.atomic
-def record_training(*, actor: User, user: User, day: date) -> None:
+def record_training(*, actor: User, user: User, day: date) -> Training:
     require(actor, EMS)
     before = Training.objects.filter(user=user).values("day").first()
-    Training.objects.update_or_create(user=user, defaults={"day": past(day)})
+    training, _ = Training.objects.update_or_create(user=user, defaults={"day": past(day)})
     if before != {"day": day}:
         record(actor, "training.recorded", user.username, before=before, after={"day": day})
+    return training
 
 
 def past(day: date) -> date:

@@ -1,5 +1,6 @@
 from django.urls import path
 
+from destinations.records import api
 from destinations.records.views import files, status
 
 urlpatterns = [
@@ -16,4 +17,7 @@ urlpatterns = [
     path("training/", files.TrainingList.as_view(), name="training"),
     path("training/<int:pk>/", files.RecordTraining.as_view(), name="record-training"),
     path("accounts/import/", files.ImportStaff.as_view(), name="import-staff"),
+    path("api/v1/complaints/", api.Complaints.as_view()),
+    path("api/v1/complaints/<int:pk>/close/", api.close_complaint),
+    path("api/v1/training/<int:pk>/", api.record_training),
 ]

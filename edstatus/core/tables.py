@@ -4,11 +4,12 @@ import codecs
 import csv
 import re
 import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from functools import partial
 from io import TextIOWrapper
 from itertools import chain, islice
@@ -71,6 +72,9 @@ def text_encoding(file: IO[bytes]) -> str:
             decoder.decode(chunk)
         return "utf-8-sig"
     except UnicodeDecodeError:
+        lenient = chunk.decode("utf-8", "replace")
+        if sum(each > "\x7f" for each in lenient) > 2 * lenient.count("\ufffd"):  # UTF-8, with a stray byte
+            return "utf-8-sig"
         guesses = charset_normalizer.from_bytes(chunk)
         best = guesses.best()
         # A few accents fit many code pages equally well, and Windows' own is by far the likeliest.
@@ -134,7 +138,7 @@ def _workbook(file: IO[bytes], name: str) -> Iterator[Iterator[Row]]:
             sheet = book.get_sheet_by_name(title)
             rows = sheet.iter_rows() if sheet.height else []
             yield ((number, [_written(each) for each in cells]) for number, cells in enumerate(rows, 1))
-    except (CalamineError, zipfile.BadZipFile):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
         raise FileError(name, [Problem("this workbook is damaged, or has a password")]) from None
 
 
@@ -164,4 +168,6 @@ def _span(archive: zipfile.ZipFile, sheet: str) -> int:
 def _written(cell: object) -> str:
     if isinstance(cell, datetime):  # stored as a fraction of a day, so it may fall just short
         return (cell + timedelta(milliseconds=500)).isoformat(timespec="seconds")
+    if isinstance(cell, date):  # which is also how midnight comes
+        return f"{cell}T00:00:00"
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()

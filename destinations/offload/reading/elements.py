@@ -1,6 +1,7 @@
 """The few NEMSIS elements that are read, and what exports call them and their codes."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -18,9 +19,13 @@ _WHEN = "(date)?(and)?(time)?"
 ELEMENTS = {
     "arrived": Element("eTimes.11", "Arrived at destination", f"(patient)?arriv(ed|al)(at)?destination{_WHEN}"),
     "transferred": Element("eTimes.12", "Transfer of care", f"(destination)?(patient)?transferof(patient)?care{_WHEN}"),
-    "destination": Element("eDisposition.01", "Destination name", "(destination(transferredto)?|hospital)(name)?"),
+    "destination": Element(
+        "eDisposition.01",
+        "Destination name",
+        "(destination|hospital|(receiving)?facility)(name)?((delivered)?transferredto(name)?)?",
+    ),
     "destination_code": Element("eDisposition.02", "Destination code", "destination(transferredto)?code"),
-    "service": Element("eResponse.05", "Type of service requested", "typeofservice(requested)?"),
+    "service": Element("eResponse.05", "Type of service requested", "(typeofservice|servicetype)(requested)?"),
     "destination_type": Element("eDisposition.21", "Type of destination", "typeofdestination|destinationtype"),
     "uuid": Element("UUID", "Record's UUID", "(record|pcr|patientcarereport)uuid"),
     "number": Element("eRecord.01", "Report number", "(patientcarereport|e?pcr|report)(number|no|id)"),
@@ -93,6 +98,7 @@ def element_named(header: str) -> str | None:
 @lru_cache(500)
 def code_for(element: str, text: str) -> str | None:
     """From a code, a label, or both. None if it is not recognised."""
+    text = re.sub(r"(?<=\d)[ ,.](?=\d{3})", "", unicodedata.normalize("NFKC", text))  # a spreadsheet's separators
     if written := re.search(r"(?<!\d)0*([1-9]\d{6})(?!\d)", text, re.ASCII):
         return written[1]
     return next((code for code, label in LABELS[element].items() if re.fullmatch(label, plain(text))), None)

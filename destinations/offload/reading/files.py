@@ -12,7 +12,7 @@ from typing import IO, Self
 from zoneinfo import ZoneInfo
 
 from destinations.offload.reading import nemsis, tables
-from destinations.offload.reading.records import Record, digest, record_from
+from destinations.offload.reading.records import NEAR, Record, digest, record_from
 from edstatus.core.reading import FileError, Problem
 from edstatus.core.tables import is_workbook
 
@@ -21,6 +21,7 @@ DEEPEST_ZIP = 3
 MOST_RECORDS = 250_000
 READABLE = (".xml", ".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".zip")
 MOST_NOTES = 10
+LOOKALIKES = "May be counted twice, having another record's report number within two days but not its identity: {}."
 
 Progress = Callable[[float], None]
 
@@ -28,12 +29,14 @@ Progress = Callable[[float], None]
 class Reading:
     """Records wait in a private scratch file, so that memory does not grow with their number."""
 
-    def __init__(self, zone: ZoneInfo, columns: Mapping[str, str]) -> None:
-        self.zone, self.columns = zone, columns
+    def __init__(self, zone: ZoneInfo, columns: Mapping[str, str], *, can_ask: bool = False) -> None:
+        """With `can_ask`, it stops for columns that may matter, and not only for those that it must have."""
+        self.zone, self.columns, self.can_ask = zone, columns, can_ask and not columns
         self.notes: list[str] = []
         self._room, self._seen = LARGEST_UNPACKED, 0
         self._scratch = sqlite3.connect("")
-        self._scratch.execute("CREATE TABLE records (key TEXT PRIMARY KEY, record BLOB)")
+        self._scratch.execute("CREATE TABLE records (key TEXT PRIMARY KEY, number TEXT, at REAL, record BLOB)")
+        self._scratch.execute("CREATE INDEX numbers ON records (number, at)")
         self._scratch.execute("CREATE TABLE twins (key TEXT PRIMARY KEY, seen INTEGER)")
 
     def __enter__(self) -> Self:
@@ -55,6 +58,10 @@ class Reading:
                 raise FileError(name, [Problem(f"cannot be read ({error.strerror})")]) from None
         if repeats := self._seen - self._scratch.execute("SELECT count(*) FROM records").fetchone()[0]:
             self.notes.append(f"Repeats of a report, where the last copy stands: {repeats}.")
+        near = "b.number = a.number AND b.at BETWEEN a.at - :near AND a.at + :near AND b.key < a.key"
+        twice = f"SELECT count(*) FROM records a WHERE EXISTS (SELECT 1 FROM records b WHERE {near})"
+        if count := self._scratch.execute(twice, {"near": NEAR.total_seconds()}).fetchone()[0]:
+            self.notes.append(LOOKALIKES.format(count))
         return self
 
     def _any(self, file: IO[bytes], name: str, depth: int, progress: Progress) -> None:
@@ -74,7 +81,9 @@ class Reading:
                 ) from None
         file.seek(0)
         is_xml = start.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"<")
-        reports = nemsis.reports(file, name) if is_xml else tables.reports(file, name, self.columns)
+        reports = (
+            nemsis.reports(file, name) if is_xml else tables.reports(file, name, self.columns, self._note, self.can_ask)
+        )
         return self._keep(reports, name, lambda: progress(file.tell() / size))
 
     def _zip(self, archive: zipfile.ZipFile, name: str, depth: int, progress: Progress) -> None:
@@ -125,14 +134,20 @@ class Reading:
     def _store(self, record: Record) -> None:
         if not record.key:  # two ambulances can have the very same times, so like rows in one file are numbered
             count = "INSERT INTO twins VALUES (?, 1) ON CONFLICT (key) DO UPDATE SET seen = seen + 1"
-            alike = digest(record.destination.casefold(), record.unit, record.arrived_at)
+            alike = digest(record.destination.casefold(), record.agency, record.unit, record.arrived_at)
             self._scratch.execute(count, [alike])
             record.key = digest(
                 alike, *self._scratch.execute("SELECT seen FROM twins WHERE key = ?", [alike]).fetchone()
             )
         # A national extract is the same report with its destination removed, and is no correction.
         verb = "REPLACE" if record.destination or record.destination_code or not record.arrived_at else "IGNORE"
-        self._scratch.execute(f"INSERT OR {verb} INTO records VALUES (?, ?)", [record.key, pickle.dumps(record)])
+        row = (
+            record.key,
+            record.number or None,
+            record.arrived_at and record.arrived_at.timestamp(),
+            pickle.dumps(record),
+        )
+        self._scratch.execute(f"INSERT OR {verb} INTO records VALUES (?, ?, ?, ?)", row)
 
     def _note(self, text: str) -> None:
         if len(self.notes) < MOST_NOTES:

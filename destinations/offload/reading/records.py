@@ -1,17 +1,19 @@
 """All that is kept of a patient care report. None of it is about the patient."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, time, timedelta
 from hashlib import blake2b
 from itertools import product
 from zoneinfo import ZoneInfo
 
-from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, code_for
+from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, REQUIRED, code_for
 from edstatus.core.dates import DayFirst, read_moment
 from edstatus.core.tables import plain
 
 LONGEST_FIELD = 255
+NEAR = timedelta(days=2)
 ANY = "any"  # in place of a code, when a table has no such column
 
 
@@ -33,13 +35,13 @@ class Record:
     hour: int | None
     seconds: int | None
     flaw: str
+    agency: str = ""
     doubt: str = field(default="", compare=False)  # what could not be read, in words
 
     @property
     def version(self) -> str:
-        """Changes with anything that a report depends on."""
-        where = plain(self.destination), self.service, self.destination_type
-        return digest(self.key, *where, self.arrived_at, self.seconds, self.flaw)
+        """Changes with what a hospital could dispute."""
+        return digest(self.key, plain(self.destination), self.arrived_at, self.seconds)
 
 
 def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
@@ -49,6 +51,8 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
             raise ValueError(f"{ELEMENTS[name].number} is over {LONGEST_FIELD} characters")
     folded = {name: " ".join(text.replace("\0", " ").split()) for name, text in written.items()}
     given = {name: text for name, text in folded.items() if not NOT_VALUES.fullmatch(plain(text))}
+    if "uuid" not in given and re.fullmatch(r"\d([.,]\d+)?E\+\d+", given.get("number", "")):
+        raise ValueError(f"a spreadsheet has rounded the report number to {given['number']}; export it again, as text")
     flaw = doubt = ""
     times: dict[str, datetime] = {}
     for name in ("notified", "transferred", "arrived"):
@@ -60,6 +64,9 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
         except ValueError:
             if name != "notified":
                 flaw, doubt = "unreadable_time", f'"{given[name]}" is not a date and time'
+    if all(name in times and times[name].timetz() == time() for name in REQUIRED):
+        flaw, doubt = "unreadable_time", "both times are dates alone"
+        del times["transferred"]
     codes: dict[str, str] = {}
     for name in LABELS:
         code = code_for(name, given[name]) if name in given else "" if name in written else ANY
@@ -88,6 +95,7 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
         hour=arrived.hour if arrived else None,
         seconds=seconds,
         flaw=flaw or problem,
+        agency=given.get("agency", ""),
         doubt=doubt,
     )
 

@@ -19,8 +19,9 @@ from destinations.offload.apot import destination_key
 from destinations.offload.models import Batch, Destination, Offload
 from destinations.offload.reading import ColumnsNeeded, Reading, Record
 from destinations.offload.reading.elements import ELEMENTS, REQUIRED
-from destinations.offload.reading.files import LARGEST_UNPACKED
+from destinations.offload.reading.files import LARGEST_UNPACKED, LOOKALIKES
 from destinations.offload.reading.records import digest
+from destinations.offload.selectors import lookalikes
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
@@ -170,7 +171,7 @@ def _read(batch: Batch, files: Files) -> None:
         if earlier := Batch.objects.filter(digest=fingerprint, state=State.IMPORTED).first():
             _end(batch, State.REFUSED, notes=[f"This is already in, as import {earlier.pk}. Nothing was changed."])
             return
-        with Reading(current_county().time_zone, batch.columns) as reading:
+        with Reading(current_county().time_zone, batch.columns, can_ask=batch.by is not None) as reading:
             stage(batch, reading.read(files, progress))
     except ColumnsNeeded as error:
         _while_reading(batch, state=State.NEEDS_COLUMNS, headers=error.headers, notes=error.messages)
@@ -178,7 +179,11 @@ def _read(batch: Batch, files: Files) -> None:
         _end(batch, State.REFUSED, notes=error.messages)
     else:
         _delete_upload(batch)
-        _while_reading(batch, state=State.PREVIEW, percent=100, notes=reading.notes, digest=fingerprint)
+        # A national extract is a report with its destination removed, and is no correction of one that has it.
+        named = Offload.objects.filter(current=True, key=OuterRef("key"), seconds=OuterRef("seconds"))
+        batch.offloads.filter(Exists(named.exclude(destination__key="")), destination__key="").delete()
+        notes = reading.notes + ([LOOKALIKES.format(count)] if (count := lookalikes(batch)) else [])
+        _while_reading(batch, state=State.PREVIEW, percent=100, notes=notes, digest=fingerprint)
 
 
 def _digest(path: Path) -> str:

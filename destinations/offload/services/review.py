@@ -5,6 +5,7 @@ from uuid import uuid4
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 
@@ -31,6 +32,12 @@ def hospital_of(user: User, offload: Offload) -> Hospital:
     return hospital
 
 
+def offload_for(user: User, pk: int) -> Offload:
+    offload = get_object_or_404(Offload, pk=pk, current=True)
+    hospital_of(user, offload)
+    return offload
+
+
 @transaction.atomic
 def dispute(*, actor: User, offload: Offload, reason: str) -> Dispute:
     hospital = hospital_of(actor, offload)
@@ -45,7 +52,7 @@ def dispute(*, actor: User, offload: Offload, reason: str) -> Dispute:
 
 
 @transaction.atomic
-def rule_on(*, actor: User, dispute: Dispute, state: str, outcome: str) -> None:
+def rule_on(*, actor: User, dispute: Dispute, state: str, outcome: str) -> Dispute:
     require(actor, EMS)
     state = one_of("state", state, Dispute.State.values[1:], missing="Choose one.")
     outcome = one_line("outcome", outcome, limit=LONGEST, missing="Give the reason. The hospital will read it.")
@@ -53,6 +60,7 @@ def rule_on(*, actor: User, dispute: Dispute, state: str, outcome: str) -> None:
         raise Conflict("This dispute has already been decided.")
     record(actor, "dispute.decided", dispute.hospital, before={"state": "open"}, after={"state": state, "why": outcome})
     _tell([dispute.raised_by], f"Your dispute of an offload record was {state}.")
+    return Dispute.objects.get(pk=dispute.pk)
 
 
 @transaction.atomic

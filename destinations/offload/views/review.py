@@ -1,7 +1,6 @@
 from typing import Any
 
 from django.http import Http404
-from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
 from destinations.offload import selectors
@@ -27,7 +26,7 @@ class RaiseDispute(FormPage):
     button = "Send to the EMS agency"
 
     def load(self) -> None:
-        self.offload = get_object_or_404(Offload, pk=self.kwargs["pk"], current=True)
+        self.offload = review.offload_for(self.user, self.kwargs["pk"])
         self.lead = f"{review.hospital_of(self.user, self.offload)}. {_described(self.offload)}"
 
     def perform(self, values: dict[str, Any]) -> str:
@@ -44,7 +43,7 @@ class DecideDispute(FormPage):
     title = "Decide a dispute"
 
     def load(self) -> None:
-        self.dispute = get_object_or_404(selectors.disputes(None), pk=self.kwargs["pk"])
+        self.dispute = selectors.dispute_for(self.user, self.kwargs["pk"])
         self.lead = f"{_described(self.dispute.offload)} {self.dispute.hospital} says: {self.dispute.reason}"
 
     def perform(self, values: dict[str, Any]) -> str:

@@ -108,7 +108,7 @@ class CloseComplaint(FormPage):
     form_class = forms.OutcomeForm
 
     def load(self) -> None:
-        self.complaint = get_object_or_404(selectors.complaints_for(self.user), pk=self.kwargs["pk"])
+        self.complaint = selectors.complaint_for(self.user, self.kwargs["pk"])
         self.title, self.lead = str(self.complaint), self.complaint.text
 
     def perform(self, values: dict[str, Any]) -> str:
@@ -141,7 +141,7 @@ class RecordTraining(FormPage):
     roles = EMS
 
     def load(self) -> None:
-        self.trainee = get_object_or_404(selectors.trainees(None), pk=self.kwargs["pk"])
+        self.trainee = selectors.trainee_for(self.user, self.kwargs["pk"])
         self.title = f"Training of {self.trainee}"
 
     def form(self, **bound: Any) -> Form:

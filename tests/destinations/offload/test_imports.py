@@ -191,3 +191,28 @@ def test_text_never_becomes_a_formula_or_markup_and_exports_are_logged(cast):
     book = CalamineWorkbook.from_filelike(BytesIO(admin.get("/offload/", FEBRUARY | {"format": "xlsx"}).content))
     assert [name, 1, "10 min 00 s"] in [row[:3] for row in book.get_sheet_by_name("APOT-1 by hospital").to_python()]
     assert Entry.objects.filter(action="export.downloaded", actor=cast.admin).count() == 2
+
+
+def test_one_name_with_two_facility_numbers_is_two_hospitals(cast, kern):
+    slugs = ("delano", "san-joaquin")
+    for slug in slugs:
+        row = (*trip(slug, 10, "Adventist Health"), kern.by_slug[slug].state_facility_id)
+        imported(cast, export([row], (*HEADER, "eDisposition.02")))
+    assert [each["name"] for each in figures(cast.admin)["hospitals"]] == [kern.by_slug[each].name for each in slugs]
+
+
+def test_a_later_copy_neither_wipes_the_destination_nor_doubles_unsaid(cast):
+    imported(cast, export([trip("R1", 10)]))
+    imported(cast, export([trip("R1", 10, "")]))
+    assert figures(cast.nurse)["overall"]["count"] == 1
+    assert "counted twice" in uploaded(cast, export([trip("R1", 10, day="2026-02-03")])).notes[0]
+    assert uploaded(cast, export([(*trip("R2", 10), "IFT")], (*HEADER, "Run type"))).state == "needs_columns"
+
+
+def test_a_dispute_by_api(cast):
+    imported(cast, export([trip("R1", 90)]))
+    (offload,) = api(cast.nurse).get("/api/v1/offload/", FEBRUARY).json()["results"]
+    pk = api(cast.nurse).post(f"/api/v1/offload/{offload['id']}/dispute/", {"reason": "It was 9"}).json()["id"]
+    api(cast.admin).post(f"/api/v1/disputes/{pk}/decide/", {"state": "rejected", "outcome": "Signed at 11:30"})
+    listed = [api(each).get("/api/v1/disputes/").json()["results"] for each in (cast.nurse, cast.other_nurse)]
+    assert [[each["state"] for each in found] for found in listed] == [["rejected"], []]

@@ -131,6 +131,11 @@ BAD = {
     "[Dd]epth|not valid": nemsis(("1", "<a>" * 400 + "</a>" * 400, "")),
     "nested more than 3": zipped(a_zip=zipped(a_zip=zipped(a_zip=zipped(a_csv="")))),
     "damaged": zipped(a_csv=export(rows()))[:-30],
+    "workbook is damaged": (whole := workbook([HEADER] * 50)).replace(
+        whole[whole.index(b"sheet1.xml") + 20 :][:40], bytes(40)
+    ),
+    "rounded the report number": export([("2.02402E+11", "Mercy", "", "")]),
+    "no header row": export(rows()[1:], rows()[0]),
     "holds no XML": zipped(a_pdf="x"),
     "10,000,000 cells": far_corner(),
 }
@@ -216,3 +221,19 @@ def test_any_text_is_read_or_refused(text):
     assert element_named(text) is None or text.strip()
     with suppress(ValueError):
         assert 1982 <= read_moment(text).year <= 2100
+
+
+def test_midnight_in_a_workbook_is_a_time_but_a_column_of_dates_is_not(apot):
+    midnight = datetime.fromisoformat("2026-02-02")
+    late = ("R1", "Mercy", midnight - timedelta(minutes=5), midnight)
+    report = apot(workbook([HEADER, late, ("R2", "Mercy", midnight, midnight)]))
+    assert (report["overall"]["p90_seconds"], report["excluded"]) == (300, {"unreadable_time": 1})
+
+
+def test_what_may_be_missed_or_doubled_is_said(kern, tmp_path):
+    other = [("PCR", "In", "Out"), ("R9", "1", "2")]
+    twice = [(*rows()[0], "x"), ("R0", "Mercy", "2026-02-02 11:50", "2026-02-02 12:00", "x")]
+    (tmp_path / "a").write_bytes(workbook([(*HEADER, "Run type"), *twice], other))
+    with Reading(kern.time_zone, {}) as reading:
+        unused, sheet, doubled = reading.read([(tmp_path / "a", "a")]).notes
+    assert ("Run type" in unused, "PCR, In, Out" in sheet, "twice" in doubled) == (True, True, True)

@@ -11,7 +11,7 @@ from edstatus.county import loader
 from edstatus.county.services import load_version
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services import advisories, closures
-from tests.support.cast import browser, close, confirm, decide, report
+from tests.support.cast import api, browser, close, confirm, decide, report
 from tests.support.epcr import export, workbook
 
 STAFF = ("User name", "Name", "ROLE", "Employer", "E-mail", "Training date")
@@ -148,3 +148,12 @@ def test_every_report_exports(cast, address):
     book = CalamineWorkbook.from_filelike(BytesIO(admin.get(f"/{address}/", {"format": "xlsx"}).content))
     assert book.get_sheet_by_index(0).to_python()[0][0] == title
     assert admin.get(f"/{address}/", {"format": "csv"}).text.startswith(f"\ufeff{title}")
+
+
+def test_complaints_and_training_by_api(cast):
+    filed = api(cast.crew).post(
+        "/api/v1/complaints/", {"hospital": "mercy", "day": "2026-02-01", "text": "Turned away"}
+    )
+    api(cast.admin).post(f"/api/v1/complaints/{filed.json()['id']}/close/", {"outcome": "Upheld"})
+    assert api(cast.nurse).get("/api/v1/complaints/").json()["results"] == [filed.json() | {"outcome": "Upheld"}]
+    assert api(cast.admin).post(f"/api/v1/training/{cast.crew.pk}/", {"day": "2999-01-01"}).status_code == 400
