@@ -23,6 +23,8 @@ Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
 Factor = Annotated[Decimal, Field(ge=0, le=100)]
 Speed = Annotated[float, Field(ge=1, le=1000)]
 Codes = Annotated[tuple[Annotated[str, Field(pattern=r"^[0-9]{7}$")], ...], Field(min_length=1)]
+PlanName = Literal["none", "pinellas", "monterey", "policy-7440", "rice"]
+PLANS = get_args(PlanName)[1:]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Step = Literal[
     "closed",
@@ -148,6 +150,16 @@ class MedAlerts(Frozen):
     trauma_category: Key = "trauma"
 
 
+class Dispatch(Frozen):
+    plan: PlanName = "none"
+    priorities: dict[
+        Annotated[str, Field(pattern=r"^(omega|alpha|bravo|charlie|delta|echo|[0-9]{2}[A-EO]([0-9]{2}[a-z]?)?)$")],
+        Annotated[str, Field(pattern=r"^[0-9]{1,2}$")],
+    ] = {}
+    group_pager: Name = "number not set"
+    supervisor_pager: Name = "number not set"
+
+
 class Patients(Frozen):
     child_under_years: Whole
     neonate_under_days: Whole
@@ -205,6 +217,7 @@ class County(Frozen):
     travel: Travel = Travel()
     offload: Offload = Offload()
     med_alerts: MedAlerts = MedAlerts()
+    dispatch: Dispatch = Dispatch()
     patients: Patients
     extremis: Extremis
     clauses: dict[Step, str] = {}

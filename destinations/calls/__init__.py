@@ -1,0 +1,1 @@
+"""The call that comes before a transport: intake, dispatch and the time log."""
