@@ -23,6 +23,7 @@ Usage: edstatus COMMAND [options]
   check_county    Check a county file
   decide          Recommend a destination for each scenario in a file
   allocate        Propose a hospital for each patient of a Med-Alert in a file
+  respond         Give a dispatch plan's response to a determinant
   apot            Report offload times straight from ePCR files
   import_offloads Import ePCR files into the portal
 

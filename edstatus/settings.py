@@ -50,6 +50,7 @@ INSTALLED_APPS = [
     "destinations.medalerts",
     "destinations.offload",
     "destinations.records",
+    "destinations.calls",
     "destinations.demo",
 ]
 MIDDLEWARE = [
@@ -209,6 +210,7 @@ SPECTACULAR_SETTINGS = {
     "OAS_VERSION": "3.1.0",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
+    "PREPROCESSING_HOOKS": ["destinations.calls.api.hide_when_off"],
     "POSTPROCESSING_HOOKS": [],  # choices stay where they are used, and are not named
     "SERVE_PERMISSIONS": ["rest_framework.permissions.IsAuthenticated"],
 }

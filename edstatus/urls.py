@@ -17,6 +17,7 @@ urlpatterns = [
     path("", include("destinations.medalerts.urls")),
     path("", include("destinations.offload.urls")),
     path("", include("destinations.records.urls")),
+    path("", include("destinations.calls.urls")),
 ]
 if settings.DEMO:
     urlpatterns.append(path("", include("destinations.demo.urls")))

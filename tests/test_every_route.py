@@ -8,6 +8,8 @@ from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
+from destinations.calls.services.intake import take_call
+from destinations.demo.dispatch import with_plan
 from destinations.medalerts.services.incidents import declare
 from destinations.medalerts.services.registration import register
 from destinations.offload.services.review import dispute
@@ -18,6 +20,8 @@ from destinations.transports.services.decisions import recommend
 from destinations.transports.services.requests import ask_to_leave_county
 from edstatus.accounts.services import create_token
 from edstatus.audit.models import Entry
+from edstatus.county import loader
+from edstatus.county.services import load_version
 from edstatus.hospitals.services import advisories, alerts, closures
 from edstatus.oncall.services import contact_on_call
 from edstatus.paging import services as paging
@@ -188,6 +192,37 @@ ROUTES = {
     "med-alerts/<pk>/patients/<number>/unregister/": OWN,
     "api/v1/med-alerts/<pk>/patients/<number>/unregister/": OWN,
     "manage/": EMS,
+    "calls/": (DECIDERS, DISPATCH),
+    "calls/times/": DISPATCH,
+    "calls/certified/": ADMIN,
+    "calls/<pk>/": (DECIDERS, DISPATCH),
+    "calls/<pk>/send/": DISPATCH,
+    "calls/<pk>/note/": DECIDERS,
+    "calls/<pk>/mark/": DECIDERS,
+    "calls/<pk>/priority/": DISPATCH,
+    "calls/<pk>/close/": DISPATCH,
+    "calls/<pk>/transport/": {"crew"},
+    "calls/<pk>/med-alert/": DECIDERS,
+    "calls/<pk>/units/<number>/stamp/": DISPATCH | {"crew"},
+    "calls/<pk>/units/<number>/direct/": DISPATCH | {"crew"},
+    "units/<pk>/post/": DISPATCH | {"crew"},
+    "api/v1/calls/": (DECIDERS, DISPATCH),
+    "api/v1/calls/<pk>/": (DECIDERS, DISPATCH),
+    "api/v1/calls/units/<pk>/": DISPATCH | {"crew"},
+    "api/v1/calls/<pk>/send/": DISPATCH,
+    "api/v1/calls/<pk>/note/": DECIDERS,
+    "api/v1/calls/<pk>/mark/": DECIDERS,
+    "api/v1/calls/<pk>/priority/": DISPATCH,
+    "api/v1/calls/<pk>/stamp/": DISPATCH | {"crew"},
+    "api/v1/calls/<pk>/direct/": DISPATCH | {"crew"},
+    "api/v1/calls/<pk>/close/": DISPATCH,
+    "api/v1/offload/": REPORTERS,
+    "api/v1/offload/<pk>/dispute/": OWN,
+    "api/v1/disputes/": REPORTERS,
+    "api/v1/disputes/<pk>/decide/": EMS,
+    "api/v1/complaints/": PEOPLE,
+    "api/v1/complaints/<pk>/close/": EMS,
+    "api/v1/training/<pk>/": EMS,
     "reports/": REPORTERS,
     "offload/": REPORTERS,
     "offload/records/": REPORTERS,
@@ -323,7 +358,11 @@ def records(cast):
     second = make_user("second-crew", "crew", cast.provider)
     Shift.objects.create(user=second, unit=Unit.objects.create(provider=cast.provider, name="Medic 2", level="als"))
     confirm(second, decide(second, requested="heart"), "mercy", reason="Traffic")
+    load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
+    call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
+    call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
     return {
+        "calls": call,
         "imports": batch,
         "offload": (offload := batch.offloads.get()),
         "disputes": dispute(actor=cast.nurse, offload=offload, reason="Undecided"),
@@ -363,7 +402,7 @@ def test_no_route_is_unknown():
 def test_a_role_reaches_only_what_it_may(cast, records, role):
     user, saw_secret = getattr(cast, role, None), False
     for route, view in routes():
-        record = records.get(route.removeprefix("api/v1/").split("/")[0])
+        record = records.get(route.removeprefix("api/v1/").replace("calls/units", "units").split("/")[0])
         address = f"/{route}".replace("<slug>", "mercy").replace("<number>", "1")
         address = address.replace("<quarter>/<key>", "2026-Q1/6-mercy")
         address = address.replace("<pk>", str(record and record.pk))

@@ -1,15 +1,18 @@
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from destinations.demo import bus_crash, cast
+from destinations.demo import bus_crash, cast, dispatch
 from destinations.medalerts.services.common import address_of
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import PEOPLE
+from edstatus.accounts.roles import DISPATCH, PEOPLE
 from edstatus.accounts.views.sign_in import admit
+from edstatus.core.errors import one_of
 from edstatus.core.models import Installation
 from edstatus.core.views import Button
+from edstatus.county.schema import PLANS
 
 
 @login_not_required
@@ -30,3 +33,14 @@ class BusCrash(Button):
 
     def back(self) -> str:
         return address_of(self.incident)
+
+
+class SwitchPlan(Button):
+    roles = DISPATCH
+
+    def perform(self) -> str:
+        dispatch.switch_to(one_of("plan", self.request.POST.get("plan", ""), PLANS, missing="Choose a plan."))
+        return "New calls now follow this plan."
+
+    def back(self) -> str:
+        return reverse("calls")

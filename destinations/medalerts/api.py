@@ -14,7 +14,7 @@ from destinations.medalerts.services import identity, incidents, planning, polls
 from destinations.medalerts.table import table
 from destinations.transports.api.serializers import TransportSerializer
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, PEOPLE, REPORTERS, Role, Roles
+from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, REPORTERS, Role, Roles
 from edstatus.core.api import ApiView, Serializer, lists, step
 from edstatus.hospitals.selectors import hospital_for, hospitals
 from edstatus.oncall.api import ContactSerializer
@@ -196,8 +196,8 @@ def _step(
 
 hand_over = _step(incidents.hand_over, DECIDERS, shapes.LeadersSerializer, selectors.incident_for)
 post_message = _step(incidents.post_message, PEOPLE, shapes.MessageSerializer, selectors.incident_for)
-poll_again = _step(polls.poll_again, selectors.DISPATCH, shapes.PollSerializer)
+poll_again = _step(polls.poll_again, DISPATCH, shapes.PollSerializer)
 recount = _step(scene.recount, DECIDERS, shapes.RecountSerializer)
 accept_plan = _step(scene.accept_plan, DECIDERS)
 end = _step(incidents.end, DECIDERS)
-close = _step(incidents.close, selectors.DISPATCH, shapes.ClosingSerializer)
+close = _step(incidents.close, DISPATCH, shapes.ClosingSerializer)

@@ -4,10 +4,8 @@ from django.shortcuts import get_object_or_404
 
 from destinations.medalerts.models import Answer, Incident, Patient
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE, Role, require
+from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role, require
 from edstatus.accounts.selectors import on_call_staff, with_role
-
-DISPATCH = EMS | {Role.DISPATCHER}
 
 
 def incidents() -> QuerySet[Incident]:

@@ -5,12 +5,13 @@ from edstatus.county.schema import County
 
 
 def estimate_minutes(county: County, scene: Point, *, air: bool) -> dict[str, float]:
+    return {slug: minutes_between(county, scene, each, air=air) for slug, each in county.by_slug.items()}
+
+
+def minutes_between(county: County, start: Point, end: Point, *, air: bool) -> float:
     """To a tenth of a minute, so that hospitals a few streets apart do not tie."""
-    travel, minutes = county.travel, {}
-    for slug, hospital in county.by_slug.items():
-        straight = scene.km_to(hospital)
-        road = straight * travel.road_factor
-        town = min(road, travel.town_km)
-        hours = straight / travel.air_kmh if air else town / travel.town_kmh + (road - town) / travel.highway_kmh
-        minutes[slug] = round(hours * 60, 1)
-    return minutes
+    travel, straight = county.travel, start.km_to(end)
+    road = straight * travel.road_factor
+    town = min(road, travel.town_km)
+    hours = straight / travel.air_kmh if air else town / travel.town_kmh + (road - town) / travel.highway_kmh
+    return round(hours * 60, 1)

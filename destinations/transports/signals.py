@@ -8,3 +8,6 @@ transport_changed = Signal()
 
 # Sent with a `transport` that has no decision, when its hospital closes. A receiver may return another's slug.
 destination_lost = Signal()
+
+# Sent with a `user` whose crew has no trip. A receiver may return the address of other work that it has in hand.
+crew_came_home = Signal()

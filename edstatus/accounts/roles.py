@@ -26,6 +26,7 @@ ADMINS: Roles = frozenset({Role.ADMIN})
 EMS: Roles = frozenset({Role.ON_CALL, Role.ADMIN})
 FIELD: Roles = frozenset({Role.CREW, Role.SUPERVISOR, Role.DISPATCHER})
 CREWS: Roles = frozenset({Role.CREW})
+DISPATCH: Roles = EMS | {Role.DISPATCHER}
 REPORTERS: Roles = EMS | {Role.ED_STAFF}
 # An ED has no say in where an ambulance goes (II.F).
 DECIDERS: Roles = EMS | FIELD

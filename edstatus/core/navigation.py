@@ -15,6 +15,7 @@ LINKS = [
     ("On-call desk", "on-call", EMS),
     ("Transport", "crew", CREWS),
     ("Board", "board", EVERYONE),
+    ("Calls", "calls", DECIDERS),
     ("Transports", "transports", DECIDERS - CREWS),
     ("Med-Alert", "med-alerts", PEOPLE),
     ("Pages", "inbox", PEOPLE),
@@ -32,6 +33,7 @@ MANAGE = [
     ("Accounts", "accounts", ADMINS, "Add, block and reset them."),
     ("Gateways and group pagers", "gateways", ADMINS, "How pages leave the portal."),
     ("Status feed", "feed", ADMINS, "A read-only token for a neighbouring county's system."),
+    ("Certified dispatchers", "certified", ADMINS, "Who may pick up a parked call."),
     ("County file", "county", ADMINS, "Hospitals, designations and every figure in the rules."),
 ]
 
@@ -40,6 +42,7 @@ REPORTS = [
     ("Offload times", "offload-times", REPORTERS, "APOT-1 and APOT-2, from the ambulance services' ePCR files."),
     ("Offload records", "offload-records", REPORTERS, "Each offload, and disputes."),
     ("Quarterly review", "review", REPORTERS, "Sentinel events and their findings."),
+    ("Response times", "response-times", EMS, "Each call's times, and changes of mode and priority."),
     ("Status history", "status-history", REPORTERS, "Scores, hours closed and overloaded, and updates on time."),
     ("The board as it stood", "past-board", REPORTERS, "At any moment."),
     ("Departures", "departures", REPORTERS, "Trips that did not follow the recommendation."),
@@ -49,8 +52,14 @@ REPORTS = [
 ]
 
 
+def is_offered(route: str) -> bool:
+    """A county with its own dispatch system sees no trace of this one."""
+    county = last_known_county()
+    return route not in ("calls", "certified", "response-times") or bool(county and county.dispatch.plan != "none")
+
+
 def links(user: User) -> list[tuple[str, str]]:
-    shared = [(label, reverse(name)) for label, name, roles in LINKS if user.role in roles]
+    shared = [(label, reverse(name)) for label, name, roles in LINKS if user.role in roles and is_offered(name)]
     if user.role == Role.ED_STAFF and user.organization.active:
         return [("My ED", reverse("desk", args=[user.organization.slug])), *shared]
     return shared

@@ -17,7 +17,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, EVERYONE, REPORTERS, Roles, require
 from edstatus.core.errors import Conflict
 from edstatus.core.forms import Form
-from edstatus.core.navigation import MANAGE, REPORTS, landing
+from edstatus.core.navigation import MANAGE, REPORTS, is_offered, landing
 from edstatus.core.once import Result, fingerprint, once
 
 
@@ -167,7 +167,7 @@ class Manage(Page):
 
     def context(self) -> dict[str, Any]:
         mine = [(label, name, about) for label, name, roles, about in self.entries if self.user.role in roles]
-        return {"sections": mine}
+        return {"sections": [each for each in mine if is_offered(each[1])]}
 
 
 class Reports(Manage):

@@ -4,11 +4,13 @@ import { markEdited, on } from "./page.js";
 const KEPT = "input:not([type=hidden], [type=password], [type=file]), select, textarea, [data-kept]";
 const FRESH_MS = 15 * 60_000; // figures typed long ago must not come back looking current
 const isTick = (field) => field.type === "checkbox" || field.type === "radio";
+// On a form that others edit too, an untouched field must not come back over their change.
+const isChanged = (field) => (isTick(field) ? field.checked !== field.defaultChecked : field.options ? !field.selectedOptions[0].defaultSelected : field.value !== field.defaultValue);
 
 /** By default, only forms marked `data-draft`: leaving any other is a way to cancel it. */
-export function saveDraft(selector = "form[data-draft]:has([data-edited])") {
+export function saveDraft(selector = "form[data-draft]:has([data-edited]), form[data-draft=changes][data-edited]") {
   const fields = [...document.querySelectorAll(selector)].flatMap((form) => [...form.querySelectorAll(KEPT)]);
-  const values = fields.map((field) => [field.id, isTick(field) ? field.checked : field.value]);
+  const values = fields.filter((field) => field.form.dataset.draft !== "changes" || isChanged(field)).map((field) => [field.id, isTick(field) ? field.checked : field.value]);
   if (values.length) sessionStorage[`draft ${location.pathname}`] = JSON.stringify({ values, at: Date.now() });
 }
 

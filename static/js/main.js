@@ -1,6 +1,7 @@
 import "./alarms.js";
 import "./census.js";
 import "./chimes.js";
+import "./console.js";
 import "./forms.js";
 import "./live.js";
 import "./locate.js";

@@ -1,7 +1,9 @@
 from django import template
 
+from destinations.calls import plans
 from destinations.demo import cast
 from edstatus.accounts.models import User
+from edstatus.county.schema import PLANS
 
 register = template.Library()
 
@@ -15,3 +17,8 @@ def demo_accounts() -> list[User]:
 def demo_password(user: User) -> str:
     """A visitor who came in by a button needs it to sign an update."""
     return cast.written().get(user.username, {}).get("password", "")
+
+
+@register.simple_tag
+def demo_plans() -> list[tuple[str, str]]:
+    return [(each, plans.load(each).name) for each in PLANS]

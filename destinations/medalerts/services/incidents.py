@@ -20,7 +20,7 @@ from destinations.transports.roads import travel_minutes
 from destinations.transports.services.common import lock_routing
 from destinations.transports.services.routing import set_routing
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE, Role, require
+from edstatus.accounts.roles import DECIDERS, DISPATCH, EMS, PEOPLE, Role, require
 from edstatus.accounts.selectors import on_call_staff, with_role
 from edstatus.core.errors import one_line, one_of
 from edstatus.county.geography import Point
@@ -184,7 +184,7 @@ def end(*, actor: User, incident: Incident) -> Incident:
 
 @transaction.atomic
 def close(*, actor: User, incident: Incident, reason: str = "") -> Incident:
-    require(actor, selectors.DISPATCH)
+    require(actor, DISPATCH)
     incident, hours = lock(incident, State.ENDED), current_county().med_alerts.close_after_hours
     early = f"It ended less than {hours} hours ago. Say why it should close now." if is_early(incident) else None
     reason = one_line("reason", reason, limit=200, missing=early)

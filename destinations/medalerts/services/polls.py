@@ -13,7 +13,7 @@ from destinations.medalerts.models import Answer, Incident, Patient, Poll
 from destinations.medalerts.services.common import check_counts, in_words, lock, log, tell
 from destinations.transports.models import HospitalContacts
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import Role, require
+from edstatus.accounts.roles import DISPATCH, Role, require
 from edstatus.accounts.selectors import ed_staff
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
@@ -41,7 +41,7 @@ def open_poll(incident: Incident, hospitals: Sequence[Hospital]) -> None:
 @transaction.atomic
 def poll_again(*, actor: User, incident: Incident, hospitals: Sequence[Hospital] = ()) -> Incident:
     """The same hospitals by default. Earlier answers stay with their own poll, and count no longer."""
-    require(actor, selectors.DISPATCH)
+    require(actor, DISPATCH)
     incident = lock(incident, Incident.State.ACTIVE)
     asked = list(dict.fromkeys(hospitals)) or [each.hospital for each in selectors.latest_answers(incident)]
     open_poll(incident, asked)
@@ -87,7 +87,7 @@ def answer(
 
 
 def require_voice(user: User, hospital: Hospital) -> None:
-    require(user, selectors.DISPATCH | {Role.ED_STAFF})
+    require(user, DISPATCH | {Role.ED_STAFF})
     if user.is_ed_staff and user.organization_id != hospital.pk:
         raise PermissionDenied("This is for that hospital's own staff, dispatchers and EMS staff.")
 

@@ -11,7 +11,7 @@ from destinations.medalerts.services.common import address_of
 from destinations.medalerts.table import table
 from destinations.transports.forms.trips import WhyForm
 from destinations.transports.models import Transport
-from edstatus.accounts.roles import DECIDERS, PEOPLE, Role
+from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role
 from edstatus.audit.services import record
 from edstatus.core.exports import csv_file
 from edstatus.core.forms import Form
@@ -122,7 +122,7 @@ class Overview(OneIncident, FormPage):
             "phones": polls.phone_numbers(),
             "unregistered": set(overdue),
             "runs": selectors.runs(self.user, incident),
-            "dispatches": self.user.role in selectors.DISPATCH,
+            "dispatches": self.user.role in DISPATCH,
         }
 
 
@@ -188,7 +188,7 @@ class End(Running, FormPage):
 
 
 class Close(OneIncident, FormPage):
-    roles = selectors.DISPATCH
+    roles = DISPATCH
     title = "Close the Med-Alert"
     lead = "Hospitals can then enter no more patients."
     button = "Close it"

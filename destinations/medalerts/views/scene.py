@@ -15,14 +15,14 @@ from destinations.medalerts.views.incidents import OneIncident, Running
 from destinations.transports.models import Unit
 from destinations.transports.selectors import unit_of
 from destinations.transports.services.common import address_of
-from edstatus.accounts.roles import DECIDERS, Role
+from edstatus.accounts.roles import DECIDERS, DISPATCH, Role
 from edstatus.core.forms import Form
 from edstatus.core.views import Button, FormPage
 from edstatus.hospitals.selectors import hospitals
 
 
 class Answer(OneIncident, FormPage):
-    roles = selectors.DISPATCH | {Role.ED_STAFF}
+    roles = DISPATCH | {Role.ED_STAFF}
     template = "medalerts/counts.html"
     lead = "In all, counting any already sent. You may be sent more, and cannot refuse them."
     button = "Send the answer"
@@ -44,7 +44,7 @@ class Answer(OneIncident, FormPage):
 
 
 class PollAgain(OneIncident, FormPage):
-    roles = selectors.DISPATCH
+    roles = DISPATCH
     title = "Poll again"
     lead = "Every earlier answer stops counting, and each hospital's screens sound until it answers."
     button = "Poll these hospitals"

@@ -12,6 +12,7 @@ from destinations.transports.maps import directions
 from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
+from destinations.transports.signals import crew_came_home
 from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
@@ -39,6 +40,9 @@ class CrewHome(SignedIn):
         )
         if unfinished := asked.exclude(state=RoutingRequest.State.WITHDRAWN).last():
             return redirect("decision", unfinished.decision_id)
+        for _, elsewhere in crew_came_home.send(CrewHome, user=self.user):
+            if elsewhere:
+                return redirect(str(elsewhere))
         return redirect("decide" if selectors.unit_of(self.user) else "shift")
 
 

@@ -29,10 +29,13 @@ class ScopeForm(Form):
 
     hospital = forms.ModelChoiceField(hospitals(), to_field_name="slug", empty_label="The whole county", required=False)
 
+    by_hospital = True
+
     def __init__(self, user: User, query: QueryDict) -> None:
         super().__init__(self.defaults() | {name: value for name, value in query.items() if value})
-        self.own = None if user.is_ems else hospital_for(user, query.get("hospital", "") or user.organization.slug)
-        if self.own:
+        confined = self.by_hospital and not user.is_ems
+        self.own = hospital_for(user, query.get("hospital", "") or user.organization.slug) if confined else None
+        if confined or not self.by_hospital:
             del self.fields["hospital"]
 
     def defaults(self) -> dict[str, str]:
@@ -50,9 +53,7 @@ class ScopeForm(Form):
 class WholeForm(ScopeForm):
     """For a report that finds for itself what its reader may see."""
 
-    def __init__(self, user: User, query: QueryDict) -> None:
-        Form.__init__(self, {})
-        self.fields, self.own = {}, None if user.is_ems else hospitals().filter(pk=user.organization_id).first()
+    by_hospital = False
 
 
 class QuarterForm(ScopeForm):

@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import ambulances, cast, offloads, simulation
+from destinations.demo import ambulances, cast, dispatch, offloads, simulation
 from edstatus.core import installation
 from edstatus.core.models import Installation
 from edstatus.core.reading import read_text
@@ -43,11 +43,12 @@ class Command(BaseCommand):
         with transaction.atomic():
             if not existing:
                 Installation.objects.create(demo=True)
-                county.install(text=read_text(loader.KERN))
+                county.install(text=dispatch.with_plan(read_text(loader.KERN), "pinellas"))
             cast.ensure_accounts()
             cast.fill_roster()
             if not existing:
                 cast.equip()
+                dispatch.post_units()
             if not existing and not options["still"]:
                 simulation.write_history()
                 offloads.import_a_year()

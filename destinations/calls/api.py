@@ -1,0 +1,202 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import HttpResponseBase
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from destinations.calls import plans, selectors
+from destinations.calls.forms import IntakeForm
+from destinations.calls.models import Assignment, Call, Post
+from destinations.calls.services import dispatching, intake, responding
+from destinations.calls.situation import Situation
+from destinations.transports.models import Unit
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import CREWS, DECIDERS, DISPATCH, Roles
+from edstatus.core.api import ApiView, Serializer, by_id, lists
+from edstatus.core.navigation import is_offered
+from edstatus.county.geography import Point
+
+DETAILS = {"application/json": {"type": "object", "description": "The intake form's fields, and the plan's questions."}}
+
+
+class CallSummarySerializer(Serializer):
+    id = serializers.IntegerField()
+    received_at = serializers.DateTimeField()
+    location = serializers.CharField()
+    nature = serializers.CharField()
+    determinant = serializers.CharField()
+    mode = serializers.CharField()
+    priority = serializers.CharField()
+    outcome = serializers.CharField(help_text="Empty while it is open.")
+
+
+class AssignmentSerializer(Serializer):
+    id = serializers.IntegerField()
+    unit = serializers.IntegerField(source="unit_id")
+    step = serializers.CharField()
+    mode = serializers.CharField()
+    transport = serializers.IntegerField(source="transport_id", allow_null=True)
+
+
+class CallSerializer(CallSummarySerializer):
+    details = serializers.DictField()
+    assignments = AssignmentSerializer(many=True)
+    proposed = serializers.ListField(child=serializers.IntegerField(), help_text="Units to send.")
+    prompts = serializers.ListField(child=serializers.CharField())
+    marks = serializers.ListField(child=serializers.CharField(), help_text="Those open to you now.")
+    warnings = serializers.ListField(child=serializers.CharField())
+
+
+def _why() -> serializers.CharField:
+    return serializers.CharField(required=False, allow_blank=True, default="")
+
+
+class SendSerializer(Serializer):
+    units = serializers.ListField(child=by_id(Unit))
+    why = _why()
+
+
+class CallNoteSerializer(Serializer):
+    text = serializers.CharField()
+    safety = serializers.BooleanField(default=False)
+    paged = serializers.BooleanField(default=False)
+
+
+class MarkSerializer(Serializer):
+    key = serializers.CharField()
+
+
+class PrioritySerializer(Serializer):
+    mode = serializers.CharField()
+    priority = serializers.CharField(allow_blank=True)
+    asker = serializers.CharField(default="dispatch", help_text="dispatch, law, public, or an assignment's id.")
+    why = _why()
+
+
+class StampSerializer(Serializer):
+    assignment = by_id(Assignment)
+    step = serializers.ChoiceField(Assignment.Step.choices)
+
+
+class DirectSerializer(Serializer):
+    assignment = by_id(Assignment)
+    order = serializers.ChoiceField(["emergency", "downgraded", "cancel"])
+    asker = serializers.CharField(default="dispatch")
+    why = _why()
+
+
+class CallOutcomeSerializer(Serializer):
+    outcome = serializers.ChoiceField(Call.Outcome.choices)
+    why = _why()
+
+
+class PostSerializer(Serializer):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+    kind = serializers.ChoiceField(Post.Kind.choices, required=False)
+    in_service = serializers.BooleanField(allow_null=True, required=False)
+
+
+def _described(user: User, call: Call, refusal: str = "") -> dict[str, Any]:
+    now = Situation(call := Call.objects.get(pk=call.pk))
+    hidden = () if selectors.sees_caller(user, call) else intake.PRIVATE
+    return CallSummarySerializer(call).data | {
+        "details": {name: getattr(call, name) for name in intake.DETAILS if name not in hidden} | call.answers,
+        "assignments": AssignmentSerializer(now.sent, many=True).data,
+        "proposed": [each.unit.pk for each in now.proposals.values() if each],
+        "prompts": [f"{text} ({clause})" for text, clause in now.response.prompts],
+        "marks": [each.key for each in selectors.marks_for(user, call, now.response)],
+        "warnings": [*filter(None, [refusal]), *now.warnings],
+    }
+
+
+class Dispatching(ApiView):
+    roles = DECIDERS
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        self.plan = plans.load(selectors.plan_in_force())
+
+    def details(self, call: Call | None) -> dict[str, Any]:
+        """Those that were given, checked as the console checks them."""
+        given = self.request.data
+        if not isinstance(given, dict):
+            raise ValidationError("Send a JSON object.")
+        form = IntakeForm(call.plan if call else self.plan, call, data=given)
+        if unknown := given.keys() - form.fields.keys():
+            raise ValidationError(dict.fromkeys(unknown, "No such field; check its spelling."))
+        if not form.is_valid():
+            raise ValidationError(dict(form.errors.as_data()))
+        return form.values_of(given)
+
+
+class Calls(Dispatching):
+    posters = DISPATCH
+
+    @lists(CallSummarySerializer)
+    def get(self, request: Request) -> Response:
+        return self.paged(selectors.calls_for(self.user), CallSummarySerializer)
+
+    @extend_schema(request=DETAILS, responses={201: CallSerializer})
+    def post(self, request: Request) -> Response:
+        """A determinant that cannot be read gives a warning, and does not stop the call."""
+        return Response(_described(self.user, *intake.take_call(actor=self.user, details=self.details(None))), 201)
+
+
+class OneCall(Dispatching):
+    posters = DISPATCH
+
+    @extend_schema(responses=CallSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        return Response(_described(self.user, selectors.call_for(self.user, pk)))
+
+    @extend_schema(request=DETAILS, responses=CallSerializer)
+    def patch(self, request: Request, pk: int) -> Response:
+        call = selectors.call_for(self.user, pk)
+        refusal = intake.update_call(actor=self.user, call=call, details=self.details(call))
+        return Response(_described(self.user, call, refusal))
+
+
+class PostUnit(Dispatching):
+    roles = DISPATCH | CREWS
+
+    @extend_schema(request=PostSerializer, responses={204: None})
+    def put(self, request: Request, pk: int) -> Response:
+        """Where a unit is. A vehicle's locator may call it. Only dispatch can give the other two fields."""
+        unit, values = get_object_or_404(Unit, pk=pk, active=True), self.read(PostSerializer)
+        point = Point(latitude=values.pop("latitude"), longitude=values.pop("longitude"))
+        responding.post_unit(actor=self.user, unit=unit, point=point, **values)
+        return Response(status=204)
+
+
+def _step(service: Callable[..., None], roles: Roles, body: type[Serializer]) -> Callable[..., HttpResponseBase]:
+    class Step(Dispatching):
+        @extend_schema(request=body, responses=CallSerializer, description=service.__doc__)
+        def post(self, request: Request, pk: int) -> Response:
+            call = selectors.call_for(self.user, pk)
+            service(actor=self.user, call=call, **self.read(body))
+            return Response(_described(self.user, call))
+
+    Step.roles = roles
+    return Step.as_view()
+
+
+STEPS = {
+    "send": _step(dispatching.send, DISPATCH, SendSerializer),
+    "note": _step(intake.add_note, DECIDERS, CallNoteSerializer),
+    "mark": _step(intake.mark, DECIDERS, MarkSerializer),
+    "priority": _step(dispatching.reprioritize, DISPATCH, PrioritySerializer),
+    "stamp": _step(responding.stamp, DISPATCH | CREWS, StampSerializer),
+    "direct": _step(dispatching.direct, DISPATCH | CREWS, DirectSerializer),
+    "close": _step(dispatching.close, DISPATCH, CallOutcomeSerializer),
+}
+
+
+def hide_when_off(endpoints: list[tuple[Any, ...]]) -> list[tuple[Any, ...]]:
+    """For the OpenAPI description."""
+    return [each for each in endpoints if is_offered("calls") or not each[0].startswith("/api/v1/calls/")]

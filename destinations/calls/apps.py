@@ -1,0 +1,14 @@
+from django.apps import AppConfig
+
+
+class CallsConfig(AppConfig):
+    name = "destinations.calls"
+
+    def ready(self) -> None:
+        from destinations.calls.services import intake, responding
+        from destinations.transports import signals
+        from notifications.signals import delivery_attempted
+
+        signals.transport_changed.connect(responding.follow_transport)
+        signals.crew_came_home.connect(responding.work_in_hand)
+        delivery_attempted.connect(intake.notice_failed_page)

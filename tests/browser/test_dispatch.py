@@ -1,0 +1,88 @@
+from playwright.sync_api import expect
+
+from tests.support.steps import press
+
+
+def take(dispatcher, address, complaint, **choices):
+    dispatcher.get_by_label("Location").fill(address)
+    dispatcher.get_by_label("Complaint").fill(complaint)
+    for label, choice in {"Near": "Mercy Hospital", **choices}.items():
+        dispatcher.get_by_label(label, exact=True).select_option(choice)
+
+
+def key_in(keys, *fields):
+    for n, text in enumerate(fields, 1):
+        keys.type(text)
+        keys.press("Enter" if n == len(fields) else "Tab")
+
+
+def switch(dispatcher, plan):
+    press(dispatcher, plan)
+    expect(dispatcher.get_by_role("heading", level=1)).to_have_text(f"New call {plan} plan")
+
+
+def test_a_call_from_intake_to_transfer_of_care_then_a_case_under_each_plan(portal, visit, accessible):
+    dispatcher, crew = visit("dispatch"), visit("crew-als", "phone")
+    response, keys = dispatcher.locator("#call"), dispatcher.keyboard
+
+    # Pinellas, by keyboard: sent before the rest is known, then downgraded by its determinant.
+    press(dispatcher, "Calls")
+    expect(dispatcher.get_by_label("Location")).to_be_focused()
+    key_in(keys, "1 Main St", "Mercy H", "555-0142", "", "Fell")
+    expect(response).to_contain_text("Send Engine 5 and Medic 1")
+    dispatcher.get_by_label("Patients", exact=True).fill("1")
+    keys.press("Alt+s")
+    expect(response).to_contain_text("Medic 1: dispatched")
+    expect(dispatcher.get_by_label("Patients", exact=True)).to_have_value("1")
+    crew.locator("#alarms a").click()
+    expect(crew.get_by_role("heading", level=1)).to_contain_text("respond emergency")
+    press(crew, "Acknowledge the call")
+    expect(response).to_contain_text("Medic 1: acknowledged")
+    keys.press("Alt+k")
+    key_in(keys, "17-a-1", "80")
+    expect(crew.get_by_role("heading", level=1)).to_contain_text("respond downgraded")
+    dispatcher.get_by_label("Note for responders").fill("Dog loose")
+    press(dispatcher, "Safety warning")
+    expect(crew.locator(".verdict")).to_contain_text("Safety: Dog loose")
+    accessible(dispatcher)
+    accessible(crew)
+    press(crew, "Acknowledge")
+    for step in ("En route", "On scene", "At patient"):
+        press(crew, step)
+        expect(crew.locator("#call")).to_contain_text(f"Medic 1: {step.lower()}")
+    press(crew, "Transport to an ED")
+    expect(crew.get_by_label("Age", exact=True)).to_have_value("80")
+    for step in ("Where do we go?", "Start transport", "Arrived"):
+        press(crew, step)
+    crew.locator("[name=receiver_name]").fill("Charge nurse")
+    press(crew, "Transfer of care")
+    expect(response).to_contain_text("Medic 1: clear")
+    press(dispatcher, "Close")
+    dispatcher.get_by_label("Dealt with").check()
+    press(dispatcher, "Close the call")
+    expect(response).to_contain_text("Closed: dealt with")
+
+    switch(dispatcher, "Monterey")
+    take(dispatcher, "2 Main St", "Collapsed")
+    dispatcher.get_by_label("Determinant").fill("9E1")
+    press(dispatcher, "Save the call")
+    expect(response).to_contain_text("Priority 2")
+    expect(response).to_contain_text("Stay on the line")
+
+    switch(dispatcher, "Policy 7440")
+    take(dispatcher, "3 Main St", "He is turning blue")
+    expect(dispatcher.get_by_text("These words suggest extremis")).to_be_visible()
+    dispatcher.get_by_label("In extremis").check()
+    for step in ("Save the call", "Transferring to the EMD line", "No answer in three rings"):
+        press(dispatcher, step)
+    expect(dispatcher.locator("#queue section").first).to_contain_text("E, 3 Main St")
+    press(dispatcher, "Pick up the parked call")
+    expect(dispatcher.get_by_text("Parked for an EMD")).to_have_count(0)
+
+    switch(dispatcher, "Rice")
+    take(dispatcher, "The library", "", Problem="Stabbing", Near="Bakersfield Memorial Hospital")
+    press(dispatcher, "Save the call")
+    expect(response).to_contain_text("Request the fire department")
+    press(dispatcher, "Send Ambulance 2")
+    expect(response).to_contain_text("Paged the group")
+    assert "Hazmat: Unk Detail: STAGE." in portal.pages("crew-bls", "call")[0]
