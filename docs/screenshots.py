@@ -39,6 +39,17 @@ def take(browser: Browser, address: str) -> None:
     save(crew, "crew")
     dispatch = visit(browser, address, "dispatch", 1440, 830)
     save(dispatch, "board")
+    dispatch.goto("/calls/")
+    for label, text in {
+        "Location": "2200 Truxtun Ave",
+        "Complaint, in": "Fell down stairs",
+        "Determinant": "17B1",
+    }.items():
+        dispatch.get_by_label(label).fill(text)
+    dispatch.get_by_label("Near").select_option("Mercy Hospital")
+    dispatch.get_by_role("button", name="Save the call").click()
+    dispatch.get_by_role("button", name="Send ").wait_for()
+    save(dispatch, "console")
     dispatch.get_by_role("link", name="Med-Alert").click()
     dispatch.get_by_role("button", name="play a bus crash").click()
     dispatch.get_by_role("button", name="Acknowledge").click()
