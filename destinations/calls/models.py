@@ -74,7 +74,7 @@ class Call(Located):
 
     @property
     def location(self) -> str:
-        return ", ".join(filter(None, [self.address, self.place]))
+        return ", ".join(filter(None, [self.address, self.place and f"near {self.place}"]))
 
     @property
     def nature(self) -> str:

@@ -87,7 +87,8 @@ class Console(Dispatching, FormPage):
     def _about(self, now: Situation) -> dict[str, Any]:
         call, mine = now.call, selectors.own_assignment(self.user)
         mine = mine if mine in now.sent else None
-        to = f"{call.point.latitude},{call.point.longitude}" if call.point and not call.address else call.location
+        typed = intake.COORDINATES.search(call.address)
+        to = typed[0] if typed else f"{call.address or call.place}, {now.county.name}"
         return {
             "call": call,
             "situation": now,

@@ -126,7 +126,7 @@ def test_rice_13_the_template_and_supplemental_pages(desk, cast):
     desk.do(intake.add_note, text="Third floor", paged=True)
     first, second = pages(cast.crew, "call")
     assert first.startswith(
-        "Type: Other illness Loc: 1 Main St, Kern Medical Cons: Yes Breath: No Hazmat: Unk Detail: No FD"
+        "Type: Other illness Loc: 1 Main St, near Kern Medical Cons: Yes Breath: No Hazmat: Unk Detail: No FD"
     )
     assert ("Detail: Third floor" in second, pages(cast.supervisor, "call")) == (True, [first, second])
 
