@@ -49,6 +49,7 @@ class Hospital(Point):
     name: Name
     aliases: tuple[Name, ...] = ()
     city: str = ""
+    area: Name | None = None
     metro: StrictBool
     helipad: StrictBool
     state_facility_id: str = ""
@@ -235,6 +236,15 @@ class County(Frozen):
     def named_points(self) -> dict[str, Point]:
         """A hospital is a place too, for a transfer and for a county that names no others."""
         return {**{each.name: each for each in self.places}, **{each.name: each for each in self.by_slug.values()}}
+
+    @cached_property
+    def areas(self) -> dict[str, list[str]]:
+        """Each area's hospitals. One that names no area is in the metro area, or outside it."""
+        found: dict[str, list[str]] = {}
+        for each in self.by_slug.values():
+            area = each.area or (self.metro.name if each.metro else f"Outside {self.metro.name}")
+            found.setdefault(area, []).append(each.slug)
+        return dict(sorted(found.items()))
 
     @property
     def trauma_centers(self) -> tuple[str, ...]:
