@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
 from django.http import HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -18,10 +19,36 @@ from destinations.transports.models import Unit
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DECIDERS, DISPATCH, Roles
 from edstatus.core.api import ApiView, Serializer, by_id, lists
+from edstatus.core.api_schema import JSON, Schema
 from edstatus.core.navigation import is_offered
 from edstatus.county.geography import Point
 
-DETAILS = {"application/json": {"type": "object", "description": "The intake form's fields, and the plan's questions."}}
+
+def _shape(name: str, field: forms.Field) -> dict[str, Any]:
+    """An intake field, in the OpenAPI description. Null clears it."""
+    shape: dict[str, Any] = {"type": ["string", "null"], "title": field.label}
+    if isinstance(field, forms.BooleanField):
+        return shape | {"type": ["boolean", "null"]}
+    if isinstance(field, forms.IntegerField):
+        return shape | {"type": ["integer", "null"], "minimum": field.min_value, "maximum": field.max_value}
+    if isinstance(field, forms.ChoiceField):
+        return shape | {"enum": [*dict.fromkeys(str(key) for key, _ in field.widget.choices), None]}
+    return shape | ({"maxLength": intake.TEXTS[name]} if name in intake.TEXTS else {})
+
+
+def _misfit(field: forms.Field, value: object) -> str | None:
+    """A form expects text. It would read "no" as a tick, and store a list as Python writes it."""
+    if isinstance(field, forms.BooleanField):
+        return None if value in (True, False, None, "true", "false", "") else "Send true or false."
+    return "Send text or a number." if isinstance(value, bool | list | dict) else None
+
+
+class IntakeSchema(Schema):
+    def get_request_serializer(self) -> Any:
+        fields = IntakeForm(plans.load(selectors.plan_in_force()), None).fields
+        properties = {name: _shape(name, field) for name, field in fields.items()}
+        about = "The intake form's fields, and the questions of the plan in force."
+        return {JSON: {"type": "object", "description": about, "properties": properties}}
 
 
 class CallSummarySerializer(Serializer):
@@ -78,7 +105,7 @@ class PrioritySerializer(Serializer):
     why = _why()
 
 
-class StampSerializer(Serializer):
+class UnitStampSerializer(Serializer):
     assignment = by_id(Assignment)
     step = serializers.ChoiceField(Assignment.Step.choices)
 
@@ -125,11 +152,11 @@ class Dispatching(ApiView):
     def details(self, call: Call | None) -> dict[str, Any]:
         """Those that were given, checked as the console checks them."""
         given = self.request.data
-        if not isinstance(given, dict):
-            raise ValidationError("Send a JSON object.")
         form = IntakeForm(call.plan if call else self.plan, call, data=given)
         if unknown := given.keys() - form.fields.keys():
             raise ValidationError(dict.fromkeys(unknown, "No such field; check its spelling."))
+        if misfits := {name: cause for name in given if (cause := _misfit(form.fields[name], given[name]))}:
+            raise ValidationError(misfits)
         if not form.is_valid():
             raise ValidationError(dict(form.errors.as_data()))
         return form.values_of(given)
@@ -137,12 +164,13 @@ class Dispatching(ApiView):
 
 class Calls(Dispatching):
     posters = DISPATCH
+    schema = IntakeSchema()
 
     @lists(CallSummarySerializer)
     def get(self, request: Request) -> Response:
         return self.paged(selectors.calls_for(self.user), CallSummarySerializer)
 
-    @extend_schema(request=DETAILS, responses={201: CallSerializer})
+    @extend_schema(responses={201: CallSerializer})
     def post(self, request: Request) -> Response:
         """A determinant that cannot be read gives a warning, and does not stop the call."""
         return Response(_described(self.user, *intake.take_call(actor=self.user, details=self.details(None))), 201)
@@ -150,12 +178,13 @@ class Calls(Dispatching):
 
 class OneCall(Dispatching):
     posters = DISPATCH
+    schema = IntakeSchema()
 
     @extend_schema(responses=CallSerializer)
     def get(self, request: Request, pk: int) -> Response:
         return Response(_described(self.user, selectors.call_for(self.user, pk)))
 
-    @extend_schema(request=DETAILS, responses=CallSerializer)
+    @extend_schema(responses=CallSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         call = selectors.call_for(self.user, pk)
         refusal = intake.update_call(actor=self.user, call=call, details=self.details(call))
@@ -191,7 +220,7 @@ STEPS = {
     "note": _step(intake.add_note, DECIDERS, CallNoteSerializer),
     "mark": _step(intake.mark, DECIDERS, MarkSerializer),
     "priority": _step(dispatching.reprioritize, DISPATCH, PrioritySerializer),
-    "stamp": _step(responding.stamp, DISPATCH | CREWS, StampSerializer),
+    "stamp": _step(responding.stamp, DISPATCH | CREWS, UnitStampSerializer),
     "direct": _step(dispatching.direct, DISPATCH | CREWS, DirectSerializer),
     "close": _step(dispatching.close, DISPATCH, CallOutcomeSerializer),
 }

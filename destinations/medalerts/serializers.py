@@ -40,7 +40,7 @@ class CountsSerializer(Serializer):
 
     def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys()):
-            raise serializers.ValidationError(dict.fromkeys(unknown, "No such acuity."))
+            raise serializers.ValidationError({name: ["No such acuity."] for name in unknown})
         return super().to_internal_value(data)
 
 

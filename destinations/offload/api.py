@@ -1,3 +1,5 @@
+from datetime import date
+
 from django.core.exceptions import ValidationError
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
@@ -10,6 +12,10 @@ from destinations.offload.services import review
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
 from edstatus.hospitals.views.reports import PeriodForm
+
+HOSPITAL = OpenApiParameter("hospital", description="A slug. An ED gets its own.")
+PERIOD = OpenApiParameter("period", description="Such as `2026-02` or `2026-Q1`; or `week` or `year`, up to today.")
+SPAN = [OpenApiParameter(name, date, description="Both, in place of `period`.") for name in ("first", "last")]
 
 
 class TimesSerializer(Serializer):
@@ -38,9 +44,9 @@ class Scoped(ApiView):
 
 
 class Apot(Scoped):
-    @extend_schema(parameters=[OpenApiParameter(name) for name in PeriodForm.base_fields], responses=ApotSerializer)
+    @extend_schema(parameters=[HOSPITAL, PERIOD, *SPAN], responses=ApotSerializer)
     def get(self, request: Request) -> Response:
-        """For a `period` such as 2026-02 or 2026-Q1, or from `first` to `last`. An ED gets its own."""
+        """Ambulance patient offload times, for the last year by default."""
         form, places = self.scope(), selectors.Places()
         return Response(selectors.tally(selectors.offloads(places, form.span, form.chosen), places).figures())
 
@@ -67,16 +73,16 @@ class DisputeRulingSerializer(Serializer):
 
 
 class Offloads(Scoped):
-    @lists(OffloadSerializer)
+    @lists(OffloadSerializer, HOSPITAL, PERIOD, *SPAN)
     def get(self, request: Request) -> Response:
-        """Those that meet the county's filter. It takes the same query as `apot/`."""
+        """Those that meet the county's filter."""
         form = self.scope()
         found = selectors.offloads(selectors.Places(), form.span, form.chosen)
         return self.paged(found.filter(selectors.meeting_filter()), OffloadSerializer)
 
 
 class Disputes(Scoped):
-    @lists(DisputeSerializer)
+    @lists(DisputeSerializer, HOSPITAL)
     def get(self, request: Request) -> Response:
         return self.paged(selectors.disputes(self.scope().chosen), DisputeSerializer)
 

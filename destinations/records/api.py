@@ -6,13 +6,14 @@ from rest_framework.response import Response
 from destinations.records import selectors, services
 from edstatus.accounts.roles import EMS, PEOPLE
 from edstatus.core.api import ApiView, Serializer, lists, step
+from edstatus.core.api_input import Day
 from edstatus.hospitals.serializers import hospital_field
 
 
 class ComplaintSerializer(Serializer):
     id = serializers.IntegerField(read_only=True)
     hospital = hospital_field(required=False, allow_null=True)
-    day = serializers.DateField()
+    day = Day()
     text = serializers.CharField()
     outcome = serializers.CharField(read_only=True)
 
@@ -22,7 +23,7 @@ class OutcomeSerializer(Serializer):
 
 
 class TrainingSerializer(Serializer):
-    day = serializers.DateField()
+    day = Day()
 
 
 class Complaints(ApiView):

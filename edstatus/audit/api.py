@@ -1,3 +1,4 @@
+from drf_spectacular.utils import OpenApiParameter
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,7 +21,7 @@ class EntrySerializer(Serializer):
 class Audit(ApiView):
     roles = REPORTERS
 
-    @lists(EntrySerializer)
+    @lists(EntrySerializer, OpenApiParameter("hospital", description="A slug, for that hospital's alone."))
     def get(self, request: Request) -> Response:
-        """Every change that you may read. Add `?hospital=slug` for one hospital's."""
+        """Every change that you may read."""
         return self.paged(entries_for(self.user, request.query_params.get("hospital", "")), EntrySerializer)

@@ -1,6 +1,8 @@
 """What every API route has in common: roles, input, paging and `Idempotency-Key`."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from typing import Any, ClassVar, cast
 
@@ -8,8 +10,9 @@ from django.db.models import Model, QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
-from rest_framework.exceptions import ValidationError
-from rest_framework.pagination import CursorPagination
+from rest_framework.exceptions import NotFound, ValidationError
+from rest_framework.pagination import Cursor, CursorPagination
+from rest_framework.parsers import BaseParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,6 +20,8 @@ from rest_framework.views import APIView
 
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import Roles, require
+from edstatus.core.api_input import JsonObject
+from edstatus.core.api_schema import LONGEST_KEY
 from edstatus.core.once import Result, fingerprint, once
 
 Serializer = serializers.Serializer[Any]
@@ -45,8 +50,16 @@ class NewestFirst(CursorPagination):
     page_size = 50
     ordering = "-pk"
 
+    def decode_cursor(self, request: Request) -> Cursor | None:
+        with suppress(NotFound):
+            cursor = super().decode_cursor(request)
+            if cursor is None or cursor.position is None or re.fullmatch("[0-9]{1,18}", str(cursor.position)):
+                return cursor
+        raise ValidationError({"cursor": ["Use the address that `next` gave."]})
+
 
 class ApiView(APIView):
+    parser_classes: Sequence[type[BaseParser]] = (JsonObject,)
     roles: ClassVar[Roles]
     # Who may do more than read, if that is fewer.
     posters: ClassVar[Roles | None] = None
@@ -77,8 +90,8 @@ class ApiView(APIView):
 
     def _post_once(self, post: Callable[..., Response], request: Request, **kwargs: Any) -> Response:
         key = request.headers["Idempotency-Key"]
-        if len(key) > 200 or not key.isprintable():
-            raise ValidationError({"Idempotency-Key": ["Use at most 200 printable characters."]})
+        if len(key) > LONGEST_KEY or not key.isprintable():
+            raise ValidationError({"Idempotency-Key": [f"Use at most {LONGEST_KEY} printable characters."]})
         secrets = {}
 
         def act() -> Result:
@@ -97,11 +110,12 @@ class FileView(ApiView):
         return super().perform_content_negotiation(request, force=True)
 
 
-def lists(serializer: type[Serializer], **more: Any) -> Callable[[Any], Any]:
+def lists(serializer: type[Serializer], *query: OpenApiParameter, **more: Any) -> Callable[[Any], Any]:
     """Describe a route that answers with `ApiView.paged`."""
     fields: Mapping[str, Any] = {"results": serializer(many=True), "next": serializers.URLField(allow_null=True)}
     page = inline_serializer(serializer.__name__.replace("Serializer", "List"), dict(fields))
-    return extend_schema(parameters=[OpenApiParameter("cursor")], responses=page, **more)
+    cursor = OpenApiParameter("cursor", description="As in `next`.")
+    return extend_schema(parameters=[cursor, *query], responses=page, **more)
 
 
 def step(

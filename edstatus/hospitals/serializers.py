@@ -4,8 +4,10 @@ from typing import Any
 from rest_framework import serializers
 
 from edstatus.core.api import Exact, ReasonSerializer, Serializer
+from edstatus.core.api_input import Count
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
+from edstatus.hospitals.census import MOST
 from edstatus.hospitals.models import Closure
 
 
@@ -50,15 +52,15 @@ def status_json(status: Status) -> dict[str, Any]:
 
 class ReportSerializer(Serializer):
     id = serializers.IntegerField(read_only=True)
-    staffed_beds = serializers.IntegerField(help_text="1 to 500. Every other count is 0 to 500.")
-    med_surg_holds = serializers.IntegerField()
-    icu_holds_1to1 = serializers.IntegerField()
-    icu_holds_1to2 = serializers.IntegerField()
-    esi_1 = serializers.IntegerField()
-    esi_2 = serializers.IntegerField()
-    esi_3 = serializers.IntegerField()
-    esi_4 = serializers.IntegerField()
-    esi_5 = serializers.IntegerField()
+    staffed_beds = Count(min_value=1, max_value=MOST)
+    med_surg_holds = Count(min_value=0, max_value=MOST)
+    icu_holds_1to1 = Count(min_value=0, max_value=MOST)
+    icu_holds_1to2 = Count(min_value=0, max_value=MOST)
+    esi_1 = Count(min_value=0, max_value=MOST)
+    esi_2 = Count(min_value=0, max_value=MOST)
+    esi_3 = Count(min_value=0, max_value=MOST)
+    esi_4 = Count(min_value=0, max_value=MOST)
+    esi_5 = Count(min_value=0, max_value=MOST)
     phoned_in_by = serializers.CharField(required=False, allow_blank=True)
     score = serializers.IntegerField(read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
@@ -67,7 +69,7 @@ class ReportSerializer(Serializer):
 
 
 class IntervalSerializer(Exact):
-    minutes = serializers.IntegerField()
+    minutes = Count(min_value=1, help_text="At most the county's usual interval.")
     hospital = hospital_field(required=False, allow_null=True, help_text="Leave out for every hospital.")
 
 

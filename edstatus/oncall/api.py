@@ -6,6 +6,7 @@ from rest_framework.response import Response
 from edstatus.accounts.roles import EMS, PEOPLE
 from edstatus.accounts.selectors import duties, with_role
 from edstatus.core.api import ApiView, Serializer, lists, step
+from edstatus.core.api_input import Moment
 from edstatus.oncall import roster, selectors, services
 
 
@@ -41,8 +42,8 @@ class DutySerializer(Serializer):
     id = serializers.IntegerField(read_only=True)
     officer = serializers.SlugRelatedField("username", queryset=with_role(EMS))
     backup = serializers.SlugRelatedField("username", queryset=with_role(EMS), required=False, allow_null=True)
-    starts_at = serializers.DateTimeField()
-    ends_at = serializers.DateTimeField()
+    starts_at = Moment()
+    ends_at = Moment()
 
 
 class Roster(ApiView):

@@ -27,15 +27,20 @@ class PagerSerializer(GatewaySerializer):
     limit = serializers.IntegerField(required=False, write_only=True)
 
 
-class AddressSerializer(Serializer):
-    id = serializers.IntegerField(read_only=True)
-    name = serializers.CharField(read_only=True)
+class NewAddressSerializer(Serializer):
     gateway = serializers.PrimaryKeyRelatedField(
         queryset=selectors.gateways(), pk_field=serializers.IntegerField(max_value=2**62)
     )
-    value = serializers.CharField(write_only=True, help_text="The pager or phone number.")
-    shown = serializers.CharField(read_only=True)
+    value = serializers.CharField(help_text="The pager or phone number.")
     backup = serializers.BooleanField(required=False)
+
+
+class AddressSerializer(Serializer):
+    id = serializers.IntegerField()
+    name = serializers.CharField()
+    gateway = serializers.IntegerField(source="gateway_id", allow_null=True, help_text="Null for a browser.")
+    shown = serializers.CharField()
+    backup = serializers.BooleanField()
 
 
 class KeysSerializer(Serializer):
@@ -111,9 +116,9 @@ class Addresses(ApiView):
     def get(self, request: Request) -> Response:
         return self.paged(selectors.addresses_of(self.user), AddressSerializer)
 
-    @extend_schema(request=AddressSerializer, responses={201: AddressSerializer})
+    @extend_schema(request=NewAddressSerializer, responses={201: AddressSerializer})
     def post(self, request: Request) -> Response:
-        address = services.add_address(actor=self.user, **self.read(AddressSerializer))
+        address = services.add_address(actor=self.user, **self.read(NewAddressSerializer))
         return Response(AddressSerializer(address).data, status=201)
 
 

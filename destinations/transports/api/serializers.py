@@ -5,6 +5,7 @@ from rest_framework import serializers
 from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
 from edstatus.core.api import ReasonSerializer, Serializer, by_id
+from edstatus.core.api_input import Moment
 from edstatus.hospitals.serializers import hospital_field
 
 
@@ -12,8 +13,8 @@ def optional_text(**options: Any) -> serializers.CharField:
     return serializers.CharField(required=False, allow_blank=True, **options)
 
 
-def moment(**options: Any) -> serializers.DateTimeField:
-    return serializers.DateTimeField(allow_null=True, **options)
+def moment(**options: Any) -> Moment:
+    return Moment(allow_null=True, **options)
 
 
 class UnitSerializer(Serializer):
@@ -88,7 +89,7 @@ class AdviceSerializer(Serializer):
 
 
 class StampSerializer(Serializer):
-    at = serializers.DateTimeField(required=False, help_text="Now by default.")
+    at = Moment(required=False, help_text="Now by default.")
 
 
 class TransferSerializer(StampSerializer):
@@ -97,8 +98,8 @@ class TransferSerializer(StampSerializer):
 
 
 class CorrectionSerializer(ReasonSerializer):
-    arrived_at = serializers.DateTimeField(required=False)
-    transferred_at = serializers.DateTimeField(required=False)
+    arrived_at = Moment(required=False)
+    transferred_at = Moment(required=False)
     receiver_name = serializers.CharField(required=False)
     receiver_role = serializers.ChoiceField(Transport.Receiver.choices, required=False)
 

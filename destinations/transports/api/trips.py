@@ -1,6 +1,6 @@
 from functools import partial
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -20,9 +20,9 @@ class Transports(ApiView):
     roles = PEOPLE
     posters = DECIDERS
 
-    @lists(shapes.TransportSerializer)
+    @lists(shapes.TransportSerializer, OpenApiParameter("active", description="With any value, only those under way."))
     def get(self, request: Request) -> Response:
-        """Those that you may see. Add `?active` for those under way."""
+        """Those that you may see."""
         mine = selectors.transports_for(self.user)
         wanted = mine.filter(state__in=Transport.ACTIVE) if "active" in request.query_params else mine
         return self.paged(wanted, shapes.TransportSerializer)
