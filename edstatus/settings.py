@@ -66,6 +66,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "edstatus.county.middleware.county_time",
+    "edstatus.core.limits.Limits",
     "edstatus.accounts.middleware.SignInGate",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -153,6 +154,7 @@ SWEEPS = [
     "destinations.medalerts.tasks.sweep",
     "destinations.offload.tasks.sweep",
     "edstatus.health.tasks.sweep",
+    "edstatus.core.tasks.prune",
 ]
 SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | (
     {"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {}
@@ -192,6 +194,13 @@ AXES_DISABLE_ACCESS_LOG = True
 # Axes' middleware would replace a half-filled form with its own page. The forms report a lock themselves.
 SILENCED_SYSTEM_CHECKS = ["axes.W002"]
 
+# Limits, each far above what an incident needs. docs/security.md states them.
+
+DATA_UPLOAD_MAX_MEMORY_SIZE = 2 * 2**20
+REQUESTS_A_MINUTE = 3000
+SIGN_INS_A_MINUTE = 300
+STREAMS_EACH = 500
+
 # The API
 
 REST_FRAMEWORK = {
@@ -202,6 +211,7 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_THROTTLE_CLASSES": ["edstatus.core.limits.ApiRate"],
     "DEFAULT_SCHEMA_CLASS": "edstatus.core.api_schema.Schema",
     "EXCEPTION_HANDLER": "edstatus.core.api_errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from django.conf import settings
 from django.db.models import Q, QuerySet
@@ -19,11 +19,18 @@ class Recipient(Protocol):
     def email(self) -> str: ...
 
 
+class Person(NamedTuple):
+    """The least that will do as a `Recipient`."""
+
+    pk: int
+    email: str
+
+
 def deliveries_for(message: Message, people: Collection[Recipient], *, insist: bool) -> list[Delivery]:
     """Unsaved. `insist` reaches those who are off duty."""
     ids = [each.pk for each in people]
     preferences, owned = Preference.objects.in_bulk(ids), defaultdict(list)
-    for address in _usable().filter(user__in=ids):
+    for address in _usable().filter(user__in=ids) if ids else ():
         owned[address.user_id].append(address)
     found = []
     for person in people:

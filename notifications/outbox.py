@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from notifications import addressing
@@ -40,6 +40,13 @@ def ready() -> QuerySet[Delivery]:
     """Deliveries that are due, and not behind an earlier one of their series."""
     earlier = _same_series().filter(message__lt=OuterRef("message"), state=State.PENDING)
     return _unclaimed().filter(~Exists(earlier), due_at__lte=timezone.now())
+
+
+def being_drained() -> set[tuple[str, bool]]:
+    """Each lane and urgency on which several pages were taken up within the last second."""
+    fresh = Delivery.objects.filter(state=State.PENDING, leased_until__gt=timezone.now() + LEASE - timedelta(seconds=1))
+    busy = fresh.values_list("lane", "message__urgent").annotate(count=Count("pk")).filter(count__gte=4)
+    return {(lane, urgent) for lane, urgent, _ in busy}
 
 
 def newer_in_series() -> QuerySet[Delivery]:

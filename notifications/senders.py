@@ -17,7 +17,7 @@ from notifications.models import Attempt
 
 logger = logging.getLogger(__name__)
 
-# For each lane and urgency, in each process.
+# For each lane and urgency, in each process. A second process joins in only when the gateway is slow.
 MOST_AT_ONCE = 8
 
 Lane = tuple[str, bool]
@@ -34,9 +34,11 @@ def dispatch() -> list[threading.Thread]:
     lanes = list(
         outbox.ready().values_list("lane", "message__urgent").annotate(Count("pk")).order_by("-message__urgent")
     )
-    started = []
+    started, taken = [], outbox.being_drained() if lanes else set()
     with _guard:
         for name, urgent, count in lanes:
+            if (name, urgent) in taken and not _running[name, urgent]:
+                continue
             for _ in range(min(count, MOST_AT_ONCE - _running[name, urgent])):
                 _running[name, urgent] += 1
                 # Not a daemon: on an orderly stop, a page in flight is finished and marked.

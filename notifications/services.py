@@ -28,12 +28,14 @@ def send(
     shared: bool = False,
     topic: str = "",
     about: str = "",
+    audience: str = "",
     inbox_only: bool = False,
     insist: bool = False,
 ) -> Message:
     """Page people. `Message` explains most options. A new alarm replaces any of the same name.
 
     `inbox_only` keeps it off pagers. `insist` sends it to those who are off duty too.
+    With an `audience`, `to` is only for those of it who have a pager or the like.
     """
     if key and (earlier := Message.objects.filter(key=key).first()):
         return earlier
@@ -50,12 +52,14 @@ def send(
         shared=shared,
         topic=topic,
         about=about,
+        audience=audience,
     )
     people = {person.pk: person for person in to}
-    Page.objects.bulk_create(Page(message=message, user_id=pk) for pk in people)
+    told = [] if audience else list(people)
+    Page.objects.bulk_create(Page(message=message, user_id=pk) for pk in told)
     if not inbox_only:
         post(message, addressing.deliveries_for(message, list(people.values()), insist=insist))
-    inboxes_changed.send(Message, user_ids=list(people))
+    inboxes_changed.send(Message, user_ids=told, audience=audience)
     return message
 
 

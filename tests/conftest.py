@@ -12,9 +12,11 @@ from destinations.transports import patience
 from destinations.transports.models import Shift, Unit
 from edstatus.accounts.models import Duty, Organization
 from edstatus.accounts.roles import Role
+from edstatus.core import limits
 from edstatus.core.append_only import drop_triggers
 from edstatus.county import loader
 from edstatus.county import services as county_services
+from edstatus.hospitals import trend
 from edstatus.hospitals.models import Hospital
 from tests.support.cast import make_user
 
@@ -44,6 +46,11 @@ def no_worker_is_waited_for(monkeypatch):
     monkeypatch.setattr(patience.WORKER, "silent_at", float("inf"))
 
 
+@pytest.fixture(autouse=True)
+def requests_are_counted_afresh():
+    limits._counts.clear()
+
+
 @pytest.fixture
 def real_commits(transactional_db):
     """For tests with threads. Ask for it before `cast`."""
@@ -59,6 +66,7 @@ def kern():
 @pytest.fixture
 def cast(db):
     """Kern County, and an account in each role: `nurse` at `mercy`, `other_nurse` at `heart`, `crew` on `unit`."""
+    trend._past.cache_clear()  # it is another test's
     county_services.install(text=loader.KERN.read_text())
     agency = Organization.objects.get(kind="agency")
     provider = Organization.objects.create(kind="provider", slug="valley", name="Valley Ambulance")

@@ -9,10 +9,16 @@ from destinations.transports.models import Decision, Event, Routing, RoutingRequ
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, PEOPLE, Role, Roles, require
 from edstatus.accounts.selectors import on_call_staff, with_role
+from edstatus.core.prepared import Prepared
+
+
+@Prepared
+def _routing() -> QuerySet[Routing]:
+    return Routing.objects.all()
 
 
 def routing() -> Routing:
-    return Routing.objects.first() or Routing()
+    return next(iter(_routing()), None) or Routing()
 
 
 def units_for(user: User) -> QuerySet[Unit]:

@@ -3,11 +3,14 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from destinations.rules import decide
 from destinations.transports.models import Decision, Routing, RoutingRequest
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_version
+from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
 
 SHELF_LIFE = timedelta(minutes=30)
@@ -36,12 +39,20 @@ class Standing:
         return self.exception is not None and self.exception.state == State.GRANTED
 
 
+@Prepared
+def _open_hospitals() -> QuerySet[Hospital, str]:
+    return hospitals().filter(closure=None).values_list("slug", flat=True)
+
+
+@Prepared
+def _requests(decision_id: int) -> QuerySet[RoutingRequest]:
+    return RoutingRequest.objects.filter(decision=decision_id).exclude(state=State.WITHDRAWN).order_by("pk")
+
+
 def standing(decision: Decision, routing: Routing) -> Standing:
     result = decision.recommendation
-    is_open = set(hospitals().filter(closure=None).values_list("slug", flat=True))
-    closed = frozenset(decision.scenario.hospitals) - is_open
-    asked = decision.requests.exclude(state=State.WITHDRAWN).select_related("hospital").order_by("pk")
-    latest = {each.kind: each for each in asked}
+    closed = frozenset(decision.scenario.hospitals).difference(_open_hospitals())
+    latest = {each.kind: each for each in _requests(decision.pk)}
     order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
     if order and order.hospital:
         outdated = f"{order.hospital.name} has closed." if order.hospital.slug in closed else ""
@@ -54,14 +65,11 @@ def standing(decision: Decision, routing: Routing) -> Standing:
 
 def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str]) -> tuple[str | None, str | None]:
     """The destination and advice under the present closures and queue. Scores stay as the crew saw them."""
-    then = decision.scenario
-    states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
-    now = decide(
-        decision.county,
-        then.model_copy(
-            update={"hospitals": states, "rotation_queue": routing.queue(decision.county, decision.transport)}
-        ),
-    )
+    then, now = decision.scenario, decision.recommendation
+    queue = routing.queue(decision.county, decision.transport)
+    if queue != then.rotation_queue or any(state.closed != (slug in closed) for slug, state in then.hospitals.items()):
+        states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
+        now = decide(decision.county, then.model_copy(update={"hospitals": states, "rotation_queue": queue}))
     return now.destination, now.advise
 
 

@@ -1,5 +1,6 @@
 """The ambulances at and on their way to each ED. They inform a crew; the recommendation stays the policy's."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -37,10 +38,12 @@ def traffic(county: County) -> list[Traffic]:
     counted = Transport.objects.filter(Q(state__in=Transport.ACTIVE) | recent, drill=False).exclude(
         state=State.CANCELLED
     )
-    rows = counted.only("hospital", "state", "sent_at", "arrived_at")
+    by_hospital = defaultdict(list)
+    for row in counted.values_list("hospital", "state", "sent_at", "arrived_at", named=True):
+        by_hospital[row.hospital].append(row)
     found = []
     for pk, slug, reported_at in listed:
-        trips, since = [row for row in rows if row.hospital_id == pk], max(reported_at or horizon, horizon)
+        trips, since = by_hospital[pk], max(reported_at or horizon, horizon)
         waits = [row.arrived_at for row in trips if row.state == State.WAITING and row.arrived_at]
         sent, inbound = sum(row.sent_at > since for row in trips), sum(row.state == State.EN_ROUTE for row in trips)
         found.append(Traffic(pk, slug, sent, since > horizon, inbound, len(waits), min(waits, default=None)))

@@ -5,7 +5,7 @@ import signal
 import socket
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import uvicorn
@@ -97,6 +97,7 @@ def reserve(host: str, port: int) -> socket.socket:
 
 def serve(listener: socket.socket, *, with_celery: bool = True) -> None:
     connection.close()
+    _allow_many_screens()
     # uvicorn raises the signal again once it has shut down. This makes that a clean exit.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))
@@ -110,3 +111,12 @@ def serve(listener: socket.socket, *, with_celery: bool = True) -> None:
     )
     with celery_processes() if with_celery and settings.REDIS_URL else nullcontext():
         uvicorn.Server(config).run([listener])
+
+
+def _allow_many_screens() -> None:
+    """Each is an open file, and the usual allowance is 1,024."""
+    with suppress(ImportError, ValueError):  # Windows has no such limit; macOS refuses to go above its own
+        import resource
+
+        now, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (max(now, 65_536 if most < 0 else min(most, 65_536)), most))

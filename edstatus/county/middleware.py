@@ -1,13 +1,12 @@
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 
 from edstatus.core.middleware import Handler
-from edstatus.county.selectors import current_county
+from edstatus.county.selectors import in_county
 
 
 def county_time(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        with timezone.override(current_county().time_zone):
+        with in_county():
             return get_response(request)
 
     return middleware

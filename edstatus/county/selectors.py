@@ -1,17 +1,49 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from edstatus.core.prepared import Prepared
 from edstatus.county.models import CountyVersion
 from edstatus.county.schema import County
 
 _in_force: CountyVersion | None = None
+_held: ContextVar[CountyVersion | None] = ContextVar("county version", default=None)
+
+
+@Prepared
+def _newest() -> QuerySet[CountyVersion, tuple[int, str]]:
+    return CountyVersion.objects.values_list("number", "digest").order_by("-number")[:1]
 
 
 def current_version() -> CountyVersion:
-    """Asks the database every time, so that all processes change version together."""
+    """Asks the database for each request and task, so that all processes change version together."""
     global _in_force
-    newest = CountyVersion.objects.values_list("number", "digest").latest("number")
-    version = _in_force
+    if held := _held.get():
+        return held
+    newest, version = next(iter(_newest()), (0, "")), _in_force
     if version is None or (version.number, version.digest) != newest:
         version = _in_force = CountyVersion.objects.get(number=newest[0])
     return version
+
+
+@contextmanager
+def in_county() -> Iterator[None]:
+    """Keep to the version now in force, and to its time zone."""
+    version = current_version()
+    before = _held.set(version)
+    try:
+        with timezone.override(version.county.time_zone):
+            yield
+    finally:
+        _held.reset(before)
+
+
+def let_go() -> None:
+    """For whoever loads a new version while keeping to the old."""
+    _held.set(None)
 
 
 def current_county() -> County:

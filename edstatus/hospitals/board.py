@@ -3,12 +3,15 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 from edstatus.hospitals import selectors
-from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.models import Advisory, Hospital, interval_minutes, still_counts
 from edstatus.hospitals.score import load_level
 
 UNATTENDED_AFTER = timedelta(seconds=45)
@@ -41,27 +44,61 @@ class Status:
         return self.status == "closed"
 
 
+class _Row(NamedTuple):
+    pk: int
+    slug: str
+    name: str
+    shortened_minutes: int | None
+    due_at: datetime
+    attended_at: datetime | None
+    report__score: int | None
+    report__reported_at: datetime | None
+    closure__decided_at: datetime | None
+    closure__reason: str | None
+
+
+@Prepared
+def _hospitals() -> QuerySet[Hospital, Any]:
+    return selectors.hospitals().values_list(*_Row._fields)
+
+
+@Prepared
+def _advisories() -> QuerySet[Advisory, Any]:
+    return selectors.standing_advisories().values_list("hospital", "pk", "text", "posted_at")
+
+
+def notices() -> defaultdict[int, list[Notice]]:
+    """By the hospital's id."""
+    found = defaultdict(list)
+    for hospital_id, *notice in _advisories():
+        found[hospital_id].append(Notice(*notice))
+    return found
+
+
 def board(county: County) -> list[Status]:
-    now = timezone.now()
-    notices = defaultdict(list)
-    for hospital_id, *notice in selectors.standing_advisories().values_list("hospital", "pk", "text", "posted_at"):
-        notices[hospital_id].append(Notice(*notice))  # type: ignore[arg-type]
-    return [_status(hospital, notices[hospital.pk], county, now) for hospital in selectors.hospitals()]
+    now, posted = timezone.now(), notices()
+    return [_status(row, posted[row.pk], county, now) for row in map(_Row._make, _hospitals())]
 
 
-def _status(hospital: Hospital, notices: list[Notice], county: County, now: datetime) -> Status:
-    score, closure = hospital.score_at(now, county), hospital.closure
+def in_area(county: County, statuses: list[Status], area: str) -> list[Status]:
+    """All of them if there is no such area: a wall display's address may outlive it."""
+    slugs = set(county.areas.get(area, county.by_slug))
+    return [each for each in statuses if each.slug in slugs]
+
+
+def _status(row: _Row, advisories: list[Notice], county: County, now: datetime) -> Status:
+    score = row.report__score if still_counts(county, row.report__reported_at, now) else None
     return Status(
-        slug=hospital.slug,
-        name=hospital.name,
-        status="closed" if closure else "open",
+        slug=row.slug,
+        name=row.name,
+        status="closed" if row.closure__decided_at else "open",
         score=score,
         load=load_level(county.score, score),
-        overdue=now >= hospital.due_at,
-        updated_at=hospital.report.reported_at if hospital.report else None,
-        interval_minutes=hospital.interval_minutes(county),
-        attended=hospital.attended_at is not None and now - hospital.attended_at < UNATTENDED_AFTER,
-        closed_since=closure.decided_at if closure else None,
-        closure_reason=closure.reason if closure else "",
-        advisories=tuple(notices),
+        overdue=now >= row.due_at,
+        updated_at=row.report__reported_at,
+        interval_minutes=interval_minutes(county, row.shortened_minutes),
+        attended=row.attended_at is not None and now - row.attended_at < UNATTENDED_AFTER,
+        closed_since=row.closure__decided_at,
+        closure_reason=row.closure__reason or "",
+        advisories=tuple(advisories),
     )

@@ -1,22 +1,26 @@
 """The board as HTML. A page and the stream draw it with the same functions."""
 
 from functools import lru_cache
+from typing import Any
 from zlib import crc32
 
+from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
+from edstatus.hospitals.models import AlertAnswer
 from edstatus.hospitals.trend import Trend, trends
 
 
 def rows(county: County, statuses: list[Status]) -> dict[str, SafeString]:
     """Each hospital's row, by its element id."""
-    by_slug, today = trends(county), (timezone.localdate(), county.time_zone)
+    by_slug, today = trends(county, statuses), (timezone.localdate(), county.time_zone)
     return {f"hospital-{each.slug}": _row(each, by_slug[each.slug], today) for each in statuses}
 
 
@@ -27,12 +31,17 @@ def _row(status: Status, trend: Trend, today: object) -> SafeString:
     return render_to_string("hospitals/row.html", {"hospital": status, "trend": trend, "gauge": gauge})
 
 
+@Prepared
+def _awaited_answer() -> QuerySet[AlertAnswer, Any]:
+    return selectors.awaited_answers().values_list("pk")[:1]
+
+
 def banners(county: County, statuses: list[Status]) -> SafeString:
     normal = county.intervals.update_minutes
     intervals = {each.interval_minutes for each in statuses}
     context = {
         "closed": [each for each in statuses if each.closed],
-        "alerted": selectors.awaited_answers().exists(),
+        "alerted": bool(_awaited_answer()),
         "shortened_for_all": min(intervals) if len(intervals) == 1 and intervals != {normal} else None,
     }
     return render_to_string("hospitals/banners.html", context)

@@ -10,10 +10,10 @@ from edstatus.hospitals.board import board
 from edstatus.hospitals.serializers import status_json
 from edstatus.hospitals.services import county
 from edstatus.live.listeners import PROGRAMS, SCREENS, Listener
-from edstatus.live.sources import Channel, Items, fragments, listening, source
+from edstatus.live.sources import Channel, Items, first_source, fragments, listening
 
 
-@source
+@first_source
 def statuses(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     version = current_version()
     hospitals = board(version.county)

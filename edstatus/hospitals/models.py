@@ -10,6 +10,16 @@ from edstatus.county.schema import County
 from edstatus.hospitals.score import FIELDS
 
 
+def interval_minutes(county: County, shortened: int | None) -> int:
+    normal = county.intervals.update_minutes
+    return min(shortened or normal, normal)
+
+
+def still_counts(county: County, reported_at: datetime | None, now: datetime) -> bool:
+    """An old score is unknown, so that a silent hospital does not draw every ambulance."""
+    return reported_at is not None and now - reported_at <= timedelta(minutes=county.intervals.unknown_after_minutes)
+
+
 class Hospital(Organization):
     """How an ED stands now. What it is and where comes from the county file. Services lock this row first."""
 
@@ -28,8 +38,7 @@ class Hospital(Organization):
         return self.closure_id is not None
 
     def interval_minutes(self, county: County) -> int:
-        normal = county.intervals.update_minutes
-        return min(self.shortened_minutes or normal, normal)
+        return interval_minutes(county, self.shortened_minutes)
 
     def score_at(self, now: datetime, county: County) -> int | None:
         return self.report.score_at(now, county) if self.report else None
@@ -63,9 +72,7 @@ class Report(AppendOnly):
         return {name: getattr(self, name) for name in FIELDS}
 
     def score_at(self, now: datetime, county: County) -> int | None:
-        """None once it is too old, so that a silent hospital does not draw every ambulance."""
-        known = now - self.reported_at <= timedelta(minutes=county.intervals.unknown_after_minutes)
-        return self.score if known else None
+        return self.score if still_counts(county, self.reported_at, now) else None
 
 
 class Advisory(models.Model):

@@ -2,11 +2,13 @@ from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, REPORTERS, require
+from edstatus.core.prepared import Prepared
 from edstatus.hospitals.models import Advisory, AlertAnswer, Closure, Hospital, UpdateAlert
 
 
@@ -21,10 +23,16 @@ def require_access(user: User, hospital: Hospital) -> None:
         raise PermissionDenied("This is for that hospital's own staff and EMS staff.")
 
 
+@Prepared
+def _by_slug(slug: str) -> QuerySet[Hospital]:
+    return hospitals().filter(slug=slug)
+
+
 def hospital_for(user: User, slug: str) -> Hospital:
-    hospital = get_object_or_404(hospitals(), slug=slug)
-    require_access(user, hospital)
-    return hospital
+    for hospital in _by_slug(slug):
+        require_access(user, hospital)
+        return hospital
+    raise Http404("There is no such hospital.")
 
 
 def closure_for(user: User, pk: int) -> Closure:
@@ -53,10 +61,18 @@ def unfinished_closures() -> QuerySet[Closure]:
     return unfinished.select_related("hospital", "requested_by").order_by("-state", "pk")
 
 
+def unanswered() -> QuerySet[AlertAnswer]:
+    return AlertAnswer.objects.filter(report=None, alert__ended_at=None).select_related("alert")
+
+
+@Prepared
+def unanswered_by(hospital_id: int) -> QuerySet[AlertAnswer]:
+    return unanswered().filter(hospital=hospital_id)
+
+
 def awaited_answers() -> QuerySet[AlertAnswer]:
     """A closed hospital is not chased."""
-    unanswered = AlertAnswer.objects.filter(report=None, alert__ended_at=None)
-    return unanswered.filter(hospital__active=True, hospital__closure=None).select_related("alert")
+    return unanswered().filter(hospital__active=True, hospital__closure=None)
 
 
 def alerts_to_watch() -> QuerySet[UpdateAlert]:

@@ -2,12 +2,15 @@
 
 from bisect import bisect_right
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import cached_property, lru_cache
 
 from django.utils import timezone
 
 from edstatus.county.schema import County
+from edstatus.hospitals.board import Status
 from edstatus.hospitals.models import Report
 
 POINTS, STEP = 48, timedelta(minutes=30)
@@ -42,17 +45,28 @@ class Trend:
     def full_y(self) -> int:
         return self._y(self.full)
 
+    @cached_property
+    def _top(self) -> int:
+        return max([2 * self.full, *self.known])
+
     def _y(self, score: int) -> int:
-        top = max([2 * self.full, *self.known])
-        return round(HEIGHT * (1 - score / top))
+        return round(HEIGHT * (1 - score / self._top))
 
 
-def trends(county: County) -> defaultdict[str, Trend]:
+def trends(county: County, statuses: Sequence[Status]) -> dict[str, Trend]:
+    """Reports are only ever added, at the time they are made, so the past is read once each half hour."""
     now = timezone.now()
     last_mark = now - (now - now.replace(minute=0, second=0, microsecond=0)) % STEP
-    moments = [*(last_mark - STEP * back for back in reversed(range(POINTS))), now]
-    lasts = timedelta(minutes=county.intervals.unknown_after_minutes)
-    reports = Report.objects.filter(reported_at__gte=moments[0] - lasts).order_by("reported_at", "pk")
+    past = _past(last_mark, county.intervals.unknown_after_minutes)
+    return {
+        each.slug: Trend((*past.get(each.slug, [None] * POINTS), each.score), county.score.full) for each in statuses
+    }
+
+
+@lru_cache(maxsize=1)
+def _past(last_mark: datetime, lasts_minutes: int) -> dict[str, list[int | None]]:
+    moments, lasts = [last_mark - STEP * back for back in reversed(range(POINTS))], timedelta(minutes=lasts_minutes)
+    reports = Report.objects.filter(reported_at__range=(moments[0] - lasts, last_mark)).order_by("reported_at", "pk")
     history: defaultdict[str, list[tuple[datetime, int]]] = defaultdict(list)
     for slug, at, score in reports.values_list("hospital__slug", "reported_at", "score"):
         history[slug].append((at, score))
@@ -61,6 +75,4 @@ def trends(county: County) -> defaultdict[str, Trend]:
         index = bisect_right(scores, moment, key=lambda each: each[0]) - 1
         return scores[index][1] if index >= 0 and moment - scores[index][0] <= lasts else None
 
-    full = county.score.full
-    found = {slug: Trend(tuple(sample(scores, each) for each in moments), full) for slug, scores in history.items()}
-    return defaultdict(lambda: Trend((), full), found)
+    return {slug: [sample(scores, each) for each in moments] for slug, scores in history.items()}

@@ -7,15 +7,16 @@ from rest_framework.response import Response
 from edstatus.accounts.roles import PEOPLE
 from edstatus.core.api import ApiView, Serializer, lists
 from edstatus.inbox import services
+from edstatus.inbox.selectors import inbox
 from notifications.models import Page
 
 
 class PageSerializer(Serializer):
-    id = serializers.IntegerField(source="message_id")
-    kind = serializers.CharField(source="message.kind")
-    text = serializers.CharField(source="message.text")
-    urgent = serializers.BooleanField(source="message.urgent")
-    created_at = serializers.DateTimeField(source="message.created_at")
+    id = serializers.IntegerField()
+    kind = serializers.CharField()
+    text = serializers.CharField()
+    urgent = serializers.BooleanField()
+    created_at = serializers.DateTimeField()
     acknowledged_at = serializers.DateTimeField(allow_null=True)
 
 
@@ -25,7 +26,7 @@ class Pages(ApiView):
     @lists(PageSerializer)
     def get(self, request: Request) -> Response:
         """Your own pages, newest first."""
-        return self.paged(self.user.pages.select_related("message"), PageSerializer)
+        return self.paged(inbox(self.user), PageSerializer)
 
 
 class Acknowledge(ApiView):
@@ -35,6 +36,7 @@ class Acknowledge(ApiView):
     def post(self, request: Request, pk: int) -> Response:
         """Stop a page's alarm."""
         try:
-            return Response(PageSerializer(services.acknowledge(actor=self.user, message_id=pk)).data)
+            services.acknowledge(actor=self.user, message_id=pk)
         except Page.DoesNotExist:
             raise Http404 from None
+        return Response(PageSerializer(inbox(self.user).get(pk=pk)).data)

@@ -4,16 +4,17 @@ from typing import Any
 
 from django.dispatch import receiver
 
+from edstatus.accounts.roles import FIELD
 from edstatus.live.bus import announce
-from edstatus.live.listeners import SCREENS, user_screens
+from edstatus.live.listeners import SCREENS, role_screens, user_screens
 from edstatus.live.sources import Channel, Items, source
 from notifications.models import Message, Page
 from notifications.signals import inboxes_changed
 
 
 @receiver(inboxes_changed)
-def reload_inboxes(user_ids: list[int], **kwargs: Any) -> None:
-    announce("inbox", *map(user_screens, user_ids))
+def reload_inboxes(user_ids: list[int], audience: str = "", **kwargs: Any) -> None:
+    announce("inbox", *map(user_screens, user_ids), *map(role_screens, FIELD if audience else ()))
 
 
 @source

@@ -1,24 +1,49 @@
 from collections.abc import Iterable
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import PEOPLE, require
+from edstatus.accounts.roles import FIELD, PEOPLE, require
+from edstatus.accounts.selectors import with_role
 from edstatus.audit.services import record
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
+from edstatus.inbox.selectors import FIELD_AUDIENCE, inbox
 from notifications import services as notifications
+from notifications.addressing import Person
 from notifications.models import Message, Page
 
 
 def page(to: Iterable[User], kind: str, text: str, **options: Any) -> Message:
-    """Page people, with the county's time on the end: a page may be read long after it was sent."""
     people = list(to)
     # Whoever is on call is on duty, whatever they last said.
     options.setdefault("insist", bool(people) and options.get("shared", False) and all(each.is_ems for each in people))
-    stamped = f"{text} [{current_county().clock(timezone.now())}]"
-    return notifications.send(to=people, kind=kind, text=stamped, **options)
+    return notifications.send(to=people, kind=kind, text=_stamped(text), **options)
+
+
+@Prepared
+def _field_with_addresses() -> QuerySet[User, tuple[int, str]]:
+    return with_role(FIELD).filter(addresses__active=True).values_list("pk", "email")
+
+
+@Prepared
+def _field_with_email() -> QuerySet[User, tuple[int, str]]:
+    return with_role(FIELD).exclude(email="").values_list("pk", "email")
+
+
+def tell_the_field(kind: str, text: str, **options: Any) -> Message:
+    """Routine news for every crew, supervisor and dispatcher. It can sound no alarm."""
+    people = map(Person._make, _field_with_addresses() + (_field_with_email() if settings.PAGE_BY_EMAIL else []))
+    return notifications.send(to=people, kind=kind, text=_stamped(text), audience=FIELD_AUDIENCE, **options)
+
+
+def _stamped(text: str) -> str:
+    """With the county's time on the end: a page may be read long after it was sent."""
+    return f"{text} [{current_county().clock(timezone.now())}]"
 
 
 def raise_alarm(to: Iterable[User], kind: str, text: str, *, alarm: str, link: str) -> Message:
@@ -34,7 +59,9 @@ def sentence(text: str) -> str:
 @transaction.atomic
 def acknowledge(*, actor: User, message_id: int) -> Page:
     require(actor, PEOPLE)
-    mine = actor.pages.select_related("message").get(message_id=message_id)
+    if (message := inbox(actor).filter(pk=message_id).first()) is None:
+        raise Page.DoesNotExist
+    mine, _ = actor.pages.get_or_create(message=message)
     if notifications.acknowledge(mine):
         record(actor, "page.acknowledged", mine.message.kind, after={"page": mine.message.text})
     return mine

@@ -2,6 +2,7 @@ from typing import Any
 
 from edstatus.accounts.roles import PEOPLE
 from edstatus.core.views import Page
+from edstatus.inbox.selectors import inbox
 from edstatus.paging.selectors import preference_of
 
 
@@ -10,5 +11,4 @@ class Inbox(Page):
     template = "inbox/list.html"
 
     def context(self) -> dict[str, Any]:
-        pages = self.user.pages.select_related("message").order_by("-message_id")
-        return {"rows": self.paged(pages), "preference": preference_of(self.user)}
+        return {"rows": self.paged(inbox(self.user)), "preference": preference_of(self.user)}

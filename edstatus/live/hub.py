@@ -4,25 +4,28 @@ import asyncio
 import json
 import logging
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from typing import TypeVar
 
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import close_old_connections
 from django.utils import timezone
 
-from edstatus.county.selectors import current_county
+from edstatus.county.selectors import in_county
 from edstatus.live.bus import ACCESS
 from edstatus.live.listeners import Listener, expelled
-from edstatus.live.sources import SOURCES, Channel, Items, listening, streams_counted
+from edstatus.live.sources import FIRST, SOURCES, Channel, Items, Source, listening, streams_counted
+from edstatus.live.streams import Stream
 
 logger = logging.getLogger(__name__)
 
 # static/js/stream.js reports lost contact after four of these pass in silence.
 BEAT_SECONDS = 5
-BACKLOG = 200
 
+T = TypeVar("T")
 State = dict[Channel, Items]
 
 
@@ -37,26 +40,6 @@ def difference(channel: Channel, old: Items | None, new: Items) -> bytes:
     return encode(channel.event, {channel.field: changed, "complete": complete}) if complete or changed else b""
 
 
-class Stream:
-    """What is waiting to be written to one connection. None ends it."""
-
-    def __init__(self, listener: Listener) -> None:
-        self.listener = listener
-        self.queue: asyncio.Queue[bytes | None] = asyncio.Queue()
-        self.ended = False
-
-    def put(self, data: bytes) -> None:
-        if self.queue.qsize() >= BACKLOG:
-            self.end()
-        elif data and not self.ended:
-            self.queue.put_nowait(data)
-
-    def end(self) -> None:
-        if not self.ended:
-            self.ended = True
-            self.queue.put_nowait(None)
-
-
 class Hub:
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
@@ -64,24 +47,37 @@ class Hub:
         self._wake = asyncio.Event()
         self._streams: set[Stream] = set()
         self._joining: set[Stream] = set()
-        self._state: State = {}
+        self._audiences: Counter[str] = Counter()
+        self._accounts: Counter[int] = Counter()
+        # The board goes out before the rest is read.
+        self._rounds = [Round([each for each in SOURCES if (each in FIRST) == first]) for first in (True, False)]
         self._reloads: defaultdict[str, set[str]] = defaultdict(set)
         self._beat_due = 0.0
+        self._check_due = False
         self._closed = False
 
-    def join(self, listener: Listener) -> Stream:
+    def streams_of(self, user_id: int) -> int:
+        return self._accounts[user_id]
+
+    def join(self, stream: Stream) -> None:
         """It gets the whole state from the next read, so it can neither miss a change nor start from an old one."""
-        stream = Stream(listener)
         self._joining.add(stream)
+        self._audiences.update(stream.listener.audiences)
+        self._accounts[stream.listener.user_id] += 1
         self._wake.set()
         if self._closed:
-            stream.end()
-        return stream
+            self.leave(stream)
 
     def leave(self, stream: Stream) -> None:
         stream.end()
-        self._joining.discard(stream)
-        self._streams.discard(stream)
+        for among in (self._streams, self._joining):
+            if stream in among:
+                among.remove(stream)
+                self._accounts[stream.listener.user_id] -= 1
+                for audience in stream.listener.audiences:
+                    self._audiences[audience] -= 1
+                    if not self._audiences[audience]:
+                        del self._audiences[audience]
 
     def nudge(self, topic: str, audiences: list[str]) -> None:
         """Safe from any thread."""
@@ -95,7 +91,8 @@ class Hub:
     async def run(self) -> None:
         while True:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._wake.wait(), self._beat_due - time.monotonic())
+                async with asyncio.timeout(self._beat_due - time.monotonic()):
+                    await self._wake.wait()
             self._wake.clear()
             beat = time.monotonic() >= self._beat_due
             if beat:
@@ -109,56 +106,85 @@ class Hub:
     def _note(self, topic: str, audiences: list[str]) -> None:
         for audience in audiences:
             self._reloads[audience].add(topic)
-        if topic == ACCESS:
-            self._beat_due = 0
+        self._check_due |= topic == ACCESS
         self._wake.set()
 
     async def _update(self, beat: bool) -> None:
-        reloads, self._reloads = self._reloads, defaultdict(set)
-        settled, joining = set(self._streams), set(self._joining)
-        everyone = settled | joining
-        if not everyone:
+        if not self._audiences:
+            self._reloads.clear()
             return
-        audiences = set().union(*(stream.listener.audiences for stream in everyone))
-        checked = {stream.listener for stream in (everyone if beat else joining)}
-        state, gone = await self._loop.run_in_executor(self._reader, _read, audiences, checked, len(everyone) * beat)
-        for stream in everyone if gone else ():
-            if stream.listener in gone:
-                self.leave(stream)
+        joining, audiences = set(self._joining), set(self._audiences)
+        everyone, self._check_due = beat or self._check_due, False
+        if checked := self._streams | joining if everyone else joining:
+            gone = await self._off_loop(_check, {each.listener for each in checked}, len(checked) * beat)
+            for stream in checked if gone else ():
+                if stream.listener in gone:
+                    self.leave(stream)
+        for each in self._rounds:
+            news = await self._off_loop(each.read, audiences)
+            reloads, self._reloads = self._reloads, defaultdict(set)
+            for audience, topics in reloads.items():
+                news[audience] += encode("reload", {"topics": sorted(topics)})
+            _send(self._streams, news, _beat() if beat and each is self._rounds[-1] else b"")
+        if joining := joining & self._joining:
+            theirs = set().union(*(each.listener.audiences for each in joining))
+            state = {key: items for each in self._rounds for key, items in each.state.items() if key.audience in theirs}
+            _send(joining, _by_audience({}, state), _beat())
+            self._streams |= joining
+            self._joining -= joining
 
-        now = {"at": timezone.now()}
-        news = _by_audience(self._state, state)
-        for audience, topics in reloads.items():
-            news[audience] += encode("reload", {"topics": sorted(topics)})
-        _send(settled, news, encode("beat", now) if beat else b"")
-        if joining:
-            _send(joining, _by_audience({}, state), encode("beat", now))
-        self._state = state
-        self._streams |= {stream for stream in joining if not stream.ended}
-        self._joining -= joining
+    async def _off_loop(self, work: Callable[..., T], *arguments: object) -> T:
+        def with_database() -> T:
+            try:
+                return work(*arguments)
+            finally:
+                close_old_connections()
+
+        return await self._loop.run_in_executor(self._reader, with_database)
 
 
-def _read(audiences: set[str], checked: set[Listener], count: int) -> tuple[State, set[Listener]]:
-    try:
-        gone = set()
-        if checked:
-            gone = expelled(checked)
-            listening.send(Hub, listeners=checked - gone)
-        if count:
-            streams_counted.send(Hub, count=count)
-        with timezone.override(current_county().time_zone):
-            return {channel: items for read in SOURCES for channel, items in read(audiences)}, gone
-    finally:
-        close_old_connections()
+class Round:
+    """Sources that are read together, and what they last gave."""
+
+    def __init__(self, sources: list[Source]) -> None:
+        self.sources = sources
+        self.state: State = {}
+
+    def read(self, audiences: set[str]) -> defaultdict[str, bytes]:
+        """What is new, for each audience."""
+        with in_county():
+            state = {channel: items for read in self.sources for channel, items in read(audiences)}
+        news, self.state = _by_audience(self.state, state), state
+        return news
+
+
+def _check(listeners: set[Listener], count: int) -> set[Listener]:
+    gone = expelled(listeners)
+    listening.send(Hub, listeners=listeners - gone)
+    if count:
+        streams_counted.send(Hub, count=count)
+    return gone
+
+
+def _beat() -> bytes:
+    return encode("beat", {"at": timezone.now()})
 
 
 def _by_audience(old: State, new: State) -> defaultdict[str, bytes]:
     events: defaultdict[str, bytes] = defaultdict(bytes)
     for channel, items in new.items():
-        events[channel.audience] += difference(channel, old.get(channel), items)
+        if event := difference(channel, old.get(channel), items):
+            events[channel.audience] += event
     return events
 
 
 def _send(streams: set[Stream], events: dict[str, bytes], last: bytes) -> None:
-    for stream in streams:
-        stream.put(b"".join([events.get(audience, b"") for audience in stream.listener.audiences]) + last)
+    joined: dict[frozenset[str], bytes] = {}
+    places, addressed = {audience: n for n, audience in enumerate(events)}, set(events)
+    for stream in streams if events or last else ():
+        concerned = stream.listener.audiences & addressed
+        if concerned not in joined:
+            joined[concerned] = (
+                b"".join([events[audience] for audience in sorted(concerned, key=places.__getitem__)]) + last
+            )
+        stream.put(joined[concerned])

@@ -19,6 +19,7 @@ Items = Mapping[Any, object]
 Source = Callable[[Set[str]], Iterable[tuple[Channel, Items]]]
 
 SOURCES: list[Source] = []
+FIRST: set[Source] = set()
 
 # Sent every few seconds with `listeners`: everyone on this process's streams.
 listening = Signal()
@@ -29,6 +30,12 @@ streams_counted = Signal()
 def source(read: Source) -> Source:
     SOURCES.append(read)
     return read
+
+
+def first_source(read: Source) -> Source:
+    """Its news goes out before the others are read."""
+    FIRST.add(read)
+    return source(read)
 
 
 def fragments(audience: str, group: str, html: Mapping[str, str]) -> tuple[Channel, Items]:

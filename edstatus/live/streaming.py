@@ -1,6 +1,7 @@
 """Wraps Django. A view authenticates and returns; the stream then runs here, with no thread or connection."""
 
 import asyncio
+import json
 import signal
 import threading
 from collections.abc import Awaitable, Callable
@@ -10,11 +11,11 @@ from typing import Any
 from django.conf import settings
 
 from edstatus.live import bus
-from edstatus.live.hub import Hub, Stream
+from edstatus.live.hub import Hub
+from edstatus.live.listeners import Listener
+from edstatus.live.streams import Message, Send, Stream
 
-Message = dict[str, Any]
 Receive = Callable[[], Awaitable[Message]]
-Send = Callable[[Message], Awaitable[None]]
 
 # The view puts its `Listener` in the ASGI scope under this key.
 LISTENER = "edstatus.listener"
@@ -34,30 +35,33 @@ class Streaming:
             await self._live(receive, send)
             return
 
-        async def hold_open(message: Message) -> None:
-            if LISTENER not in scope:
+        held: list[Message] = []
+
+        async def hold_back(message: Message) -> None:
+            if LISTENER in scope:
+                held.append(message)
+            else:
                 await send(message)
-            elif message["type"] == "http.response.start":
-                headers = [header for header in message["headers"] if header[0] != b"content-length"]
-                await send(message | {"headers": headers})
 
-        await self.django(scope, receive, hold_open)
+        await self.django(scope, receive, hold_back)
         if LISTENER in scope:
-            await self._stream(self.hub.join(scope[LISTENER]), receive, send)
+            await self._stream(scope[LISTENER], held[0], receive, send)
 
-    async def _stream(self, stream: Stream, receive: Receive, send: Send) -> None:
-        async def end_on_disconnect() -> None:
+    async def _stream(self, listener: Listener, start: Message, receive: Receive, send: Send) -> None:
+        headers = {name: value for name, value in start["headers"] if name != b"content-length"}
+        if self.hub.streams_of(listener.user_id) >= settings.STREAMS_EACH:
+            headers |= {b"content-type": b"application/json", b"retry-after": b"10"}
+            cause = f"This account already has {settings.STREAMS_EACH} live screens, which is the limit. Close some."
+            await send(start | {"status": 429, "headers": list(headers.items())})
+            await send({"type": "http.response.body", "body": json.dumps({"detail": cause}).encode()})
+            return
+        await send(start | {"headers": list(headers.items())})
+        self.hub.join(stream := Stream(listener, send))
+        try:
+            # This also comes once the hub has ended the response.
             while (await receive())["type"] != "http.disconnect":
                 pass
-            stream.end()
-
-        watcher = asyncio.create_task(end_on_disconnect())
-        try:
-            while data := await stream.queue.get():
-                await send({"type": "http.response.body", "body": data, "more_body": True})
-            await send({"type": "http.response.body"})
         finally:
-            watcher.cancel()
             self.hub.leave(stream)
 
     async def _live(self, receive: Receive, send: Send) -> None:

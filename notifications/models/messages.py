@@ -12,6 +12,9 @@ class Message(models.Model):
     text = models.TextField()
     topic = models.CharField(max_length=30, blank=True, help_text="For news that people and group pagers opt into.")
     about = models.CharField(max_length=40, blank=True, help_text="What the news concerns, to filter it by.")
+    audience = models.CharField(
+        max_length=30, blank=True, help_text="A group that reads this in its inbox with no `Page` for each member."
+    )
     link = models.CharField(max_length=200, blank=True)
     urgent = models.BooleanField(default=False)
     series = models.CharField(

@@ -13,6 +13,7 @@ from edstatus.accounts.models import TERMS_VERSION, Token, User
 from edstatus.hospitals.score import COUNTS
 from edstatus.hospitals.services.closures import close_hospital
 from edstatus.hospitals.services.reports import submit_report
+from edstatus.inbox.selectors import inbox
 from notifications.models import Page
 
 DATA = Path(__file__).parents[1] / "data"
@@ -56,8 +57,7 @@ def close(cast, hospital, reason="Fire"):
 
 def pages(user, kind=None, about=""):
     """Their texts, oldest first."""
-    found = user.pages.filter(message__text__contains=about).order_by("pk")
-    return [page.message.text for page in found if kind in (None, page.message.kind)]
+    return [each.text for each in inbox(user).filter(text__contains=about).reverse() if kind in (None, each.kind)]
 
 
 def alarms(user, about=""):

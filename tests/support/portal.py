@@ -17,19 +17,11 @@ import redis
 
 from tests.support.cast import census
 from tests.support.smtp import free_port
+from tests.support.waiting import eventually
 
 ROOT = Path(__file__).parents[2]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
 OURS = ("EDSTATUS_", "SECRET_KEY", "DJANGO_SETTINGS_MODULE")
-
-
-def eventually(check, seconds=30):
-    """The first true result. The limit only ends a test that has failed: it is no speed target."""
-    deadline = time.monotonic() + seconds
-    while not (result := check()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.1)
-    return result
 
 
 @contextmanager

@@ -11,8 +11,8 @@ import psycopg
 import pytest
 import redis
 
-from tests.support.portal import ROOT, eventually
 from tests.support.smtp import free_port
+from tests.support.waiting import eventually
 
 
 def program(name, package):
@@ -22,7 +22,7 @@ def program(name, package):
 
 def public_files(name):
     """Others' schemas, which this repository may not hold. They are looked for beside it."""
-    folder = Path(os.environ.get("EDSTATUS_PUBLIC", ROOT.parent / "shared" / "public")) / name
+    folder = Path(os.environ.get("EDSTATUS_PUBLIC", Path(__file__).parents[3] / "shared" / "public")) / name
     return (
         folder if folder.is_dir() else pytest.skip(f"put {name}/ in a folder, and set EDSTATUS_PUBLIC to that folder")
     )

@@ -8,10 +8,12 @@ from django.urls import reverse
 from destinations.offload import selectors
 from destinations.offload.forms import ColumnsForm, MatchForm, UploadForm
 from destinations.offload.models import Batch
+from destinations.offload.reading.files import LARGEST_UNPACKED
 from destinations.offload.report import left_out
 from destinations.offload.services import imports
 from edstatus.accounts.roles import EMS
 from edstatus.core.forms import Form
+from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.core.reports import Table, minutes_and_seconds
 from edstatus.core.views import FormPage, button
 
@@ -21,6 +23,7 @@ def address_of(batch: Batch, *_: object) -> str:
 
 
 class Imports(FormPage):
+    largest_body = LARGEST_UNPACKED + ROOM_FOR_THE_FORM
     roles = EMS
     template = "offload/imports.html"
     form_class = UploadForm

@@ -13,6 +13,7 @@ from destinations.records.models import Policy
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, REPORTERS
 from edstatus.audit.services import record
 from edstatus.core.forms import Form
+from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.core.reports import Cell, Table, action
 from edstatus.core.templatetags.portal import stamp
 from edstatus.core.views import FormPage, SignedIn
@@ -42,6 +43,7 @@ class Policies(ReportPage):
 
 
 class NewPolicy(FormPage):
+    largest_body = services.LARGEST_PDF + ROOM_FOR_THE_FORM
     roles = REPORTERS
     title = "File an internal status policy"
     plain = True

@@ -54,5 +54,6 @@ def work_out(asker: User, question: Mapping[str, Any], transport: Transport | No
 
 @shared_task(ignore_result=False)
 def decide_in_worker(county_version: int, inputs: dict[str, Any]) -> Any:
-    county = CountyVersion.objects.get(number=county_version).county
+    version = current_version()
+    county = (version if version.number == county_version else CountyVersion.objects.get(number=county_version)).county
     return RECOMMENDATION.dump_python(decide(county, Scenario.model_validate(inputs)), mode="json")

@@ -1,20 +1,27 @@
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.roles import FIELD
 from edstatus.accounts.selectors import ed_staff, on_call_staff, with_role
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
-from edstatus.hospitals import selectors
+from edstatus.hospitals.board import notices
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.score import load_level
-from edstatus.inbox.services import page, raise_alarm, sentence
+from edstatus.inbox.services import page, raise_alarm, sentence, tell_the_field
 from edstatus.live.bus import announce
 from edstatus.live.listeners import EMS_SCREENS, organization_screens
 
 
+@Prepared
+def _locked(hospital_id: int) -> QuerySet[Hospital]:
+    return Hospital.objects.select_for_update(no_key=True, of=["self"]).filter(pk=hospital_id)
+
+
 def lock(hospital_id: int) -> Hospital:
     """The hospital as it is now, held until commit, so that two people acting at once take turns."""
-    return Hospital.objects.select_for_update(no_key=True, of=["self"]).get(pk=hospital_id)
+    return _locked(hospital_id)[0]
 
 
 def redraw(hospital: Hospital) -> None:
@@ -42,18 +49,12 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
         state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)}"
     else:
         state = f"{hospital.name} OPEN, {scored}."
-    advisories = [
-        f"Advisory: {sentence(each.text)}" for each in selectors.standing_advisories().filter(hospital=hospital)
-    ]
-    page(
-        with_role(FIELD),
-        "status",
-        " ".join(filter(None, [state, news, *advisories])),
-        key=key,
-        topic="status",
-        about=hospital.slug,
-        link=reverse("board"),
-        series=f"status:{hospital.pk}",
-        urgent=urgent,
-        alarm=f"closed:{hospital.pk}" if urgent and hospital.closed else "",
-    )
+    advisories = [f"Advisory: {sentence(each.text)}" for each in notices()[hospital.pk]]
+    text = " ".join(filter(None, [state, news, *advisories]))
+    options = {"key": key, "topic": "status", "about": hospital.slug, "link": reverse("board")}
+    options["series"] = f"status:{hospital.pk}"
+    if urgent:
+        alarm = f"closed:{hospital.pk}" if hospital.closed else ""
+        page(with_role(FIELD), "status", text, urgent=True, alarm=alarm, **options)
+    else:
+        tell_the_field("status", text, **options)

@@ -41,19 +41,19 @@ def set_interval(*, actor: User, minutes: int, hospital: Hospital | None = None)
 
 
 def reschedule(hospital: Hospital, county: County) -> None:
-    """After a report or a change of interval. The caller holds the lock."""
+    """Saves a new report, or follows a change of interval. The caller holds the lock."""
     since = hospital.report.reported_at if hospital.report else hospital.joined_at
     due_at = since + timedelta(minutes=hospital.interval_minutes(county))
     # A shorter interval can make an update due now. It cannot make a hospital late for a time before it was set.
     hospital.due_at = max(due_at, min(hospital.due_at, timezone.now()))
-    hospital.save(update_fields=["due_at"])
+    hospital.save(update_fields=["report", "due_at"])
     chase(hospital, county)
 
 
 def chase(hospital: Hospital, county: County, *, at_once: bool = False) -> None:
     """Send what is due for this hospital, or stand its alarms down if it owes nothing. The caller holds the lock."""
     now, every = timezone.now(), county.intervals
-    alerts = [each.alert for each in selectors.awaited_answers().filter(hospital=hospital)]
+    alerts = [each.alert for each in selectors.unanswered_by(hospital.pk)]
     since = min([hospital.due_at, *(alert.issued_at for alert in alerts)])
     reminder, overdue = f"update:{hospital.pk}", f"overdue:{hospital.pk}"
     before = hospital.reminded_at, hospital.on_call_told

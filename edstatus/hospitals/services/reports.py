@@ -10,7 +10,7 @@ from edstatus.county.selectors import current_county
 from edstatus.hospitals import census as rules
 from edstatus.hospitals.models import Hospital, Report
 from edstatus.hospitals.score import FIELDS, overload_score
-from edstatus.hospitals.selectors import require_access
+from edstatus.hospitals.selectors import require_access, unanswered_by
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import lock, page_field, redraw
 
@@ -31,12 +31,12 @@ def submit_report(*, actor: User, hospital: Hospital, census: Mapping[str, int],
         phoned_in_by=one_line("phoned_in_by", phoned_in_by, limit=100, missing=None),
         **{name: census[name] for name in FIELDS},
     )
-    hospital.save(update_fields=["report"])
-    hospital.alert_answers.filter(report=None, alert__ended_at=None).update(report=report)
+    if answered := unanswered_by(hospital.pk):
+        hospital.alert_answers.filter(pk__in=[each.pk for each in answered]).update(report=report)
     reminders.reschedule(hospital, county)
     before = {**last.census, "score": last.score} if last else {}
     record(actor, "census.reported", hospital, before=before, after={**report.census, "score": report.score})
     if report.score != was and not hospital.closed:  # a closed hospital's score is for nobody to act on
-        page_field(hospital, "" if was is None else f"Was {was}.", key=f"report:{report.pk}")
+        page_field(hospital, "" if was is None else f"Was {was}.")
     redraw(hospital)
     return report

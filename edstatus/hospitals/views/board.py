@@ -4,7 +4,7 @@ from edstatus.accounts.roles import EVERYONE
 from edstatus.core.views import Page
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import drawing
-from edstatus.hospitals.board import board
+from edstatus.hospitals.board import board, in_area
 
 
 class Board(Page):
@@ -12,5 +12,6 @@ class Board(Page):
     template = "hospitals/board.html"
 
     def context(self) -> dict[str, Any]:
-        county = current_county()
-        return {"rows": drawing.rows(county, board(county)).values()}
+        county, area = current_county(), self.request.GET.get("area", "")
+        shown = in_area(county, board(county), area)
+        return {"rows": drawing.rows(county, shown).values(), "area": area, "narrowed": area in county.areas}

@@ -1,6 +1,7 @@
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import hospitals
 from edstatus.hospitals.services.advisories import post_advisory
 from edstatus.hospitals.services.county import mark_attended
@@ -13,10 +14,10 @@ def test_the_trend_has_a_fixed_length_and_breaks_where_the_score_was_unknown(lat
     later(600)
     for score in range(10):
         report(cast.nurse, cast.mercy, score)
-    trend = trends(kern)["mercy"]
+    trend = trends(kern, board(kern))["mercy"]
     assert len(trend.scores) == 49
     assert (set(trend.known), trend.scores[-1], trend.path.count("M")) == ({4, 9}, 9, 2)
-    assert trends(kern)["heart"].path == ""
+    assert trends(kern, board(kern))["heart"].path == ""
 
 
 def test_a_closed_hospital_shows_what_to_do_and_no_score(cast):

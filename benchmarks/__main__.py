@@ -1,0 +1,53 @@
+"""Each figure beside its floor, on a private PostgreSQL and Redis. docs/benchmarks.md gives the method."""
+
+import argparse
+import os
+import secrets
+import signal
+import sys
+import tempfile
+from importlib import import_module
+
+import django
+import pytest
+
+from tests.support.programs import Postgres, Redis
+
+# In this order, since the last two make the county larger.
+PARTS = ("allocation", "screens", "restart", "answers", "pagers", "importing", "ageing", "large_county")
+LONGEST_SECONDS = 20 * 60
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)} (default: all)")
+    chosen = parser.parse_args().parts or PARTS
+    if unknown := set(chosen) - set(PARTS):
+        parser.error(f"there is no part {unknown.pop()}")
+    for stop in (signal.SIGALRM, signal.SIGTERM):
+        signal.signal(stop, lambda *_: sys.exit("The benchmarks were cut short."))
+    signal.alarm(LONGEST_SECONDS)
+    with Postgres() as postgres, Redis() as redis, tempfile.TemporaryDirectory(prefix="edstatus-bench-") as data:
+        for name in [name for name in os.environ if name.startswith(("EDSTATUS_", "EMAIL_", "OSRM_", "HEARTBEAT_"))]:
+            del os.environ[name]
+        os.environ.update(
+            DATABASE_URL=postgres.url,
+            REDIS_URL=redis.url,
+            EDSTATUS_DATA=data,
+            SECRET_KEY=secrets.token_urlsafe(50),
+            DJANGO_SETTINGS_MODULE="edstatus.settings",
+        )
+        django.setup()
+        from benchmarks.rig import prepared
+
+        with prepared() as rig:
+            for part in PARTS:
+                if part in chosen:
+                    import_module(f"benchmarks.{part}").run(rig)
+
+
+if __name__ == "__main__":
+    try:
+        main()
+    except pytest.skip.Exception as missing:
+        sys.exit(f"The benchmarks need a program that is missing: {missing}.")

@@ -1,0 +1,45 @@
+"""For the few queries on the busiest paths. Django takes several times longer to build one than to run it.
+
+This leans on Django's compiler, which is not a public interface. tests/edstatus/core/test_prepared.py holds it to
+the ORM's own results.
+"""
+
+from collections.abc import Callable
+from copy import copy
+from functools import cached_property
+from inspect import signature
+from typing import Any, Generic, ParamSpec, TypeVar
+
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import QuerySet
+
+Arguments, Row = ParamSpec("Arguments"), TypeVar("Row")
+
+
+class Prepared(Generic[Arguments, Row]):
+    """Decorates a function that gives a queryset, and runs it once. Each call then gives the rows as they are now.
+
+    The function may only filter by its arguments, each an `int` or a `str`, and must not read the clock.
+    """
+
+    def __init__(self, make: Callable[Arguments, QuerySet[Any, Row]]) -> None:
+        self._make: Callable[..., Any] = make
+        kinds = [each.annotation for each in signature(make).parameters.values()]
+        self._stand_ins = [kind(2_000_000_000 + n) for n, kind in enumerate(kinds)]
+
+    @cached_property
+    def _compiled(self) -> tuple[Any, Any, str, tuple[object, ...]]:
+        rows = self._make(*self._stand_ins)
+        compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
+        return rows, compiler, *compiler.as_sql()
+
+    def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> list[Row]:
+        template, compiler, sql, parameters = self._compiled
+        given = dict(zip(self._stand_ins, arguments, strict=True))
+        compiler, query = copy(compiler), copy(template.query)
+        compiler.connection = connections[DEFAULT_DB_ALIAS]
+        compiler.as_sql = lambda: (sql, [given.get(each, each) for each in parameters])
+        query.get_compiler = lambda *args, **kwargs: compiler
+        rows = QuerySet(template.model, query, DEFAULT_DB_ALIAS)
+        rows._fields = template._fields  # type: ignore[attr-defined]
+        return list(template._iterable_class(rows))

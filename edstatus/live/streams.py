@@ -1,0 +1,64 @@
+"""One connection's end of the stream."""
+
+import asyncio
+from collections import deque
+from collections.abc import Callable, Coroutine, Generator
+from types import coroutine
+from typing import Any
+
+from edstatus.live.listeners import Listener
+
+BACKLOG = 200
+
+Message = dict[str, Any]
+Sending = Coroutine[Any, Any, None]
+Send = Callable[[Message], Sending]
+
+
+class Stream:
+    """Writes at once, since waking a task for each of a thousand screens costs as much as the writing.
+
+    Only a screen that has stopped reading gets a task and a backlog, so it holds up no other.
+    """
+
+    __slots__ = ("_backlog", "_catching_up", "_send", "ended", "listener")
+
+    def __init__(self, listener: Listener, send: Send) -> None:
+        self.listener, self._send, self.ended = listener, send, False
+        self._backlog: deque[Message] | None = None
+
+    def put(self, data: bytes) -> None:
+        if self._backlog and len(self._backlog) >= BACKLOG:
+            self.end()
+        elif data and not self.ended:
+            self._write({"type": "http.response.body", "body": data, "more_body": True})
+
+    def end(self) -> None:
+        if not self.ended:
+            self.ended = True
+            self._write({"type": "http.response.body"})
+
+    def _write(self, message: Message) -> None:
+        if self._backlog is not None:
+            self._backlog.append(message)
+            return
+        sending = self._send(message)
+        try:
+            awaited = sending.send(None)
+        except StopIteration:
+            return
+        self._backlog = deque()
+        self._catching_up = asyncio.create_task(self._catch_up(sending, awaited))
+
+    async def _catch_up(self, sending: Sending, awaited: object) -> None:
+        await _resume(sending, awaited)
+        while self._backlog:
+            await self._send(self._backlog.popleft())
+        self._backlog = None
+
+
+@coroutine
+def _resume(started: Any, awaited: object) -> Generator[object, None, None]:
+    """What Python 3.12's eager tasks do: wait for what a coroutine stopped at, and go on with it."""
+    yield awaited
+    yield from started

@@ -1,0 +1,27 @@
+from edstatus.core.prepared import Prepared
+from edstatus.hospitals.selectors import hospitals
+from tests.support.cast import close, report
+
+
+def by_slug_from(slug: str, position: int):
+    return hospitals().filter(slug=slug, position__gte=position)
+
+
+def figures():
+    return hospitals().values_list("slug", "due_at", "report__warnings", "on_call_told")
+
+
+def test_it_gives_the_orms_instances_for_each_set_of_arguments(cast, django_assert_num_queries):
+    prepared = Prepared(by_slug_from)
+    assert (prepared("mercy", 0), prepared("heart", 0), prepared("heart", 99)) == ([cast.mercy], [cast.heart], [])
+    assert prepared("' OR ''='", 0) == []
+    close(cast, cast.mercy, "Flood")
+    with django_assert_num_queries(1):
+        assert prepared("mercy", 0)[0].closure.reason == "Flood"
+
+
+def test_it_gives_the_orms_values_as_they_are_now(cast):
+    prepared = Prepared(figures)
+    before = prepared()
+    report(cast.nurse, cast.mercy)
+    assert before != prepared() == list(figures())
