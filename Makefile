@@ -26,8 +26,8 @@ format: .venv/dev
 drills: .venv/dev
 	$(BIN)/python -m pytest --quiet --capture=no tests/stack/test_drills.py
 
-bench: .venv/runtime
-	$(BIN)/python -m benchmarks.allocation
+bench: .venv/dev
+	$(BIN)/python -m benchmarks $(ARGS)
 
 screenshots: .venv/dev
 	$(BIN)/python docs/screenshots.py

@@ -1,12 +1,12 @@
-"""The Med-Alert plan against "nearest hospital" and "take turns". Run it with `make bench`."""
+"""The Med-Alert plan against "nearest hospital" and "take turns"."""
 
-import sys
 import time
 from collections import Counter
 from collections.abc import Callable
 from itertools import cycle
 from statistics import mean, median
 
+from benchmarks.figures import say
 from benchmarks.incidents import invent
 from destinations.medalerts.allocation import ACUITIES, Problem, allocate
 
@@ -52,13 +52,14 @@ def measure(problem: Problem, where: Assignments) -> tuple[float, ...]:
     )
 
 
-def main() -> None:
-    say = sys.stdout.write
+def run(rig: object) -> None:
     allocate(invent(0, patients=10, hospitals=3))  # loads the solver
     for patients, hospitals in SIZES:
         problems = [invent(seed, patients=patients, hospitals=hospitals) for seed in range(SEEDS)]
-        say(f"\n| {patients} patients, {hospitals} hospitals | Peak load over capacity | Immediate trauma at a centre ")
-        say("| Children parted | Minutes, immediate | Minutes, all |\n|---|---|---|---|---|---|\n")
+        say(
+            f"| {patients} patients, {hospitals} hospitals | Peak load over capacity | Immediate trauma at a centre "
+            "| Children parted | Minutes, immediate | Minutes, all |\n|---|---|---|---|---|---|"
+        )
         for name, method in METHODS.items():
             results, seconds = [], []
             for problem in problems:
@@ -67,9 +68,5 @@ def main() -> None:
                 seconds.append(time.perf_counter() - started)
                 results.append(measure(problem, where))
             peak, centre, parted, sickest, everyone = map(mean, zip(*results, strict=True))
-            say(f"| {name} | {peak:.2f} | {centre:.0f}% | {parted:.0f}% | {sickest:.1f} | {everyone:.1f} |\n")
+            say(f"| {name} | {peak:.2f} | {centre:.0f}% | {parted:.0f}% | {sickest:.1f} | {everyone:.1f} |")
         say(f"\nThe plan took a median of {median(seconds):.2f} s, and at most {max(seconds):.2f} s.\n")
-
-
-if __name__ == "__main__":
-    main()

@@ -1,27 +1,31 @@
 """The board and a destination, each beside an empty API view."""
 
 from collections import Counter
+from collections.abc import Callable
 from itertools import cycle
+from typing import Any
 
 from benchmarks.figures import compare, side_by_side
 from benchmarks.history import QUESTION
 from benchmarks.rig import Rig
-from edstatus.accounts.roles import Role
 
 
-def run(rig: Rig, when: str = "", rounds: int = 500) -> None:
-    crews = cycle(secret for user, secret in rig.accounts.tokens.items() if user.role == Role.CREW)
-    computers: Counter[str] = Counter()
+def run(rig: Rig, when: str = "") -> None:
+    board(rig, when)
+    destinations(rig, when)
 
-    def empty() -> None:
-        rig.web.call(next(crews), "empty/")
 
-    def decide() -> None:
-        computers[rig.web.call(next(crews), "decisions/", QUESTION)["computed_by"]] += 1
+def board(rig: Rig, when: str) -> None:
+    compare(f"Reading the board{when}", *side_by_side(500, as_crews(rig, "board/"), as_crews(rig, "empty/")), 1.5)
 
-    rig.web.hang_up()
-    board, floor = side_by_side(rounds, lambda: rig.web.call(next(crews), "board/"), empty)
-    compare(f"Reading the board{when}", board, floor, 1.5)
-    decision, floor = side_by_side(rounds, decide, empty)
+
+def destinations(rig: Rig, when: str, rounds: int = 500) -> None:
+    ask, computers = as_crews(rig, "decisions/", QUESTION), Counter[str]()
+    times = side_by_side(rounds, lambda: computers.update([ask()["computed_by"]]), as_crews(rig, "empty/"))
     bypassed = f" ({computers['web']} of {computers.total()} not by the worker)" if computers["web"] else ""
-    compare(f"A destination{when}{bypassed}", decision, floor, 5)
+    compare(f"A destination{when}{bypassed}", *times, 5)
+
+
+def as_crews(rig: Rig, path: str, body: object = None) -> Callable[[], Any]:
+    tokens = cycle(secret for user, secret in rig.accounts.tokens.items() if user.is_crew)
+    return lambda: rig.web.call(next(tokens), path, body)

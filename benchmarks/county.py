@@ -27,9 +27,6 @@ class Accounts:
     users: list[User]
     tokens: dict[User, str]
 
-    def token(self, role: Role) -> str:
-        return next(secret for user, secret in self.tokens.items() if user.role == role)
-
     def sign_in(self, screens: int) -> list[str]:
         """A session for each screen, with the accounts taking turns."""
         sessions = []

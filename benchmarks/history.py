@@ -16,7 +16,11 @@ from edstatus.hospitals.models import Hospital, Report
 from edstatus.hospitals.services.reports import submit_report
 from notifications.models import Message, Page
 
-QUESTION = {"level": "als", "age": {"value": 50, "unit": "years"}, "location": {"latitude": 35.37, "longitude": -119.02}}
+QUESTION = {
+    "level": "als",
+    "age": {"value": 50, "unit": "years"},
+    "location": {"latitude": 35.37, "longitude": -119.02},
+}
 TRIPS = 17  # in two hours, which is about 200 a day
 A_YEAR = 365 * 12
 COPIED: tuple[type[Model], ...] = (Report, Decision, Transport, Event, Entry, Message, Page)

@@ -4,9 +4,11 @@ import json
 import resource
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
@@ -14,12 +16,20 @@ from typing import Any
 from django.db import connection
 
 from benchmarks import county, history
+from edstatus.accounts.models import User
 from edstatus.core.children import celery_processes
+from tests.support.cast import census
 from tests.support.smtp import free_port
 from tests.support.waiting import eventually
 
 ROOT = Path(__file__).parents[1]
 EDSTATUS = [sys.executable, "-m", "edstatus"]
+
+
+def status(pid: int, name: str) -> int:
+    """From Linux: `Threads`, or `VmHWM`, the most memory that it has held, in kB. Zero once it has ended."""
+    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
+    return next((int(line.split()[1]) for line in lines if line.startswith(f"{name}:")), 0)
 
 
 class Server:
@@ -29,6 +39,7 @@ class Server:
         self.port = free_port()
         self.command = [*command, "--port", str(self.port)]
         self._line = HTTPConnection("127.0.0.1", self.port, timeout=60)
+        self._used_at = 0.0
 
     def __enter__(self) -> "Server":
         self.start()
@@ -40,11 +51,15 @@ class Server:
         self.process.wait()
 
     def start(self) -> None:
+        self._line.close()
         self.process = subprocess.Popen(self.command, cwd=ROOT, stdout=subprocess.DEVNULL)
         eventually(self._answers, 90)
 
     def send(self, method: str, path: str, body: bytes | None = None, token: str = "") -> None:
         """Without waiting for the `answer`."""
+        if time.monotonic() - self._used_at > 4:
+            self._line.close()  # before the server does
+        self._used_at = time.monotonic()
         self._line.request(method, path, body, {"Authorization": f"Bearer {token}", "Content-Type": "application/json"})
 
     def answer(self) -> bytes:
@@ -58,15 +73,6 @@ class Server:
         self.send("POST" if body else "GET", f"/api/v1/{path}", json.dumps(body).encode() if body else None, token)
         return json.loads(self.answer())
 
-    def hang_up(self) -> None:
-        """After a pause, since the server drops an idle connection."""
-        self._line.close()
-
-    def status(self, name: str) -> int:
-        """From Linux: `Threads`, or `VmHWM`, the most memory that it has held, in kB."""
-        lines = Path(f"/proc/{self.process.pid}/status").read_text().splitlines()
-        return next(int(line.split()[1]) for line in lines if line.startswith(f"{name}:"))
-
     def _answers(self) -> bool:
         with suppress(ConnectionError), closing(self._line):
             self.send("GET", "/healthz")
@@ -79,6 +85,18 @@ class Server:
 class Rig:
     web: Server
     accounts: county.Accounts
+
+    @cached_property
+    def nurse(self) -> User:
+        return next(each for each in self.accounts.users if each.is_ed_staff)
+
+    def send_report(self, score: int) -> None:
+        address = f"/api/v1/hospitals/{self.nurse.organization.slug}/census/"
+        self.web.send("POST", address, json.dumps(census(score)).encode(), self.accounts.tokens[self.nurse])
+
+    def report(self, score: int) -> None:
+        self.send_report(score)
+        self.web.answer()
 
 
 @contextmanager

@@ -1,20 +1,18 @@
 """From a nurse's update until the last screen has it."""
 
-import json
 import select
 import socket
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from statistics import median, median_low
 
 from django.db import connection
 
-from benchmarks.figures import compare, say
-from benchmarks.rig import Rig, Server
-from edstatus.accounts.roles import Role
-from edstatus.hospitals.score import COUNTS
+from benchmarks.figures import compare, say, spoken
+from benchmarks.rig import Rig, Server, status
 
 ROUNDS = 40
 LIVE = b"event: beat"
@@ -22,10 +20,6 @@ LIVE = b"event: beat"
 
 def stream_request(session: str) -> bytes:
     return f"GET /api/v1/stream/?screen HTTP/1.1\r\nHost: localhost\r\nCookie: sessionid={session}\r\n\r\n".encode()
-
-
-def census(score: int) -> dict[str, int]:
-    return dict.fromkeys(COUNTS, 0) | {"staffed_beds": 10, "esi_3": score}
 
 
 class Screens:
@@ -71,48 +65,44 @@ class Screens:
 
 def run(rig: Rig) -> None:
     for count in (1000, 5000):
-        measure(rig, count)
+        times, floors, held = measure(rig, count)
+        compare(f"An update reaches {count:,} screens", median(times), median(floors), 2)
+        say(f"With {count:,} screens the slowest update took {spoken(max(times))}. {held}")
 
 
-def measure(rig: Rig, count: int, work: str = "An update reaches") -> None:
-    sessions = rig.accounts.sign_in(count)
-    nurse = next(each for each in rig.accounts.users if each.role == Role.ED_STAFF)
-    address = f"/api/v1/hospitals/{nurse.organization.slug}/census/"
-    plain = ["--lifespan", "off", "--log-level", "error", "--timeout-keep-alive", "60"]
+def measure(rig: Rig, count: int) -> tuple[list[float], list[float], str]:
+    """The portal's times, the floor's, and what the portal held while its screens were open."""
+    sessions, times, floors = rig.accounts.sign_in(count), [], []
+    quietly = ["--lifespan", "off", "--log-level", "error"]
     with (
-        Server(sys.executable, "-m", "uvicorn", "benchmarks.bare:application", *plain) as bare,
+        Server(sys.executable, "-m", "uvicorn", "benchmarks.bare:application", *quietly) as bare,
         closing(Screens(bare, sessions)) as bare_screens,
         closing(Screens(rig.web, sessions)) as screens,
     ):
-        rig.web.hang_up()
-        times, floors = [], []
-        for n in range(ROUNDS):
-            # No other hospital has such a score, and each differs from the last, so every field account is paged.
-            score = 100 + n
-            sign, update = f"<b>{score}</b>".encode(), json.dumps(census(score)).encode()
-            seconds, sent = _broadcast(rig.web, screens, sign, address, update, rig.accounts.tokens[nurse])
+        for score in range(100, 100 + ROUNDS):  # no other hospital has such a score
+            sign = f"<b>{score}</b>".encode()
+            seconds, sent = _broadcast(rig.web, screens, sign, partial(rig.send_report, score))
             times.append(seconds)
-            floors.append(_broadcast(bare, bare_screens, sign, "/", sent)[0])
-        compare(f"{work} {count:,} screens", median(times), median(floors), 2)
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")
-            connections = cursor.fetchone()[0]
-        say(
-            f"  The slowest took {max(times) * 1000:.0f} ms. The web process has held at most "
-            f"{rig.web.status('VmHWM') // 1024} MB, and has {rig.web.status('Threads')} threads. "
-            f"The database has {connections} connections."
+            floors.append(_broadcast(bare, bare_screens, sign, partial(bare.send, "POST", "/", sent))[0])
+        return times, floors, _held(rig.web.process.pid)
+
+
+def _held(pid: int) -> str:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")
+        return (
+            f"The web process held at most {status(pid, 'VmHWM') // 1024} MB and {status(pid, 'Threads')} threads; "
+            f"all processes together had {cursor.fetchone()[0]} database connections."
         )
 
 
-def _broadcast(
-    server: Server, screens: Screens, sign: bytes, address: str, body: bytes, token: str = ""
-) -> tuple[float, bytes]:
+def _broadcast(server: Server, screens: Screens, sign: bytes, post: Callable[[], None]) -> tuple[float, bytes]:
     """How long it took, and the bytes that a typical screen got."""
     screens.drain()
     started = time.perf_counter()
-    server.send("POST", address, body, token)
+    post()
     had = screens.wait_for(sign)
     seconds = time.perf_counter() - started
     server.answer()
-    screens.drain()
+    screens.drain()  # so that the other's turn starts with this one at rest
     return seconds, median_low((len(each), each) for each in had)[1]
