@@ -13,7 +13,8 @@ from typing import Any, Generic, ParamSpec, TypeVar
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
 
-Arguments, Row = ParamSpec("Arguments"), TypeVar("Row")
+Arguments = ParamSpec("Arguments")
+Row = TypeVar("Row")
 
 
 class Prepared(Generic[Arguments, Row]):
@@ -40,6 +41,6 @@ class Prepared(Generic[Arguments, Row]):
         compiler.connection = connections[DEFAULT_DB_ALIAS]
         compiler.as_sql = lambda: (sql, [given.get(each, each) for each in parameters])
         query.get_compiler = lambda *args, **kwargs: compiler
-        rows = QuerySet(template.model, query, DEFAULT_DB_ALIAS)
+        rows: QuerySet[Any] = QuerySet(template.model, query, DEFAULT_DB_ALIAS)
         rows._fields = template._fields  # type: ignore[attr-defined]
         return list(template._iterable_class(rows))

@@ -3,7 +3,6 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable, Coroutine, Generator
-from types import coroutine
 from typing import Any
 
 from edstatus.live.listeners import Listener
@@ -51,14 +50,18 @@ class Stream:
         self._catching_up = asyncio.create_task(self._catch_up(sending, awaited))
 
     async def _catch_up(self, sending: Sending, awaited: object) -> None:
-        await _resume(sending, awaited)
+        await _Resumed(sending, awaited)
         while self._backlog:
             await self._send(self._backlog.popleft())
         self._backlog = None
 
 
-@coroutine
-def _resume(started: Any, awaited: object) -> Generator[object, None, None]:
+class _Resumed:
     """What Python 3.12's eager tasks do: wait for what a coroutine stopped at, and go on with it."""
-    yield awaited
-    yield from started
+
+    def __init__(self, started: Any, awaited: object) -> None:
+        self.started, self.awaited = started, awaited
+
+    def __await__(self) -> Generator[object, None, None]:
+        yield self.awaited
+        yield from self.started.__await__()
