@@ -6,8 +6,10 @@ from drf_spectacular.authentication import SessionScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import SessionAuthentication, TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
+from edstatus.accounts import sessions
 from edstatus.accounts.models import Token, User
 
 
@@ -26,8 +28,10 @@ class BearerAuthentication(TokenAuthentication):
 class BrowserAuthentication(SessionAuthentication):
     def authenticate(self, request: Request) -> tuple[Any, Any] | None:
         found = super().authenticate(request)
-        if found and not found[0].is_ready:
-            raise AuthenticationFailed("Finish signing in first.")
+        if found:
+            if sessions.unfinished_step(request, found[0]):
+                raise AuthenticationFailed("Finish signing in first.")
+            sessions.renew(request, found[0], by_hand=request.method not in SAFE_METHODS)
         return found
 
 

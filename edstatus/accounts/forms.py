@@ -25,9 +25,43 @@ def password_field(label: str, autocomplete: str, hint: str = "") -> forms.CharF
     )
 
 
+def code_field(label: str, hint: str, **attrs: str | bool) -> forms.CharField:
+    attrs |= {"autocapitalize": "none", "spellcheck": "false"}
+    return forms.CharField(
+        label=label, help_text=hint, widget=forms.TextInput(attrs), error_messages={"required": "Enter the code."}
+    )
+
+
+def app_code_field(*, autofocus: bool = False) -> forms.CharField:
+    hint = "Six digits, which change every 30 seconds."
+    return code_field(
+        "Code from your app", hint, inputmode="numeric", autocomplete="one-time-code", autofocus=autofocus
+    )
+
+
 class SignInForm(Form):
     username = username_field()
     password = password_field("Password", "current-password")
+
+
+class CodeForm(Form):
+    code = app_code_field(autofocus=True)
+
+
+class RecoveryForm(Form):
+    """Either form takes either kind of code. This one gives a phone its letter keys."""
+
+    code = code_field(
+        "Recovery code", "One of those that you kept. Each works once.", autocomplete="off", autofocus=True
+    )
+
+
+class ConfirmForm(Form):
+    password = password_field("Your password", "current-password")
+
+
+class SetUpForm(ConfirmForm):
+    code = app_code_field()
 
 
 class TermsForm(Form):

@@ -1,3 +1,6 @@
+# mypy: disable-error-code="import-untyped"
+# django-otp has no type information, and the Django plugin imports it here.
+
 from hashlib import sha256
 from typing import Any, ClassVar
 
@@ -63,6 +66,10 @@ class User(AbstractBaseUser):
     must_change_password = models.BooleanField(default=False)
     terms_version = models.PositiveSmallIntegerField(default=0)
     access_version = models.PositiveIntegerField(default=0, help_text="Raised to end every sign-in and stream.")
+    # Held here too, so that no request needs a query to learn whether there is one.
+    authenticator = models.OneToOneField(
+        "otp_totp.TOTPDevice", models.SET_NULL, null=True, blank=True, related_name="+"
+    )
 
     objects: ClassVar[UserManager] = UserManager()
 
@@ -111,7 +118,12 @@ class User(AbstractBaseUser):
         return self.terms_version >= TERMS_VERSION
 
     @property
+    def has_second_factor(self) -> bool:
+        return self.authenticator_id is not None
+
+    @property
     def is_ready(self) -> bool:
+        """Whether the password is a signature yet. Signing in may take a second factor as well."""
         return self.has_accepted_terms and not self.must_change_password
 
 
@@ -130,6 +142,16 @@ class Token(models.Model):
     @staticmethod
     def digest_of(secret: str) -> str:
         return sha256(secret.encode()).hexdigest()
+
+
+class RecoveryCode(models.Model):
+    """One that is still unused. Only the hash is kept."""
+
+    authenticator = models.ForeignKey("otp_totp.TOTPDevice", models.CASCADE, related_name="recovery_codes")
+    digest = models.CharField(max_length=64)
+
+    def __str__(self) -> str:
+        return f"Recovery code {self.pk}"
 
 
 class Duty(models.Model):

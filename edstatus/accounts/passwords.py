@@ -25,3 +25,11 @@ def verify(request: HttpRequest, username: str, password: str) -> User:
             "A colleague can still use theirs, and an EMS administrator can reset yours."
         )
     raise ValidationError("The user name or password is wrong, or the account is blocked.")
+
+
+def confirm(request: HttpRequest, user: User, password: str) -> None:
+    """That whoever is at a signed-in browser is its user."""
+    try:
+        verify(request, user.username, password)
+    except ValidationError as error:
+        raise ValidationError({"password": error.messages}) from None

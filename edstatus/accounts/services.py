@@ -53,7 +53,7 @@ def create_first_administrator(*, username: str) -> tuple[User, str]:
 def update_account(*, actor: User, user: User, **changes: Any) -> User:
     """Change any of `name`, `email`, `role` and `organization`. People may change their own e-mail address."""
     require(actor, PEOPLE if user == actor and set(changes) == {"email"} else ADMINS)
-    user = _lock(user)
+    user = lock(user)
     before = _described(user)
     rights = user.role, user.organization_id
     for field in ("name", "email", "role", "organization"):
@@ -62,7 +62,9 @@ def update_account(*, actor: User, user: User, **changes: Any) -> User:
     if (user.role, user.organization_id) != rights:
         if user == actor:
             raise Conflict("Another administrator must change your role, so that the county always has one.")
-        _end_access(user)
+        end_access(user)
+    if user.is_wall:
+        _clear_second_factor(actor, user)
     user.save()
     if _described(user) != before:
         record(actor, "account.changed", user.username, before=before, after=_described(user))
@@ -74,11 +76,11 @@ def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
     require(actor, ADMINS)
     if user == actor:
         raise Conflict("Another administrator must block you, so that the county always has one.")
-    user = _lock(user)
+    user = lock(user)
     if user.is_active != blocked:
         raise Conflict(f"{user.username} is {'already' if blocked else 'not'} blocked.")
     user.is_active = not blocked
-    _end_access(user)
+    end_access(user)
     user.save()
     action = "account.blocked" if blocked else "account.unblocked"
     record(actor, action, user.username, before={"blocked": not blocked}, after={"blocked": blocked})
@@ -87,12 +89,13 @@ def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
 
 @transaction.atomic
 def reset_account(*, actor: User | None, user: User) -> str:
-    """A new one-time password. Sign-ins, tokens and locks all end. `actor` is None on the server's command line."""
+    """A new one-time password. Sign-ins, tokens, locks and any second factor end. `actor` is None on the server."""
     if actor:
         require(actor, ADMINS)
-    user = _lock(user)
+    user = lock(user)
     password = _one_time_password(user)
-    _end_access(user)
+    _clear_second_factor(actor, user)
+    end_access(user)
     user.save()
     revoked = user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
     unlock(username=user.username)
@@ -109,10 +112,10 @@ def change_password(*, actor: User, password: str) -> None:
         raise ValidationError({"new_password": error.messages}) from None
     if actor.check_password(password):
         raise ValidationError({"new_password": "Choose a password other than the present one."})
-    actor.access_version = _lock(actor).access_version
+    actor.access_version = lock(actor).access_version
     actor.set_password(password)
     actor.must_change_password = False
-    _end_access(actor)
+    end_access(actor)
     actor.save(update_fields=["password", "must_change_password", "access_version"])
     record(actor, "account.password_changed", actor.username)
 
@@ -166,6 +169,23 @@ def save_draft(actor: User | None, user: User) -> None:
     record(actor, "account.created", user.username, after=_described(user))
 
 
+def lock(user: User) -> User:
+    return User.objects.select_for_update(no_key=True, of=["self"]).select_related(None).get(pk=user.pk)
+
+
+def end_access(user: User) -> None:
+    user.access_version += 1
+    user.must_change_password &= not user.is_wall
+    access_changed.send(User)
+
+
+def drop_second_factor(user: User) -> None:
+    """With its recovery codes."""
+    if device := user.authenticator:
+        user.authenticator = None
+        device.delete()
+
+
 def _create(actor: User | None, user: User) -> tuple[User, str]:
     user, password = draft(user)
     save_draft(actor, user)
@@ -184,10 +204,6 @@ def _check(user: User) -> None:
     user.full_clean(exclude=["password"])
 
 
-def _lock(user: User) -> User:
-    return User.objects.select_for_update(no_key=True, of=["self"]).select_related(None).get(pk=user.pk)
-
-
 def _one_time_password(user: User) -> str:
     password = "-".join(get_random_string(4, PASSWORD_ALPHABET) for _ in range(4))
     user.set_password(password)
@@ -196,10 +212,10 @@ def _one_time_password(user: User) -> str:
     return password
 
 
-def _end_access(user: User) -> None:
-    user.access_version += 1
-    user.must_change_password &= not user.is_wall
-    access_changed.send(User)
+def _clear_second_factor(actor: User | None, user: User) -> None:
+    if user.has_second_factor:
+        drop_second_factor(user)
+        record(actor, "second_factor.cleared", user.username)
 
 
 def _described(user: User) -> dict[str, str]:

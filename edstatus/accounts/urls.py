@@ -1,14 +1,18 @@
 from django.urls import path
 
 from edstatus.accounts import api
-from edstatus.accounts.views import administer, own, sign_in
+from edstatus.accounts.views import administer, own, second_factor, sign_in
 
 urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
+    path("sign-in/code/", sign_in.enter_code, name="code"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
     path("terms/", sign_in.Terms.as_view(), name="terms"),
     path("me/password/", sign_in.Password.as_view(), name="password"),
     path("me/", own.MyAccount.as_view(), name="me"),
+    path("me/second-factor/", second_factor.SetUp.as_view(), name="set-up-second-factor"),
+    path("me/second-factor/codes/", second_factor.RenewCodes.as_view(), name="renew-recovery-codes"),
+    path("me/second-factor/off/", second_factor.TurnOff.as_view(), name="turn-off-second-factor"),
     path("me/tokens/new/", own.NewToken.as_view(), name="new-token"),
     path("tokens/<int:pk>/revoke/", own.RevokeToken.as_view(), name="revoke-token"),
     path("accounts/", administer.Accounts.as_view(), name="accounts"),

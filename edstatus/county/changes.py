@@ -47,6 +47,8 @@ def _note(what: str, old: Any, new: Any) -> str:
     if isinstance(old, list) and all(isinstance(each, str) for each in old + new):
         added, removed = [each for each in new if each not in old], [each for each in old if each not in new]
         notes = [f"{verb} {_shown(names)}." for verb, names in (("Adds", added), ("Removes", removed)) if names]
+        if added and what == "second_factor_roles":
+            notes.append("Anyone in an added role with no second factor is signed out at once, and must set one up.")
         return " ".join(notes) or "Same entries, in another order."
     return ""
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
-from pydantic import Field, StrictBool, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
 
 from edstatus.core.reading import FieldError, Location
 from edstatus.county.geography import Frozen, Latitude, Longitude, Point
@@ -25,6 +25,8 @@ Speed = Annotated[float, Field(ge=1, le=1000)]
 Codes = Annotated[tuple[Annotated[str, Field(pattern=r"^[0-9]{7}$")], ...], Field(min_length=1)]
 PlanName = Literal["none", "pinellas", "monterey", "policy-7440", "rice"]
 PLANS = get_args(PlanName)[1:]
+# Every role but the wall display's. Spelt out, because this module is read without Django.
+PersonRole = Literal["ed_staff", "crew", "supervisor", "dispatcher", "on_call", "admin"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 Step = Literal[
     "closed",
@@ -209,6 +211,7 @@ class County(Frozen):
     fallback_phone: Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
     licensing_authority: Name
     sign_updates: StrictBool = True
+    second_factor_roles: tuple[PersonRole, ...] = ()
     retrain_months: Whole | None = None
     rotation: tuple[Slug, ...] = ()
     metro: Metro
@@ -263,6 +266,13 @@ class County(Frozen):
     def clock(self, moment: datetime) -> str:
         """A moment as 24-hour county time."""
         return f"{moment.astimezone(self.time_zone):%H:%M}"
+
+    @field_validator("second_factor_roles", mode="before")
+    @classmethod
+    def _no_code_for_a_wall(cls, roles: object) -> object:
+        if isinstance(roles, list | tuple) and "wall" in roles:
+            raise ValueError('A wall display has nobody to enter a code. Take "wall" out.')
+        return roles
 
     @model_validator(mode="after")
     def _nothing_twice(self) -> Self:

@@ -4,6 +4,7 @@ import zipfile
 
 import pytest
 
+from tests.support.authenticator import set_up_second_factor, submit
 from tests.support.cast import ADULT
 from tests.support.portal import Portal
 from tests.support.programs import Postgres
@@ -28,20 +29,23 @@ def folder(parent, name):
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory):
-    """A backup, taken while a busy portal runs on SQLite, and that portal's accounts."""
+    """A backup, taken while a busy portal runs on SQLite, that portal's accounts, and a second factor."""
     with Portal(tmp_path_factory.mktemp("original"), **ALONE) as portal:
         portal.start("demo")
         incident = portal.post("dispatch", "med-alerts/", title="Crash 放射線", patients={"minor": 5})["id"]
         portal.post("nurse-mercy", f"med-alerts/{incident}/register/mercy/", tag="T1", name="Zoë Placeholder")
         portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)
         assert portal.run("shell", "-c", FILE_A_PDF).stderr == ""
+        client, password = portal.client(), portal.accounts["admin"]["password"]
+        submit(client, "/sign-in/", username="admin", password=password)
+        phone = set_up_second_factor(client, password=password)
         backup = portal.folder / "county.backup"
         assert portal.run("backup", backup).returncode == 0
-        return backup, portal.accounts
+        return backup, portal.accounts, phone
 
 
 def test_a_move_from_sqlite_to_postgresql_and_back_loses_nothing(tmp_path, original):
-    backup, accounts = original
+    backup, accounts, (app, recovery_codes) = original
     assert stat.S_IMODE(backup.stat().st_mode) == 0o600
     with Postgres() as postgres, Portal(folder(tmp_path, "moved"), DATABASE_URL=postgres.url, REDIS_URL="") as moved:
         assert moved.run("restore", backup).stderr == ""
@@ -58,6 +62,10 @@ def test_a_move_from_sqlite_to_postgresql_and_back_loses_nothing(tmp_path, origi
         assert moved.post("crew-als", "decisions/", **ADULT)["destination"] != "heart"
         assert postgres.rows("SELECT pdf FROM records_policy") == [(PDF,)]
         assert len(postgres.rows("SELECT 1 FROM pg_trigger WHERE tgname = 'audit_entry_no_delete'")) == 1
+        for code in (app.code(1), recovery_codes[0]):
+            client, password = moved.client(), accounts["admin"]["password"]
+            assert submit(client, "/sign-in/", username="admin", password=password).url.path == "/sign-in/code/"
+            assert submit(client, "/sign-in/code/", code=code).url.path == "/on-call/"
 
     with Portal(folder(tmp_path, "back"), **ALONE) as back:
         back.run("restore", tmp_path / "second")

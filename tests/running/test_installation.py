@@ -8,6 +8,7 @@ import zipfile
 
 import pytest
 
+from tests.support.authenticator import set_up_second_factor, submit
 from tests.support.cast import DATA
 from tests.support.portal import ROOT, Portal
 
@@ -21,12 +22,6 @@ def installed(tmp_path_factory):
         wheel.extractall(folder / "site")
     script = "import importlib.metadata as m; m.entry_points(group='console_scripts')['edstatus'].load()()"
     return {"program": [sys.executable, "-c", script], "PYTHONPATH": str(folder / "site")}
-
-
-def submit(client, address, **fields):
-    client.get(address, follow_redirects=True)
-    token = {"csrfmiddlewaretoken": client.cookies["csrftoken"]}
-    return client.post(address, data=fields | token, follow_redirects=True)
 
 
 def test_setup_then_serve_makes_a_county_with_no_trace_of_the_demo(tmp_path, installed):
@@ -47,13 +42,24 @@ def test_setup_then_serve_makes_a_county_with_no_trace_of_the_demo(tmp_path, ins
         assert client.post("/demo/sign-in/", data={"username": "admin"}).status_code == 404
 
         first = re.search(r"password: +(\S+)", output)[1]
-        second = portal.run("reset_password", "admin").stdout.split()[-1]
-        assert submit(client, "/sign-in/", username="admin", password=first).status_code == 400
-        submit(client, "/sign-in/", username="admin", password=second)
+        own = {"new_password": "calm blue harbour", "repeat": "calm blue harbour"}
+        submit(client, "/sign-in/", username="admin", password=first)
         submit(client, "/terms/", accept="on")
-        desk = submit(client, "/me/password/", new_password="calm blue harbour", repeat="calm blue harbour")
-        assert "Harbour General" in desk.text
+        assert submit(client, "/me/password/", **own).url.path == "/me/second-factor/"
+        assert client.get("/api/v1/accounts/").status_code == 401
+        set_up_second_factor(client)
+        assert "Harbour General" in client.get("/", follow_redirects=True).text
         assert [each["username"] for each in client.get("/api/v1/accounts/").json()["results"]] == ["admin"]
+
+        # The only administrator loses the phone.
+        reset = portal.run("reset_password", "admin").stdout
+        assert "second factor and its recovery codes are cleared" in reset
+        assert submit(client, "/sign-in/", username="admin", password=own["repeat"]).status_code == 400
+        submit(client, "/sign-in/", username="admin", password=reset.split()[-1])
+        assert submit(client, "/me/password/", **own).url.path == "/me/second-factor/"
+        app, _ = set_up_second_factor(client)
+        assert submit(client, "/sign-in/", username="admin", password=own["repeat"]).url.path == "/sign-in/code/"
+        assert "Harbour General" in submit(client, "/sign-in/code/", code=app.code(1)).text
 
 
 def test_a_demo_is_never_served_or_set_up_as_real(portal):

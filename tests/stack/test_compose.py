@@ -16,6 +16,7 @@ import httpx
 import pytest
 import yaml
 
+from tests.support.authenticator import set_up_second_factor, submit
 from tests.support.portal import MANAGE, ROOT, eventually
 from tests.support.programs import Postgres, program, running
 from tests.support.smtp import free_port
@@ -114,15 +115,11 @@ def test_the_stack_serves_and_streams_over_tls_and_http2(tmp_path):
             httpx.Client(base_url=site, http2=True, verify=trust, trust_env=False, follow_redirects=True, timeout=30)
         )
 
-        def submit(address, **fields):
-            client.get(address)
-            return client.post(
-                address, data=fields | {"csrfmiddlewaretoken": client.cookies["csrftoken"]}, headers={"Origin": site}
-            )
-
-        submit("/sign-in/", username="admin", password=password)
-        submit("/terms/", accept="on")
-        desk = submit("/me/password/", new_password="calm blue harbour", repeat="calm blue harbour")
+        submit(client, "/sign-in/", username="admin", password=password)
+        submit(client, "/terms/", accept="on")
+        submit(client, "/me/password/", new_password="calm blue harbour", repeat="calm blue harbour")
+        set_up_second_factor(client)
+        desk = client.get("/")
         assert (desk.http_version, desk.headers["Content-Encoding"], "On-call desk" in desk.text) == (
             "HTTP/2",
             "gzip",
@@ -133,6 +130,6 @@ def test_the_stack_serves_and_streams_over_tls_and_http2(tmp_path):
         with client.stream("GET", "/api/v1/stream/") as stream:
             boards = (line for line in stream.iter_lines() if '"hospitals"' in line)
             assert '"complete": true' in next(boards)
-            submit("/hospitals/mercy/advisories/new/", text="CT scanner down")
+            submit(client, "/hospitals/mercy/advisories/new/", text="CT scanner down")
             assert "CT scanner down" in next(boards)
         assert "edstatus_healthy 1.0" in client.get("/api/v1/metrics/").text

@@ -6,10 +6,13 @@ from threading import Barrier
 
 from django.db import connection
 from django.test import Client
+from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework.test import APIClient
 
 from destinations.transports.models import Transport
+from edstatus.accounts import second_factor
 from edstatus.accounts.models import TERMS_VERSION, Token, User
+from edstatus.county.selectors import current_county
 from edstatus.hospitals.score import COUNTS
 from edstatus.hospitals.services.closures import close_hospital
 from edstatus.hospitals.services.reports import submit_report
@@ -37,6 +40,9 @@ def api(user):
 
 
 def browser(user):
+    """Signed in all the way. Someone who must have a second factor is given one, and has entered its code."""
+    if second_factor.is_required(user, current_county()) and not TOTPDevice.objects.filter(user=user).exists():
+        User.objects.filter(pk=user.pk).update(authenticator=TOTPDevice.objects.create(user=user))
     client = Client()
     client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
     return client

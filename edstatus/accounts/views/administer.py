@@ -4,12 +4,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from edstatus.accounts import selectors, services
+from edstatus.accounts import second_factor, selectors, services
 from edstatus.accounts.forms import AccountForm, NewAccountForm, ProviderForm
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.forms import Form
 from edstatus.core.views import Button, FormPage, Page, SignedIn
+from edstatus.county.selectors import current_county
 
 
 class Administration(SignedIn):
@@ -34,7 +35,8 @@ class Accounts(Administration, Page):
 
     def context(self) -> dict[str, Any]:
         search = self.request.GET.get("search", "")
-        return {"search": search, "rows": self.paged(selectors.accounts(search))}
+        rows = self.paged(selectors.accounts(search))
+        return {"search": search, "rows": rows, "required": second_factor.required_roles(current_county())}
 
 
 class NewAccount(Administration, FormPage):
@@ -64,7 +66,12 @@ class Account(OneAccount, FormPage):
         return AccountForm(initial={name: getattr(self.account, name) for name in AccountForm.base_fields}, **bound)
 
     def context(self) -> dict[str, Any]:
-        return {"account": self.account, "tokens": self.account.tokens.filter(revoked_at=None)}
+        return {
+            "account": self.account,
+            "tokens": self.account.tokens.filter(revoked_at=None),
+            "required": second_factor.is_required(self.account, current_county()),
+            "codes_left": second_factor.recovery_codes_left(self.account),
+        }
 
     def perform(self, values: dict[str, Any]) -> str:
         return f"{services.update_account(actor=self.user, user=self.account, **values).username} is saved."

@@ -4,11 +4,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
-from edstatus.accounts import selectors, services
+from edstatus.accounts import second_factor, selectors, services
 from edstatus.accounts.forms import EmailForm, TokenForm
 from edstatus.accounts.roles import PEOPLE
 from edstatus.core.forms import Form
 from edstatus.core.views import Button, FormPage
+from edstatus.county.selectors import current_county
 
 
 class MyAccount(FormPage):
@@ -19,7 +20,11 @@ class MyAccount(FormPage):
         return EmailForm(initial={"email": self.user.email}, **bound)
 
     def context(self) -> dict[str, Any]:
-        return {"tokens": self.user.tokens.filter(revoked_at=None)}
+        return {
+            "tokens": self.user.tokens.filter(revoked_at=None),
+            "required": second_factor.is_required(self.user, current_county()),
+            "codes_left": second_factor.recovery_codes_left(self.user),
+        }
 
     def perform(self, values: dict[str, Any]) -> str:
         services.update_account(actor=self.user, user=self.user, **values)

@@ -1,17 +1,20 @@
 from typing import Any
 
-from django.contrib.auth import login, logout, update_session_auth_hash
+from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.views.decorators.http import require_http_methods, require_POST
 
-from edstatus.accounts import passwords, services
-from edstatus.accounts.forms import PasswordForm, SignInForm, TermsForm
+from edstatus.accounts import passwords, second_factor, services, sessions
+from edstatus.accounts.forms import CodeForm, PasswordForm, RecoveryForm, SignInForm, TermsForm
 from edstatus.accounts.models import TERMS_VERSION, User
 from edstatus.accounts.roles import EVERYONE, PEOPLE
-from edstatus.accounts.signals import access_changed
+from edstatus.core.errors import Conflict
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, is_local
 
@@ -21,9 +24,14 @@ def next_page(request: HttpRequest) -> str:
     return wanted if is_local(wanted) else "/"
 
 
+def onward(request: HttpRequest, page: str) -> HttpResponse:
+    """To another step, which still ends at the page that was wanted."""
+    return redirect_to_login(next_page(request), reverse(page))
+
+
 def admit(request: HttpRequest, user: User) -> HttpResponse:
-    login(request, user, backend="django.contrib.auth.backends.ModelBackend")
-    access_changed.send(User)
+    """With neither password nor code, for the demo's buttons."""
+    sessions.begin(request, user, by_password=False)
     return redirect(next_page(request))
 
 
@@ -33,19 +41,53 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     form = SignInForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         try:
-            return admit(request, passwords.verify(request, **form.cleaned_data))
+            user = passwords.verify(request, **form.cleaned_data)
         except ValidationError as error:
             form.add_error("password", error)
+        else:
+            if user.has_second_factor:
+                sessions.await_code(request, user)
+                return onward(request, "code")
+            sessions.begin(request, user)
+            return redirect(next_page(request))
     return render(
         request, "accounts/sign_in.html", {"form": form, "admitted": False}, status=400 if form.errors else 200
     )
 
 
 @login_not_required
+@require_http_methods(["GET", "HEAD", "POST"])
+def enter_code(request: HttpRequest) -> HttpResponse:
+    user = sessions.awaited(request)
+    if user is None:
+        if request.user.is_authenticated:
+            return redirect(next_page(request))
+        if sessions.stop_waiting(request):
+            messages.error(request, "That sign-in has lapsed. Enter your password again, then the code.")
+        return onward(request, "sign-in")
+    recovery = "recovery" in request.GET
+    form = (RecoveryForm if recovery else CodeForm)(request.POST if request.method == "POST" else None)
+    if form.is_valid():
+        try:
+            left = second_factor.verify(user=user, code=form.cleaned_data["code"])
+        except ValidationError as error:
+            form.report(error)
+        except Conflict as error:
+            form.add_error(None, str(error))
+        else:
+            sessions.begin(request, user)
+            if left is not None:
+                advice = "Under My account you can make new ones, or move to another phone."
+                messages.success(request, f"You used a recovery code, and have {left or 'none'} left. {advice}")
+            return redirect(next_page(request))
+    context = {"form": form, "username": user.username, "recovery": recovery, "next": next_page(request)}
+    return render(request, "accounts/code.html", context, status=400 if form.errors else 200)
+
+
+@login_not_required
 @require_POST
 def sign_out(request: HttpRequest) -> HttpResponse:
-    logout(request)
-    access_changed.send(User)
+    sessions.end(request)
     response = redirect("sign-in")
     response["Clear-Site-Data"] = '"storage"'  # a crew's phone keeps the last board and its trip
     return response
@@ -83,10 +125,7 @@ class Password(FormPage):
 
     def submit(self, form: Form) -> HttpResponse:
         if "password" in form.fields:
-            try:
-                passwords.verify(self.request, self.user.username, form.cleaned_data["password"])
-            except ValidationError as error:
-                raise ValidationError({"password": error.messages}) from None
+            passwords.confirm(self.request, self.user, form.cleaned_data["password"])
         response = super().submit(form)
         update_session_auth_hash(self.request, self.user)
         return response

@@ -7,6 +7,7 @@ from edstatus.accounts import models
 from edstatus.accounts.models import Token, User
 from edstatus.audit.models import Entry
 from edstatus.core.models import Receipt
+from notifications.services import send
 from tests.support.cast import PASSWORD, api, browser, census
 
 
@@ -161,6 +162,42 @@ def test_a_wall_display_stays_signed_in_and_a_person_does_not(cast, later):
     assert nurse.get("/board/").status_code == 302
     later(300 * 24 * 60)
     assert wall.get("/board/").status_code == 200
+
+
+def open_stream(client):
+    return client.get("/api/v1/stream/?screen", **{"asgi.scope": {}})
+
+
+def test_a_screen_left_untouched_lasts_a_twelve_hour_shift_and_its_handover_but_not_the_next(cast, later):
+    nurse = sign_in("nurse")
+    later(9)  # a use this soon after the last does not renew the sign-in: the worst case
+    nurse.get("/hospitals/mercy/")
+    for _ in range(13):
+        later(60)
+        assert nurse.get("/hospitals/mercy/", headers={"X-Background": "1"}).status_code == 200
+        assert open_stream(nurse).status_code == 200
+    assert nurse.cookies["sessionid"]["max-age"] == 14 * 60 * 60
+    later(60)
+    assert open_stream(nurse).status_code == 401
+
+
+def test_acknowledging_an_alarm_counts_as_use(cast, later):
+    crew = sign_in("crew")
+    later(13 * 60)
+    page = send(to=[cast.crew], kind="status", text="For the crew")
+    assert crew.post(f"/api/v1/pages/{page.pk}/acknowledge/").status_code < 300
+    later(13 * 60)
+    assert open_stream(crew).status_code == 200
+
+
+def test_a_wall_display_that_is_never_reloaded_is_renewed_whenever_its_stream_reconnects(cast, later):
+    wall = sign_in("wall")
+    for _ in range(3):
+        later(399 * 24 * 60)
+        reply = open_stream(wall)
+        assert (reply.status_code, reply.cookies["sessionid"]["max-age"]) == (200, 400 * 24 * 60 * 60)
+    later(401 * 24 * 60)
+    assert open_stream(wall).status_code == 401
 
 
 def test_a_script_whose_sign_in_has_ended_gets_a_plain_refusal(cast):

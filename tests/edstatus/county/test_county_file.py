@@ -36,6 +36,13 @@ def test_the_boundary_holds_bakersfield_and_not_the_outlying_towns(kern):
         ('hospitals = ["san-joaquin"]', 'hospitals = ["san-jaoquin"]', 'no hospital "san-jaoquin"'),
         ("children_only = true", "child_only = true", "categories.child_only: No such field"),
         ("metro = false\nlatitude = 35.762264", "metro = true\nlatitude = 35.762264", "outside metro.boundary"),
+        (
+            "second_factor_roles = []",
+            'second_factor_roles = ["wall"]',
+            "second_factor_roles: A wall display has nobody",
+        ),
+        ("second_factor_roles = []", 'second_factor_roles = ["nurse"]', "second_factor_roles: .*'ed_staff', 'crew'"),
+        ("second_factor_roles = []", 'second_factor_roles = "crew"', "second_factor_roles: This should be a list"),
         ('closes = "17:00"', 'closes = "07:00"', "later than opens"),
     ],
 )

@@ -9,7 +9,7 @@ from edstatus.core import installation
 
 
 class Command(BaseCommand):
-    help = "Give an account a new one-time password: the way back in when no administrator can sign in."
+    help = "Give an account a new one-time password and clear its second factor, when no administrator can sign in."
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -21,4 +21,7 @@ class Command(BaseCommand):
         user = User.objects.filter(username=User.normalize_username(options["username"])).first()
         if user is None:
             raise CommandError(f"There is no account named {options['username']}.")
-        self.stdout.write(f"One-time password for {user.username}: {services.reset_account(actor=None, user=user)}")
+        password = services.reset_account(actor=None, user=user)
+        if user.has_second_factor:
+            self.stdout.write("The second factor and its recovery codes are cleared.")
+        self.stdout.write(f"One-time password for {user.username}: {password}")

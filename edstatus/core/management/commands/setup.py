@@ -48,6 +48,7 @@ class Command(BaseCommand):
             f"{loaded.name} is set up in {settings.DATA_DIR}\n\n"
             f"  User name:          {admin.username}\n"
             f"  One-time password:  {password}\n\n"
+            "Have a phone with an authenticator app at hand: an administrator's sign-in needs a second factor.\n"
             f"The fallback phone number is {loaded.fallback_phone}. Check it, and the helipads, before going live.\n"
             f"Next: edstatus serve --data {settings.DATA_DIR}"
         )
