@@ -25,18 +25,21 @@ def password_field(label: str, autocomplete: str, hint: str = "") -> forms.CharF
     )
 
 
-def code_field(label: str, hint: str, **attrs: str | bool) -> forms.CharField:
-    attrs |= {"autocapitalize": "none", "spellcheck": "false"}
-    return forms.CharField(
-        label=label, help_text=hint, widget=forms.TextInput(attrs), error_messages={"required": "Enter the code."}
-    )
+class AppCodeInput(forms.TextInput):
+    """Always drawn empty. A refused code is of no further use, and the next would be typed in front of it."""
+
+    def format_value(self, value: Any) -> None:
+        return None
+
+
+def code_field(label: str, hint: str, widget: forms.TextInput) -> forms.CharField:
+    widget.attrs |= {"autocapitalize": "none", "spellcheck": "false"}
+    return forms.CharField(label=label, help_text=hint, widget=widget, error_messages={"required": "Enter the code."})
 
 
 def app_code_field(*, autofocus: bool = False) -> forms.CharField:
-    hint = "Six digits, which change every 30 seconds."
-    return code_field(
-        "Code from your app", hint, inputmode="numeric", autocomplete="one-time-code", autofocus=autofocus
-    )
+    widget = AppCodeInput({"inputmode": "numeric", "autocomplete": "one-time-code", "autofocus": autofocus})
+    return code_field("Code from your app", "Six digits, which change every 30 seconds.", widget)
 
 
 class SignInForm(Form):
@@ -52,7 +55,9 @@ class RecoveryForm(Form):
     """Either form takes either kind of code. This one gives a phone its letter keys."""
 
     code = code_field(
-        "Recovery code", "One of those that you kept. Each works once.", autocomplete="off", autofocus=True
+        "Recovery code",
+        "One of those that you kept. Each works once.",
+        forms.TextInput({"autocomplete": "off", "autofocus": True}),
     )
 
 

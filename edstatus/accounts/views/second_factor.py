@@ -51,6 +51,8 @@ class SetUp(BehindPassword):
         form = SetUpForm(**bound)
         if self.is_owed and sessions.gave_password_lately(self.request):
             del form.fields["password"]
+        # On a phone, a refusal would otherwise be out of sight, below the picture.
+        form.fields["code"].widget.attrs["autofocus"] = self.is_owed and form.is_bound
         return form
 
     def context(self) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from django.apps import apps
 from django.contrib.sessions.models import Session
 from django.core import serializers
 from django.core.exceptions import ValidationError
+from django.core.management import CommandError, call_command
 from django.test import Client
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -20,6 +21,7 @@ from edstatus.accounts import second_factor, services
 from edstatus.accounts.models import RecoveryCode, User
 from edstatus.accounts.roles import PEOPLE
 from edstatus.audit.models import Entry
+from edstatus.core import installation
 from edstatus.core.errors import Conflict
 from edstatus.core.models import Installation, Receipt
 from edstatus.county import loader
@@ -254,6 +256,7 @@ def test_what_cannot_be_a_code_is_explained_and_is_not_a_guess(phone):
     for typed in ("", "12345", "1234567", "abcdef", "---", "12\x003456", "放射線" * 4, "1" * 5000, PASSWORD):
         assert answer(client, code=typed).status_code == 400
     assert "Enter the 6 digits" in client.page.text
+    assert PASSWORD not in client.page.text
     assert where(answer(client, code=phone.app.code())) == "/destination/"
 
 
@@ -435,6 +438,17 @@ def test_a_reset_clears_it_and_its_throttle_and_is_audited(cast, phone):
     assert where(answer(give_password("crew", password), **NEW_PASSWORD)) == "/destination/"
     assert (TOTPDevice.objects.filter(user=cast.crew).count(), RecoveryCode.objects.count()) == (0, 0)
     assert Entry.objects.get(action="second_factor.cleared").actor == cast.admin
+
+
+def test_the_servers_reset_says_when_a_new_password_will_not_be_enough(cast, phone, capsys, monkeypatch):
+    Installation.objects.create(demo=False)
+    services.set_blocked(actor=cast.admin, user=cast.crew, blocked=True)
+    call_command("reset_password", "Crew")
+    assert "is blocked" in capsys.readouterr().err
+    assert Entry.objects.get(action="second_factor.cleared").actor is None
+    monkeypatch.setattr(installation, "unapplied_migrations", lambda: True)
+    with pytest.raises(CommandError, match="not up to date"):
+        call_command("reset_password", "crew")
 
 
 def test_a_request_that_began_before_a_reset_cannot_undo_it(cast, phone):

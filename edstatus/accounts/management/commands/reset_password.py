@@ -18,6 +18,8 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         installation.require()
+        if installation.unapplied_migrations():
+            raise CommandError("The database is not up to date. Run `edstatus migrate` once, then this again.")
         user = User.objects.filter(username=User.normalize_username(options["username"])).first()
         if user is None:
             raise CommandError(f"There is no account named {options['username']}.")
@@ -25,3 +27,5 @@ class Command(BaseCommand):
         if user.has_second_factor:
             self.stdout.write("The second factor and its recovery codes are cleared.")
         self.stdout.write(f"One-time password for {user.username}: {password}")
+        if not user.is_active:
+            self.stderr.write("This account is blocked. It cannot sign in until an administrator unblocks it.")

@@ -1,3 +1,4 @@
+import shlex
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -34,7 +35,8 @@ class Command(BaseCommand):
             raise CommandError(
                 "This database holds a demo. Give a real installation its own --data folder and database."
                 if existing.demo
-                else "This installation is already set up. Run `edstatus serve`; load a new county file in the portal."
+                else "This installation is already set up. Run `edstatus serve`; load a new county file in the portal. "
+                "For a separate one, give it its own --data folder and database."
             )
         installation.prepare()
         try:
@@ -50,5 +52,5 @@ class Command(BaseCommand):
             f"  One-time password:  {password}\n\n"
             "Have a phone with an authenticator app at hand: an administrator's sign-in needs a second factor.\n"
             f"The fallback phone number is {loaded.fallback_phone}. Check it, and the helipads, before going live.\n"
-            f"Next: edstatus serve --data {settings.DATA_DIR}"
+            f"Next: edstatus serve --data {shlex.quote(str(settings.DATA_DIR))}"
         )
