@@ -1,14 +1,15 @@
 from functools import partial
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import EMS, EVERYONE, REPORTERS
 from edstatus.core.api import ApiView, ReasonSerializer, lists, step
+from edstatus.core.errors import one_of
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
-from edstatus.hospitals.board import board
+from edstatus.hospitals.board import board, in_area
 from edstatus.hospitals.models import UpdateAlert
 from edstatus.hospitals.serializers import (
     AdvisorySerializer,
@@ -26,9 +27,12 @@ from edstatus.hospitals.services import advisories, alerts, closures, reminders,
 class Board(ApiView):
     roles = EVERYONE
 
-    @extend_schema(responses=BoardSerializer)
+    @extend_schema(parameters=[OpenApiParameter("area")], responses=BoardSerializer)
     def get(self, request: Request) -> Response:
-        return Response({"hospitals": [status_json(each) for each in board(current_county())]})
+        county, area = current_county(), request.query_params.get("area", "")
+        if area:
+            one_of("area", area, county.areas, missing="")
+        return Response({"hospitals": [status_json(each) for each in in_area(county, board(county), area)]})
 
 
 class Census(ApiView):

@@ -20,6 +20,11 @@ def test_an_area_that_is_gone_hides_no_hospital(cast):
     assert (len(shown), said) == (10, "There is no area called Atlantis, so all are shown")
 
 
+def test_a_program_gets_one_area_or_is_told_which_there_are(cast):
+    assert len(api(cast.crew).get("/api/v1/board/?area=Bakersfield").json()["hospitals"]) == 6
+    assert "Outside Bakersfield" in api(cast.crew).get("/api/v1/board/?area=Atlantis").json()["area"][0]
+
+
 def test_a_county_of_300_hospitals_reports_filters_decides_and_polls(cast):
     load_version(actor=cast.admin, text=large_county(), replaces=1)
     assert len(on_the_board(cast.crew)[0]) == 300
