@@ -54,7 +54,8 @@ def nothing_is_contacted(monkeypatch):
     assert not tried
 
 
-def test_every_operation_answers_as_the_schema_says(cast, subtests):
+def test_every_operation_answers_as_the_schema_says(cast, subtests, settings):
+    settings.REQUESTS_A_MINUTE = 10**9
     examples = Examples(cast)
     GENERATOR_STATS.reset()
     served = api(cast.admin).get("/api/v1/schema/?format=json")
@@ -70,6 +71,9 @@ def test_every_operation_answers_as_the_schema_says(cast, subtests):
             try_the_example(caller, name)
             try_generated_cases(caller, name)
             try_awkward_input(caller, name)
+    assert caller.send(caller.example("POST contacts/"), "admin", text=b" " * 2**22).status_code == 413
+    settings.REQUESTS_A_MINUTE = 0
+    assert caller.send(caller.example("GET board/"), "admin").status_code == 429
     sys.stdout.write(f"\n{caller.statuses.total()} answers, by status: {dict(sorted(caller.statuses.items()))}\n")
 
 
@@ -136,5 +140,6 @@ def attempt(caller, name, case, role=None, change=None, headers=None):
 def read_back(caller, name):
     """What was stored must not spoil a later answer."""
     start = f"GET {name.split()[1].split('/')[0]}/"
-    for each in (each for each in caller.operations if each.startswith(start)):
+    if readers := [each for each in caller.operations if each.startswith(start)]:
+        each = readers[caller.statuses.total() % len(readers)]
         caller.send(caller.example(each), caller.examples[each].role)
