@@ -9,7 +9,7 @@ from django.http import HttpRequest
 from edstatus.accounts import second_factor
 from edstatus.accounts.models import User
 from edstatus.accounts.signals import access_changed
-from edstatus.county.selectors import current_county, last_known_county
+from edstatus.county.selectors import current_county
 
 RENEW_EVERY_SECONDS = 600
 CODE_WITHIN_SECONDS = 10 * 60
@@ -56,8 +56,7 @@ def unfinished_step(request: HttpRequest, user: User) -> str | None:
         return "terms"
     if user.must_change_password:
         return "password"
-    # The county was read at the start of this request.
-    required = second_factor.is_required(user, last_known_county() or current_county())
+    required = second_factor.is_required(user, current_county())
     if required and not user.has_second_factor and not request.session.get("by_button"):
         return "set-up-second-factor"
     return None
