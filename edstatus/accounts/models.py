@@ -1,6 +1,3 @@
-# mypy: disable-error-code="import-untyped"
-# django-otp has no type information, and the Django plugin imports it here.
-
 from hashlib import sha256
 from typing import Any, ClassVar
 
