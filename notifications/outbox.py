@@ -1,12 +1,15 @@
 """Claim a delivery, send it, mark it. A crash between the last two repeats a page, which beats losing one."""
 
 import logging
+import threading
+import time
+from collections import deque
 from collections.abc import Collection
 from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from notifications import addressing
@@ -36,10 +39,18 @@ def _same_series() -> QuerySet[Delivery]:
     return Delivery.objects.filter(**same).exclude(message__series="")
 
 
+def _first(others: QuerySet[Delivery]) -> Subquery:
+    """Null if there is none. Unlike `Exists`, it is always an index look-up for each row.
+
+    The outbox is nearly always empty, so the planner expects one row, and would join 500 by comparing every pair.
+    """
+    return Subquery(others.values("pk")[:1])
+
+
 def ready() -> QuerySet[Delivery]:
     """Deliveries that are due, and not behind an earlier one of their series."""
     earlier = _same_series().filter(message__lt=OuterRef("message"), state=State.PENDING)
-    return _unclaimed().filter(~Exists(earlier), due_at__lte=timezone.now())
+    return _unclaimed().alias(ahead=_first(earlier)).filter(ahead=None, due_at__lte=timezone.now())
 
 
 def being_drained() -> set[tuple[str, bool]]:
@@ -58,21 +69,45 @@ def supersede(series: str) -> None:
     """Drop what a newer message restates. An urgent message gives way only to another urgent one."""
     if series:
         newer = newer_in_series().filter(message__urgent__gte=OuterRef("message__urgent"))
-        stale = _unclaimed().filter(Exists(newer), message__series=series)
-        # Filtered again, so that a row claimed while this statement waits for it is left alone.
-        _unclaimed().filter(pk__in=stale.values("pk")).update(state=State.SUPERSEDED, finished_at=timezone.now())
+        stale = _unclaimed().alias(newer=_first(newer)).filter(newer__isnull=False, message__series=series)
+        if found := list(stale.values_list("pk", flat=True)):
+            # Filtered again, so that a row claimed in the meantime is left alone.
+            _unclaimed().filter(pk__in=found).update(state=State.SUPERSEDED, finished_at=timezone.now())
 
 
-def claim(lane: str, *, urgent: bool) -> Attempt | None:
-    waiting = ready().filter(lane=lane, message__urgent=urgent).select_related("message", "target__gateway")
-    with transaction.atomic():
-        delivery = waiting.select_for_update(skip_locked=True, of=["self"]).order_by("pk").first()
-        if delivery is None:
+class Line:
+    """One lane's pages of one urgency, oldest first. Its senders share a reading of what is ready."""
+
+    READ_AHEAD, GOOD_FOR_SECONDS = 100, 2
+
+    def __init__(self, lane: str, *, urgent: bool) -> None:
+        self.lane, self.urgent = lane, urgent
+        self._guard, self._read_at = threading.Lock(), 0.0
+        self._ready: deque[Delivery] = deque()
+
+    def claim(self) -> Attempt | None:
+        # One at a time, so that nothing is read as ready while it is being claimed here.
+        with self._guard:
+            while delivery := self._next():
+                if attempt := _take(delivery):
+                    return attempt
             return None
-        delivery.attempts += 1
-        delivery.leased_until = timezone.now() + LEASE
-        delivery.save(update_fields=["attempts", "leased_until"])
-        return Attempt.objects.create(delivery=delivery)
+
+    def _next(self) -> Delivery | None:
+        if not self._ready or time.monotonic() - self._read_at > self.GOOD_FOR_SECONDS:
+            waiting = ready().filter(lane=self.lane, message__urgent=self.urgent).order_by("pk")
+            self._ready = deque(waiting.select_related("message", "target__gateway")[: self.READ_AHEAD])
+            self._read_at = time.monotonic()
+        return self._ready.popleft() if self._ready else None
+
+
+@transaction.atomic
+def _take(delivery: Delivery) -> Attempt | None:
+    """None if it has been taken, tried or superseded since it was read."""
+    untouched = _unclaimed().filter(pk=delivery.pk, attempts=delivery.attempts)
+    delivery.attempts += 1
+    taken = untouched.update(attempts=delivery.attempts, leased_until=timezone.now() + LEASE)
+    return Attempt.objects.create(delivery=delivery) if taken else None
 
 
 def renew(delivery_ids: Collection[int]) -> None:

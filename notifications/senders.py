@@ -8,6 +8,7 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable
+from functools import cache
 
 from django.db import Error, connection
 from django.db.models import Count
@@ -50,10 +51,15 @@ def dispatch() -> list[threading.Thread]:
     return started
 
 
+@cache
+def _line(lane: Lane) -> outbox.Line:
+    return outbox.Line(lane[0], urgent=lane[1])
+
+
 def _drain(lane: Lane) -> None:
     follow_up = False
     try:
-        while threading.main_thread().is_alive() and (attempt := outbox.claim(lane[0], urgent=lane[1])):
+        while threading.main_thread().is_alive() and (attempt := _line(lane).claim()):
             _deliver(attempt)
             follow_up = True
     except Error as error:

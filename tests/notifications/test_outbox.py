@@ -82,7 +82,7 @@ def test_retries_to_a_dead_server_end(page, mail_server, settings, wait):
 
 def test_a_page_whose_worker_died_goes_when_the_lease_ends(page, mail_server, wait):
     page("Mercy OPEN")
-    outbox.claim("email", urgent=False)
+    outbox.Line("email", urgent=False).claim()
     wait(10)
     assert mail_server.received == []
     wait(6)
@@ -99,14 +99,24 @@ def test_an_unsent_page_gives_way_to_a_newer_one_of_its_series(page, mail_server
 
 def test_a_newer_page_waits_for_one_in_flight_and_replaces_it_if_it_fails(page, mail_server):
     page("Mercy 5", series="mercy")
-    in_flight = outbox.claim("email", urgent=False)
+    in_flight = outbox.Line("email", urgent=False).claim()
     page("Mercy 6", series="mercy")
-    assert outbox.claim("email", urgent=False) is None
+    assert outbox.Line("email", urgent=False).claim() is None
     mail_server.refusal = "451 Try later"
     outbox.mark(in_flight, outbox.send(in_flight))
     mail_server.refusal = None
     drain()
     assert (mail_server.subjects(CREW), states()) == (["Mercy 6"], ["superseded", "sent"])
+
+
+def test_a_page_that_was_read_ahead_is_not_sent_once_taken_or_replaced(page, mail_server):
+    for name in ("Heart", "Memorial", "Mercy"):
+        page(f"{name} 5", series=name)
+    line = outbox.Line("email", urgent=False)
+    assert line.claim().delivery.message.text == "Heart 5"
+    assert outbox.Line("email", urgent=False).claim().delivery.message.text == "Memorial 5"
+    page("Mercy 6", series="Mercy")
+    assert (line.claim().delivery.message.text, line.claim()) == ("Mercy 6", None)
 
 
 def test_urgent_pages_go_first_and_never_give_way_to_routine_ones(page, mail_server):

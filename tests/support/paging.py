@@ -16,7 +16,7 @@ from notifications import outbox
 def drain():
     """Urgent pages first, as their own senders would."""
     while waiting := outbox.ready().order_by("-message__urgent", "pk").values_list("lane", "message__urgent").first():
-        if attempt := outbox.claim(waiting[0], urgent=waiting[1]):
+        if attempt := outbox.Line(waiting[0], urgent=waiting[1]).claim():
             outbox.mark(attempt, outbox.send(attempt))
 
 

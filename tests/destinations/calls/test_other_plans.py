@@ -184,7 +184,7 @@ def test_rice_16_the_numeric_fallback_comes_at_the_first_failure(desk, cast):
     add_address(actor=cast.crew, gateway=gateway, value="5550101")
     desk.under("rice").take()
     desk.send()
-    outbox.mark(outbox.claim(gateway.lane, urgent=True), PassingFailure("No answer"))
+    outbox.mark(outbox.Line(gateway.lane, urgent=True).claim(), PassingFailure("No answer"))
     assert ("(661-555-0101)" in desk.prompts, "6000 * 911 #" in desk.prompts, alarms(cast.dispatcher)) == (
         True,
         True,
