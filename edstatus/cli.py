@@ -1,6 +1,7 @@
 """The `edstatus` command: Django's own, after the few flags that settings depend on."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -32,6 +33,8 @@ Usage: edstatus COMMAND [options]
 
 
 def main() -> None:
+    # Python's default, 700, has it search for cycles dozens of times in one request.
+    gc.set_threshold(30_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a county's name may not fit the terminal's encoding
     command, *arguments = sys.argv[1:] or ["--help"]

@@ -1,11 +1,13 @@
 """The real settings, on a scratch folder. DATABASE_URL and REDIS_URL choose the services, as they do in use."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 from uuid import uuid4
 
+gc.set_threshold(30_000)  # as the command does
 _scratch = tempfile.mkdtemp(prefix="edstatus-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ.update(EDSTATUS_DATA=_scratch, SECRET_KEY="tests", EDSTATUS_REDIS_PREFIX=f"edstatus-tests:{uuid4().hex}:")

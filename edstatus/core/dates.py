@@ -21,6 +21,7 @@ _TIME = (
     r" ?(?:(?P<half>[ap])(?:\.?m\.?|\b))? ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _FORMS = [re.compile(day + _TIME, re.ASCII) for day in _DAYS]
+_ISO = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[-+]\d\d:[0-5]\d", re.ASCII)
 
 
 class DayFirst(ValueError):
@@ -29,6 +30,8 @@ class DayFirst(ValueError):
 
 def read_moment(text: str, *, needs_time: bool = True) -> datetime:
     """Naive, unless the text gives a zone. Slashes are read month first."""
+    if _ISO.fullmatch(text):  # as NEMSIS writes every time, and many times quicker
+        return datetime.fromisoformat(text)
     text = " ".join(text.lower().split())
     if re.fullmatch(r"[3-6]\d{4}([.,]\d+)?", text, re.ASCII):
         return EXCEL_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))

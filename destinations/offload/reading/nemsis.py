@@ -18,8 +18,9 @@ _ROOT, _REPORT = f"{NEMSIS}EMSDataSet", f"{NEMSIS}PatientCareReport"
 
 def reports(file: IO[bytes], name: str) -> Iterator[tuple[int, dict[str, str]]]:
     """Each one's line, and what it has of `ELEMENTS`."""
+    lean = {"remove_comments": True, "remove_blank_text": True, "collect_ids": False}
     parser = etree.XMLPullParser(
-        ("start", "end"), tag=(_ROOT, _REPORT), resolve_entities=False, no_network=True, remove_comments=True
+        ("start", "end"), tag=(_ROOT, _REPORT), resolve_entities=False, no_network=True, **lean
     )
     held, is_nemsis = 0, False
     try:

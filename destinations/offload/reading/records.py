@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from hashlib import blake2b
 from itertools import product
 from zoneinfo import ZoneInfo
@@ -49,8 +50,7 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
     for name, text in written.items():
         if len(text) > LONGEST_FIELD:
             raise ValueError(f"{ELEMENTS[name].number} is over {LONGEST_FIELD} characters")
-    folded = {name: " ".join(text.replace("\0", " ").split()) for name, text in written.items()}
-    given = {name: text for name, text in folded.items() if not NOT_VALUES.fullmatch(plain(text))}
+    given = {name: value for name, text in written.items() if (value := _value(text))}
     if "uuid" not in given and re.fullmatch(r"\d([.,]\d+)?E\+\d+", given.get("number", "")):
         raise ValueError(f"a spreadsheet has rounded the report number to {given['number']}; export it again, as text")
     flaw = doubt = ""
@@ -98,6 +98,14 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
         agency=given.get("agency", ""),
         doubt=doubt,
     )
+
+
+@lru_cache(256)
+def _value(text: str) -> str:
+    """With its spacing folded. Empty if it only says that there is no value."""
+    folded = " ".join(text.replace("\0", " ").split())
+    is_time = folded.startswith("20")  # most values that are not repeats, and the slowest to look into
+    return folded if is_time or not NOT_VALUES.fullmatch(plain(folded)) else ""
 
 
 def _interval(start: datetime | None, stop: datetime | None, zone: ZoneInfo) -> tuple[int | None, str]:

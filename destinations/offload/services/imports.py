@@ -1,12 +1,14 @@
 """An import is read, previewed and then confirmed. `actor` is None on the server's command line."""
 
 import hashlib
+import json
 import shutil
 import time
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from celery import shared_task
 from django.core.exceptions import ValidationError
@@ -134,10 +136,6 @@ def stage(batch: Batch, records: Iterable[Record]) -> None:
     """In small transactions, so that no nurse waits. By plain SQL, which is several times faster than models."""
     plain = ("key", "version", "number", "unit", "service", "destination_type", "hour", "seconds", "flaw")
     columns = ("batch_id", "destination_id", "current", "arrived_at", "day", *plain)
-    insert = (
-        f"INSERT INTO {Offload._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))}) "
-        f"VALUES ({', '.join(['%s'] * len(columns))}) ON CONFLICT DO NOTHING"
-    )
     places: dict[tuple[str, str], int] = {}
     as_time, as_date = connection.ops.adapt_datetimefield_value, connection.ops.adapt_datefield_value
 
@@ -151,10 +149,23 @@ def stage(batch: Batch, records: Iterable[Record]) -> None:
 
     remaining = iter(records)
     while rows := [row(each) for each in islice(remaining, 2000)]:
-        with transaction.atomic(), connection.cursor() as cursor:
+        with transaction.atomic():
             if not _while_reading(batch, heard_at=timezone.now()):
                 return
-            cursor.executemany(insert, rows)  # type: ignore[arg-type]
+            _insert(columns, rows)
+
+
+def _insert(columns: Sequence[str], rows: list[list[Any]]) -> None:
+    """Passing over any that an earlier try left."""
+    table, names = Offload._meta.db_table, ", ".join(map(connection.ops.quote_name, columns))
+    with connection.cursor() as cursor:
+        if connection.vendor != "postgresql":
+            values = ", ".join(["%s"] * len(columns))
+            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({values}) ON CONFLICT DO NOTHING", rows)
+            return
+        as_json = json.dumps([dict(zip(columns, row, strict=True)) for row in rows], default=str)
+        given = f"SELECT {names} FROM json_populate_recordset(null::{table}, %s)"
+        cursor.execute(f"INSERT INTO {table} ({names}) {given} ON CONFLICT DO NOTHING", [as_json])
 
 
 def _read(batch: Batch, files: Files) -> None:

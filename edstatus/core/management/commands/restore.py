@@ -1,7 +1,9 @@
+import shlex
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
+from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from edstatus.core import backups, installation
@@ -19,8 +21,9 @@ class Command(BaseCommand):
         if installation.find():
             raise CommandError("This database is in use, and a restore never overwrites. Give it an empty one.")
         try:
-            self.stdout.write(f"Restored {backups.restore(options['file'])} rows. Next: edstatus serve")
+            rows = backups.restore(options["file"])
         except OSError as error:
             raise CommandError(f"{options['file']} cannot be read: {error.strerror}.") from None
         except backups.BackupError as error:
             raise CommandError(f"{options['file']} was not restored: {error}.") from None
+        self.stdout.write(f"Restored {rows} rows. Next: edstatus serve --data {shlex.quote(str(settings.DATA_DIR))}")
