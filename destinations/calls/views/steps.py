@@ -66,7 +66,7 @@ class Priority(OneCall, FormPage):
     title = "Change the mode or priority"
 
     def form(self, **bound: Any) -> Form:
-        return forms.PriorityForm(self.call, list(self.call.assignments.all()), **bound)
+        return forms.PriorityForm(self.call, list(self.call.assignments.select_related("unit")), **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
         dispatching.reprioritize(actor=self.user, call=self.call, **values)
@@ -97,7 +97,9 @@ class Direct(OneCall, FormPage):
 
     def form(self, **bound: Any) -> Form:
         self.title = f"{self.assignment} is responding {self.assignment.mode}"
-        return forms.DirectForm(None if self.user.is_crew else list(self.call.assignments.all()), **bound)
+        return forms.DirectForm(
+            None if self.user.is_crew else list(self.call.assignments.select_related("unit")), **bound
+        )
 
     def perform(self, values: dict[str, Any]) -> str:
         dispatching.direct(actor=self.user, call=self.call, assignment=self.assignment, **values)
