@@ -12,6 +12,7 @@ from destinations.offload.reading.files import LARGEST_UNPACKED
 from destinations.offload.report import left_out
 from destinations.offload.services import imports
 from edstatus.accounts.roles import EMS
+from edstatus.core.choices import sharing_choices
 from edstatus.core.forms import Form
 from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.core.reports import Table, minutes_and_seconds
@@ -51,7 +52,9 @@ class Import(FormPage):
         if self.choosing:
             return ColumnsForm(self.batch.headers, **bound)
         previewing = self.batch.state == Batch.State.PREVIEW
-        return MatchForm(selectors.unknown_destinations(self.places, self.batch) if previewing else [], **bound)
+        return sharing_choices(
+            MatchForm(selectors.unknown_destinations(self.places, self.batch) if previewing else [], **bound)
+        )
 
     def context(self) -> dict[str, Any]:
         if self.batch.state not in (Batch.State.PREVIEW, Batch.State.IMPORTED):
@@ -85,7 +88,7 @@ class Matches(FormPage):
     lead = "These names in the imported files are not in the county file. A match holds for past and future imports."
 
     def form(self, **bound: Any) -> Form:
-        return MatchForm(selectors.unknown_destinations(selectors.Places()), **bound)
+        return sharing_choices(MatchForm(selectors.unknown_destinations(selectors.Places()), **bound))
 
     def perform(self, values: dict[str, Any]) -> str:
         imports.match(actor=self.user, matches={int(pk): each for pk, each in values.items()})
