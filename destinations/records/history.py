@@ -1,16 +1,18 @@
 """How hospitals stood in the past (X.A), from their reports, closures and advisories."""
 
 from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
 
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
 from edstatus.core.periods import Period
 from edstatus.county.schema import County
-from edstatus.hospitals.models import Closure, Hospital, Report
+from edstatus.hospitals.models import Advisory, Closure, Hospital, Report
 from edstatus.hospitals.score import load_level
 
 
@@ -21,30 +23,64 @@ class Summary:
     on_time: int
 
 
-def closures(hospital: Hospital, start: datetime, end: datetime) -> QuerySet[Closure]:
+@dataclass(frozen=True)
+class Standing:
+    """A hospital at one moment."""
+
+    hospital: Hospital
+    report: Report | None
+    closure: Closure | None
+    advisories: list[Advisory]
+
+
+def closures(hospitals: Collection[Hospital], start: datetime, end: datetime) -> QuerySet[Closure]:
     """Those in force at any moment from `start` to `end`."""
-    approved = hospital.closures.filter(state__in=[Closure.State.APPROVED, Closure.State.LIFTED])
+    approved = Closure.objects.filter(hospital__in=hospitals, state__in=[Closure.State.APPROVED, Closure.State.LIFTED])
     return approved.filter(Q(ended_at=None) | Q(ended_at__gt=start), decided_at__lte=end).order_by("pk")
 
 
-def report_at(hospital: Hospital, moment: datetime) -> Report | None:
-    return hospital.reports.filter(reported_at__lte=moment).order_by("reported_at", "pk").last()
+def reports_at(hospitals: Collection[Hospital], moment: datetime) -> QuerySet[Report]:
+    """The latest of each."""
+    newest = Report.objects.filter(hospital=OuterRef("pk"), reported_at__lte=moment).order_by("-reported_at", "-pk")
+    theirs = Hospital.objects.filter(pk__in=[each.pk for each in hospitals])
+    return Report.objects.filter(pk__in=theirs.values(last=Subquery(newest.values("pk")[:1])))
+
+
+def standings(hospitals: Collection[Hospital], at: datetime) -> list[Standing]:
+    reports = {each.hospital_id: each for each in reports_at(hospitals, at)}
+    closed = {each.hospital_id: each for each in closures(hospitals, at, at)}
+    posted = Advisory.objects.filter(Q(cleared_at=None) | Q(cleared_at__gt=at), posted_at__lte=at).order_by("pk")
+    return [
+        Standing(each, reports.get(each.pk), closed.get(each.pk), [one for one in posted if one.hospital_id == each.pk])
+        for each in hospitals
+    ]
+
+
+def histories(hospitals: Collection[Hospital], period: Period, county: County) -> list["History"]:
+    before = reports_at(hospitals, period.start - timedelta.resolution)
+    within = Report.objects.filter(hospital__in=hospitals, reported_at__gte=period.start, reported_at__lt=period.end)
+    scores: defaultdict[int, list[tuple[datetime, int]]] = defaultdict(list)
+    for reports in (before, within.order_by("reported_at", "pk")):
+        for pk, at, score in reports.values_list("hospital", "reported_at", "score"):
+            scores[pk].append((at, score))
+    starts = {pk: min(period.start, theirs[0][0]) for pk, theirs in scores.items()}
+    closed = defaultdict(list)
+    for closure in closures(hospitals, min(starts.values(), default=period.start), period.end):
+        if closure.ended_at is None or closure.ended_at > starts.get(closure.hospital_id, period.start):
+            closed[closure.hospital_id].append(closure)
+    return [History(each, county, scores[each.pk], closed[each.pk]) for each in hospitals]
 
 
 class History:
-    def __init__(self, hospital: Hospital, period: Period, county: County) -> None:
-        self.county, self.now, last = county, timezone.now(), report_at(hospital, period.start - timedelta.resolution)
-        reports = hospital.reports.filter(reported_at__gte=last.reported_at if last else period.start)
-        found = list(
-            reports.filter(reported_at__lt=period.end).order_by("reported_at", "pk").values_list("reported_at", "score")
-        )
-        self.times, self.scores = [at for at, _ in found], [score for _, score in found]
+    def __init__(
+        self, hospital: Hospital, county: County, scores: list[tuple[datetime, int]], closed: list[Closure]
+    ) -> None:
+        """`scores` begins with the last one before the period."""
+        self.hospital, self.county, self.now = hospital, county, timezone.now()
+        self.times, self.scores = [at for at, _ in scores], [score for _, score in scores]
         self.since = min([hospital.joined_at, *self.times[:1]])
         self.lasts = timedelta(minutes=county.intervals.unknown_after_minutes)
-        self.closed = [
-            (each.decided_at or self.now, each.ended_at or self.now)
-            for each in closures(hospital, min([period.start, *self.times[:1]]), period.end)
-        ]
+        self.closed = [(each.decided_at or self.now, each.ended_at or self.now) for each in closed]
 
     def summary(self, period: Period) -> Summary:
         start, end = max(period.start, self.since), min(period.end, self.now)

@@ -3,7 +3,6 @@
 from datetime import datetime, timedelta
 from functools import partial
 
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -50,17 +49,14 @@ class StatusHistory(ReportPage):
         if self.hospital:
             return self._one(self.hospital, county)
         rows = [
-            [
-                Cell(each.name, self.here(hospital=each.slug)),
-                *_figures(history.History(each, period, county).summary(period)),
-            ]
-            for each in hospitals()
+            [Cell(each.hospital.name, self.here(hospital=each.hospital.slug)), *_figures(each.summary(period))]
+            for each in history.histories(list(hospitals()), period, county)
         ]
         return [Table("By hospital", ["Hospital", *FIGURES], rows, note="Open a hospital for its chart and closures.")]
 
     def _one(self, hospital: Hospital, county: County) -> list[Table]:
         period = self.form.span
-        past = history.History(hospital, period, county)
+        (past,) = history.histories([hospital], period, county)
         steps = [(each.short, past.summary(each)) for each in period.steps()]
         line = partial(Line, mark=county.score.full, mark_name=f"a full ED, at {county.score.full}")
         means = line([(name, sum(each.scores) / len(each.scores) if each.scores else None) for name, each in steps])
@@ -77,7 +73,7 @@ class StatusHistory(ReportPage):
             )
         closed = [
             [stamp(each.decided_at or each.requested_at), stamp(each.ended_at) if each.ended_at else "", each.reason]
-            for each in history.closures(hospital, period.start, period.end)
+            for each in history.closures([hospital], period.start, period.end)
         ]
         return [
             Table("In all", ["Hospital", *FIGURES], [[hospital.name, *_figures(past.summary(period))]]),
@@ -95,18 +91,20 @@ class PastBoard(ReportPage):
         version = CountyVersion.objects.filter(loaded_at__lte=at).order_by("number").last()
         county = version.county if version else CountyVersion.objects.earliest("number").county
         then = Hospital.objects.filter(slug__in=county.by_slug).order_by("position")
-        rows = [self._row(each, at, county) for each in ([self.hospital] if self.hospital else then)]
+        rows = [
+            self._row(each, at, county)
+            for each in history.standings([self.hospital] if self.hospital else list(then), at)
+        ]
         return [Table("Hospitals", ["Hospital", "Status", "Score", "Load", "Last update", "Advisories"], rows)]
 
-    def _row(self, hospital: Hospital, at: datetime, county: County) -> list[object]:
-        report, closure = history.report_at(hospital, at), history.closures(hospital, at, at).first()
+    def _row(self, then: history.Standing, at: datetime, county: County) -> list[object]:
+        hospital, report, closure = then.hospital, then.report, then.closure
         score = report.score_at(at, county) if report else None
-        advisories = hospital.advisories.filter(Q(cleared_at=None) | Q(cleared_at__gt=at), posted_at__lte=at)
         return [
             *(hospital.name, f"CLOSED: {closure.reason}" if closure else "Open", score),
             load_level(county.score, score).capitalize().replace("Normal", "Has room"),
             stamp(report.reported_at) if report else "",
-            "; ".join(map(str, advisories.order_by("pk"))),
+            "; ".join(map(str, then.advisories)),
         ]
 
 
