@@ -1,14 +1,14 @@
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import islice
+from time import monotonic
 
 import requests
 from anyascii import anyascii
 
 TIMEOUT_SECONDS = 10
-LONGEST_REPLY = 64_000
+LONGEST_REPLY, SLOWEST_REPLY_SECONDS = 64_000, 60
 
 _TIME = re.compile(r" \[\d\d:\d\d\]$")
 
@@ -57,15 +57,34 @@ def http_failure(status: int) -> Exception:
     return (PassingFailure if passing else PermanentFailure)(f"HTTP {status}")
 
 
+def within_limits(pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """A reply, cut off at its longest. The time-out is for each piece alone, so a trickle would hold its sender."""
+    deadline, size = monotonic() + SLOWEST_REPLY_SECONDS, 0
+    for piece in pieces:
+        yield piece
+        if (size := size + len(piece)) >= LONGEST_REPLY:
+            return
+        if monotonic() > deadline:
+            raise PassingFailure("The gateway did not finish its reply")
+
+
+class Session(requests.Session):
+    """A redirect is a failure like any other: the URL is the administrator's to name."""
+
+    def get_redirect_target(self, resp: requests.Response) -> None:
+        """Even when told not to follow one, the library would parse it, and raise ValueError on a malformed one."""
+
+
 def post(url: str, body: bytes, headers: Mapping[str, str]) -> tuple[int, bytes]:
-    """The status and body of a success. A redirect is a failure: the URL is the administrator's to name."""
+    """The status and body of a success."""
     try:
-        with requests.post(
-            url, body, headers=headers, timeout=TIMEOUT_SECONDS, allow_redirects=False, stream=True
-        ) as reply:
+        with (
+            Session() as session,
+            session.post(url, body, headers=headers, timeout=TIMEOUT_SECONDS, stream=True) as reply,
+        ):
             if not 200 <= reply.status_code < 300:
                 raise http_failure(reply.status_code)
-            return reply.status_code, b"".join(islice(reply.iter_content(1000), LONGEST_REPLY // 1000))
+            return reply.status_code, b"".join(within_limits(reply.iter_content(100)))
     except requests.RequestException as error:
         # Its own text would give the URL.
         raise PassingFailure(f"No answer: {type(error).__name__}") from None

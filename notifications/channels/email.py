@@ -8,10 +8,11 @@ from notifications.channels.base import Envelope, PassingFailure, PermanentFailu
 def send(envelope: Envelope) -> str:
     # The subject is pager text: one line, so that a user's text cannot start a header, and enough for a mail-to-pager
     # gateway that drops the body.
+    subject = envelope.pager_text.replace("=?", "= ?")  # or a mail reader would decode it as an RFC 2047 word
     body = f"{envelope.text}\n\n{envelope.link}".strip()
     headers = {"Auto-Submitted": "auto-generated"} | ({"Importance": "high"} if envelope.urgent else {})
     try:
-        EmailMessage(envelope.pager_text, body, to=[envelope.address], headers=headers).send()
+        EmailMessage(subject, body, to=[envelope.address], headers=headers).send()
     except smtplib.SMTPRecipientsRefused as error:
         raise _failure(*next(iter(error.recipients.values()))) from None
     except smtplib.SMTPDataError as error:

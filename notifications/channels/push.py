@@ -9,7 +9,7 @@ from django.conf import settings
 from py_vapid import Vapid
 from pywebpush import WebPushException, webpush
 
-from notifications.channels.base import TIMEOUT_SECONDS, AddressGone, Envelope, PassingFailure, http_failure
+from notifications.channels.base import TIMEOUT_SECONDS, AddressGone, Envelope, PassingFailure, Session, http_failure
 from notifications.models import PushKey
 
 # How long the push service holds a page for a phone that is out of signal.
@@ -33,8 +33,7 @@ def public_key() -> str:
 def send(envelope: Envelope) -> str:
     page = {"id": envelope.id, "text": envelope.text[:800], "urgent": envelope.urgent, "link": envelope.link}
     try:
-        with requests.Session() as session:
-            session.max_redirects = 0
+        with Session() as session:
             reply = webpush(
                 {"endpoint": envelope.address, "keys": envelope.keys},
                 json.dumps(page, ensure_ascii=False),
@@ -50,4 +49,6 @@ def send(envelope: Envelope) -> str:
         raise AddressGone("The browser has unsubscribed") if status in (404, 410) else http_failure(status) from None
     except requests.RequestException as error:
         raise PassingFailure(f"No answer: {type(error).__name__}") from None
+    if reply.status_code < 200:  # the library takes these for success
+        raise PassingFailure(f"HTTP {reply.status_code}")
     return f"HTTP {reply.status_code}"

@@ -1,5 +1,6 @@
 """The Wireless Communication Transfer Protocol: one wctp-SubmitRequest for each page."""
 
+import re
 from datetime import UTC
 from urllib.parse import unquote, urlsplit
 
@@ -50,14 +51,15 @@ def read_reply(reply: bytes) -> str:
         root = etree.fromstring(reply.lstrip(), parser)
     except etree.XMLSyntaxError:
         raise PassingFailure("The reply is not XML") from None
-    if (success := root.find(".//wctp-Success")) is not None:
-        return f"{success.get('successCode', '')} {success.get('successText', '')}".strip()
     if (failure := root.find(".//wctp-Failure")) is None:
-        raise PassingFailure("The reply is neither a success nor a failure")
+        success = root.find(".//wctp-Success")
+        if success is None or not re.fullmatch("2[0-9]{2}", code := success.get("successCode", "").strip()):
+            raise PassingFailure("The reply is neither a success nor a failure")
+        return f"{code} {success.get('successText', '')}".strip()
     code = failure.get("errorCode", "")
     if code in LOGIN_REFUSED:
         raise PassingFailure(f"Login refused: {code}")
     # 3xx and 4xx fault the request. 5xx and 6xx are the gateway's own troubles.
-    raise (PermanentFailure if code[:1] in ("3", "4") else PassingFailure)(
+    raise (PermanentFailure if re.fullmatch("[34][0-9]{2}", code) else PassingFailure)(
         f"{code} {failure.get('errorText', '')}".strip()
     )
