@@ -3,7 +3,8 @@
 import re
 from datetime import datetime, timedelta, timezone
 
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ["january", "february", "march", "april", "may", "june"]
+MONTHS += ["july", "august", "september", "october", "november", "december"]
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "edt": -4, "est": -5, "cdt": -5, "cst": -6}
 ZONES |= {"mdt": -6, "mst": -7, "pdt": -7, "pst": -8}
 EXCEL_DAY_ZERO = datetime.fromisoformat("1899-12-30")
@@ -38,17 +39,28 @@ def read_moment(text: str, *, needs_time: bool = True) -> datetime:
     match = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
     if match is None or (needs_time and not match["hour"]):
         raise ValueError("it is not a date and time" if needs_time else "it is not a date")
-    month = int(match["month"]) if match["month"].isdigit() else MONTHS.index(match["month"][:3]) + 1
+    month = _month(match["month"])
     year, day, hour = int(match["year"]), int(match["day"]), int(match["hour"] or 0)
     if match.re is _FORMS[1] and 12 < month <= 31 and day <= 12:
         raise DayFirst("it has the day first; export dates month first, or as 2026-02-13")
     year += 2000 * (year < 100)
     if not 1990 <= year <= 2100:
         raise ValueError("its year is not believable")
+    if match["half"] == "a" and hour > 12:
+        raise ValueError("its hour is not in the morning")
     if match["half"] and hour <= 12:
         hour = hour % 12 + 12 * (match["half"] == "p")
     rest = int(match["minute"] or 0), int(match["second"] or 0), int((match["fraction"] or "").ljust(6, "0")[:6])
-    return datetime(year, month, day, hour, *rest, tzinfo=_zone(match["zone"]))
+    zone = _zone(match["zone"])
+    try:
+        return datetime(year, month, day, hour, *rest, tzinfo=zone)
+    except ValueError:
+        raise ValueError("it names a day or a time that does not exist") from None
+
+
+def _month(text: str) -> int:
+    """0 for a word that is no month."""
+    return int(text) if text.isdigit() else next((n for n, name in enumerate(MONTHS, 1) if name.startswith(text)), 0)
 
 
 def _zone(text: str | None) -> timezone | None:
@@ -56,4 +68,6 @@ def _zone(text: str | None) -> timezone | None:
         return None
     if text in ZONES:
         return timezone(timedelta(hours=ZONES[text]))
+    if not re.fullmatch(r"[-+](0\d|1[0-4])(:?[0-5]\d)?", text):
+        raise ValueError("its time zone is not known")
     return timezone(timedelta(hours=int(text[:3]), minutes=int(text[0] + (text[3:].strip(":") or "0"))))

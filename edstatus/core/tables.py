@@ -6,8 +6,8 @@ import re
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import partial
@@ -25,6 +25,7 @@ LONGEST_LINE = 1_000_000
 LARGEST_WORKBOOK, MOST_CELLS = 300 * 2**20, 10_000_000
 HEADER_WITHIN = 30
 CHUNK = 2**20
+DAMAGE = (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError)
 
 Row = tuple[int, list[str]]
 
@@ -49,7 +50,7 @@ def sheets(file: IO[bytes], name: str, known: Callable[[str], object]) -> Iterat
     start = file.read(8)
     file.seek(0)
     workbook = start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    for every_row in _workbook(file, name) if workbook else [_separated(file, name)]:
+    for every_row in _workbook(file, name) if workbook else [_separated(file, name, known)]:
         rows = (row for row in every_row if any(row[1]))
         if first := list(islice(rows, HEADER_WITHIN)):
             fit = [(sum(bool(known(each)) for each in cells), len(set(cells) - {""})) for _, cells in first]
@@ -86,12 +87,12 @@ def text_encoding(file: IO[bytes]) -> str:
         file.seek(0)
 
 
-def _separated(file: IO[bytes], name: str) -> Iterator[Row]:
+def _separated(file: IO[bytes], name: str, known: Callable[[str], object]) -> Iterator[Row]:
     text = TextIOWrapper(file, text_encoding(file), errors="replace", newline="")
     lines = _lines(text, name)
     first = list(islice(lines, 2 * HEADER_WITHIN))
     reader = csv.reader(
-        chain(first, lines), delimiter=max(",;\t|", key=partial(_fit, first)), strict=True, skipinitialspace=True
+        chain(first, lines), delimiter=max(",;\t|", key=partial(_fit, first, known)), strict=True, skipinitialspace=True
     )
     line = 1
     try:
@@ -115,13 +116,19 @@ def _lines(text: IO[str], name: str) -> Iterator[str]:
         yield line
 
 
-def _fit(lines: list[str], separator: str) -> int:
-    """How many cells lie in rows of one width. Commas inside another separator's fields come and go."""
+def _fit(lines: list[str], known: Callable[[str], object], separator: str) -> tuple[int, int]:
+    """How many known headers it sets apart, then how many cells lie in rows of one width.
+
+    Commas inside another separator's fields come and go.
+    """
     try:
-        widths = Counter(len(row) for row in csv.reader(lines, delimiter=separator))
+        rows = list(csv.reader(lines, delimiter=separator))
     except csv.Error:
-        return 0
-    return max((count * count * (width - 1) for width, count in widths.items()), default=0)
+        return 0, 0
+    found = max((len(set(map(known, row)) - {None}) for row in rows[:HEADER_WITHIN] if len(row) > 1), default=0)
+    widths = Counter(map(len, rows))
+    regular = max((count * count * (width - 1) for width, count in widths.items()), default=0)
+    return found if found > 1 else 0, regular
 
 
 def _unwrapped(cell: str) -> str:
@@ -130,16 +137,33 @@ def _unwrapped(cell: str) -> str:
 
 
 def _workbook(file: IO[bytes], name: str) -> Iterator[Iterator[Row]]:
-    try:
+    with _refusing_damage(name):
         _require_modest(file, name)
         file.seek(0)
         book = CalamineWorkbook.from_filelike(file)
         for title in book.sheet_names:
             sheet = book.get_sheet_by_name(title)
             rows = sheet.iter_rows() if sheet.height else []
-            yield ((number, [_written(each) for each in cells]) for number, cells in enumerate(rows, 1))
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise FileError(name, [Problem("this workbook is damaged, or has a password")]) from None
+            yield _sheet(rows, name)
+
+
+def _sheet(rows: Iterable[Sequence[object]], name: str) -> Iterator[Row]:
+    with _refusing_damage(name):
+        for number, cells in enumerate(rows, 1):
+            yield number, [_written(each) for each in cells]
+
+
+@contextmanager
+def _refusing_damage(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FileError:
+        raise
+    except BaseException as error:
+        # The workbook library is in Rust. Its panic is no Exception, and cannot be imported.
+        if isinstance(error, DAMAGE) or type(error).__name__ == "PanicException":
+            raise FileError(name, [Problem("this workbook is damaged, or has a password")]) from None
+        raise
 
 
 def _require_modest(file: IO[bytes], name: str) -> None:
