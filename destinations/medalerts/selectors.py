@@ -1,5 +1,5 @@
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import Prefetch, QuerySet
 from django.shortcuts import get_object_or_404
 
 from destinations.medalerts.models import Answer, Incident, Patient
@@ -55,7 +55,9 @@ def latest_answers(incident: Incident) -> QuerySet[Answer]:
 
 def awaited_answers() -> QuerySet[Answer]:
     awaited = Answer.objects.filter(poll__open=True, poll__incident__state=Incident.State.ACTIVE, answered_at=None)
-    return awaited.filter(hospital__closure=None).select_related("poll__incident", "hospital").order_by("pk")
+    awaited = awaited.filter(hospital__closure=None).select_related("poll__incident", "hospital").order_by("pk")
+    # Each is shown with a count of its incident's patients.
+    return awaited.prefetch_related(Prefetch("poll__incident__patients", Patient.objects.only("incident", "acuity")))
 
 
 def dispatchers() -> QuerySet[User]:

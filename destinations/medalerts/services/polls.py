@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from destinations.medalerts import selectors
-from destinations.medalerts.models import Answer, Incident, Patient, Poll
+from destinations.medalerts.models import Answer, Incident, Poll
 from destinations.medalerts.services.common import check_counts, in_words, lock, log, tell
 from destinations.transports.models import HospitalContacts
 from edstatus.accounts.models import User
@@ -24,7 +24,7 @@ ASKING = "How many can you take? Answer in the portal now."
 
 
 def summary(incident: Incident) -> str:
-    counts = Counter(Patient.objects.filter(incident=incident).values_list("acuity", flat=True))
+    counts = Counter(each.acuity for each in incident.patients.all())
     patients = "" if incident.overload else f"Patients: {in_words(counts)}."
     return f"{'HAZMAT. ' * incident.hazmat}{patients}".strip()
 
@@ -32,10 +32,10 @@ def summary(incident: Incident) -> str:
 def open_poll(incident: Incident, hospitals: Sequence[Hospital]) -> None:
     """Their screens sound for as long as an answer is awaited: see feeds.py."""
     incident.polls.update(open=False)
-    poll = incident.polls.create()
+    poll, question = incident.polls.create(), f"{summary(incident)} {ASKING}".strip()
     for hospital in (each for each in hospitals if not each.closed):
         poll.answers.create(hospital=hospital)
-        tell(ed_staff(hospital), incident, f"{summary(incident)} {ASKING}".strip())
+        tell(ed_staff(hospital), incident, question)
 
 
 @transaction.atomic

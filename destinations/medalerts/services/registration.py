@@ -113,6 +113,10 @@ def unregister(*, actor: User, incident: Incident, number: int) -> None:
     row.update(registered_at=None, hospital=None, tag="", name="", details="", do_not_disclose=False)
     if patient.walk_in:
         row.delete()
+        # Its number may be given out again, and a child would then follow a stranger.
+        for child in (each for each in incident.patients.all() if number in each.parents):
+            child.parents.remove(number)
+            child.save(update_fields=["parents"])
 
 
 def unregistered() -> QuerySet[Patient]:

@@ -42,7 +42,7 @@ def add_patients(incident: Incident, counts: Mapping[str, int], **details: Any) 
 
 def at_scene(incident: Incident) -> tuple[list[Patient], list[Patient]]:
     """Those who can be told apart, and those who are so far only a count. The dead are among them."""
-    everyone = list(Patient.objects.filter(incident=incident))
+    everyone = list(Patient.objects.filter(incident=incident).select_related("hospital"))
     parents = {number for each in everyone for number in each.parents}
     there = [each for each in everyone if each.gone_to is None]
     known = [
@@ -91,7 +91,7 @@ def describe(*, actor: User, incident: Incident, number: int, **changes: Any) ->
     patient = selectors.patient_for(actor, incident, number)
     if not actor.is_ed_staff:
         selectors.require_runs(actor, incident)
-    was = _described(patient)
+    was, old_tag = _described(patient), patient.tag
     if changes.get("acuity", patient.acuity) != patient.acuity:
         patient.acuity = one_of("acuity", changes["acuity"], Acuity.values, missing="Choose the acuity.")
     if "tag" in changes:
@@ -114,8 +114,9 @@ def describe(*, actor: User, incident: Incident, number: int, **changes: Any) ->
     patient.save()
     if (vehicle := patient.transport) and vehicle.active:
         Transport.objects.filter(pk=vehicle.pk).update(**_as_the_ed_sees(incident, list(vehicle.casualties.all())))
-    if _described(patient) != was:
-        log(actor, incident, "patient_changed", f"{patient}: {_described(patient)}.", was=was)
+    retagged = " The tag has changed." if old_tag and patient.tag not in ("", old_tag) else ""
+    if retagged or _described(patient) != was:
+        log(actor, incident, "patient_changed", f"{patient}: {_described(patient)}.{retagged}", was=was)
     return patient
 
 

@@ -41,6 +41,7 @@ def arrive(*, actor: User, transport: Transport, at: datetime | None = None) -> 
     ):
         was, transport.arrived_at = transport.arrived_at, at
         log(actor, transport, Kind.CORRECTED, f"Arrival was {_exact(was)}; the crew's own time is {_exact(at)}.")
+        page_if_never_event(transport, current_county())
     else:
         log(actor, transport, Kind.REPEATED, f"Arrival at {_exact(at)}.", at=at)
     return transport
