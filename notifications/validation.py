@@ -60,7 +60,9 @@ def address(channel: str, text: str) -> str:
             validate_email(text)
         except ValidationError:
             raise ValueError("Enter an e-mail address.") from None
-        return text[:254]
+        if len(text) > 254:
+            raise ValueError(f"Use at most 254 characters. This has {len(text)}.")
+        return text
     number = re.sub(r"[ ().-]", "", text)
     if re.fullmatch(r"\+?[0-9]{3,15}", number):
         return number

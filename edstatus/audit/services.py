@@ -3,6 +3,8 @@ from collections.abc import Mapping
 from edstatus.accounts.models import Organization, User
 from edstatus.audit.models import Entry
 
+LONGEST_SUBJECT = Entry._meta.get_field("subject").max_length
+
 
 def record(
     actor: User | None,
@@ -16,7 +18,7 @@ def record(
     Entry.objects.create(
         actor=actor,
         action=action,
-        subject=str(subject),
+        subject=str(subject)[:LONGEST_SUBJECT],
         hospital_id=subject.pk if isinstance(subject, Organization) else None,
         before=before or {},
         after=after or {},

@@ -1,12 +1,11 @@
 """How a service refuses: Django's `PermissionDenied` and `ValidationError`, or `Conflict`."""
 
-import unicodedata
 from collections.abc import Collection
 
 from django.core.exceptions import ValidationError
 from pydantic import ValidationError as PydanticError
 
-from edstatus.core.reading import causes
+from edstatus.core.reading import causes, without_controls
 
 
 class Conflict(Exception):
@@ -15,7 +14,7 @@ class Conflict(Exception):
 
 def one_line(field: str, text: str, *, limit: int, missing: str | None = "This is required.") -> str:
     """Users' text with its spacing folded and its control characters gone. `missing=None` makes it optional."""
-    text = " ".join("".join(" " if unicodedata.category(each) in ("Cc", "Cs") else each for each in text).split())
+    text = " ".join(without_controls(text).split())
     if not text and missing:
         raise ValidationError({field: missing})
     if len(text) > limit:

@@ -4,6 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from io import BytesIO
+from unicodedata import normalize
 
 from django.http import HttpResponse
 from django.utils.http import content_disposition_header
@@ -14,7 +15,9 @@ EXCEL = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 def as_text(cell: object) -> object:
     """A spreadsheet would run text that starts like a formula. The apostrophe makes it plain text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+    # Some take a full-width sign for the plain one.
+    is_formula = isinstance(cell, str) and normalize("NFKC", cell.lstrip()[:1]) in ("=", "+", "-", "@")
+    return f"'{cell}" if is_formula else cell
 
 
 def csv_file(name: str, rows: Iterable[Sequence[object]]) -> HttpResponse:

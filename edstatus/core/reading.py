@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from pydantic import BaseModel, ValidationError
 Location = tuple[str | int, ...]
 Model = TypeVar("Model", bound=BaseModel)
 
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -44,6 +46,11 @@ class FieldError(ValueError):
     def __init__(self, location: Location, cause: str) -> None:
         super().__init__(cause)
         self.location = location
+
+
+def without_controls(text: str) -> str:
+    """With a space for each character that would break a line, fail to be stored, or turn the text after it round."""
+    return _CONTROLS.sub(" ", text)
 
 
 def declared_encoding(data: bytes) -> str | None:

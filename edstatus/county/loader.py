@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from edstatus.core.reading import FileError, Location, Problem, causes, describe, read_text
+from edstatus.core.reading import FileError, Location, Problem, causes, describe, read_text, without_controls
 from edstatus.county.schema import County
 
 KERN = Path(__file__).with_name("kern.toml")
@@ -23,7 +23,7 @@ def load(path: Path = KERN) -> County:
 @lru_cache(maxsize=16)
 def parse(text: str, name: str = "county file") -> County:
     try:
-        return County.model_validate(tomllib.loads(text))
+        return County.model_validate(_on_one_line(tomllib.loads(text)))
     except tomllib.TOMLDecodeError as error:
         cause, _, place = str(error).partition(" (at ")
         line = re.search(r"line (\d+)", place)
@@ -33,6 +33,15 @@ def parse(text: str, name: str = "county file") -> County:
         lines = _lines(text)
         problems = [Problem(describe(at, cause), _nearest(lines, at)) for at, cause in causes(error)]
         raise FileError(name, problems) from None
+
+
+def _on_one_line(value: object) -> object:
+    """TOML can spell any character, and these names go into pages, columns and other systems' feeds."""
+    if isinstance(value, dict):
+        return {key: _on_one_line(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_on_one_line(each) for each in value]
+    return re.sub(" +", " ", without_controls(value)) if isinstance(value, str) else value
 
 
 def _lines(text: str) -> dict[Location, int]:

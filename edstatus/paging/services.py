@@ -171,7 +171,7 @@ def resend(*, actor: User, delivery: Delivery) -> Delivery:
     require(actor, EMS)
     if not notifications.resend(delivery):
         raise Conflict("It is still being tried, or a newer page has replaced it.")
-    record(actor, "page.resent", str(delivery)[:100], before={"state": delivery.state}, after={"state": "pending"})
+    record(actor, "page.resent", str(delivery), before={"state": delivery.state}, after={"state": "pending"})
     return Delivery.objects.get(pk=delivery.pk)
 
 
