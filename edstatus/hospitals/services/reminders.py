@@ -83,11 +83,21 @@ def has_passed(minutes: int, *, since: datetime | None) -> bool:
     return since is None or abs(timezone.now() - since) >= timedelta(minutes=minutes)
 
 
+def _between_reminders(county: County) -> Q:
+    """Late, with everybody told, and with a score that has not lapsed since. Hundreds can be, in a large county."""
+    now, every = timezone.now(), county.intervals
+    repeat, lasts = timedelta(minutes=every.repeat_reminder_minutes), timedelta(minutes=every.unknown_after_minutes)
+    told = Q(due_at__lte=now, on_call_told=True, reminded_at__gt=now - repeat, reminded_at__lte=now)
+    return told & ~Q(report__reported_at__range=(now - lasts - repeat, now - lasts))
+
+
 def sweep() -> None:
     county = current_county()
     alerted = selectors.awaited_answers().values("hospital")
     owing = Q(due_at__lte=timezone.now()) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
-    for pk in selectors.hospitals().filter(owing, closure=None).values_list("pk", flat=True):
+    for pk in (
+        selectors.hospitals().filter(owing & ~_between_reminders(county), closure=None).values_list("pk", flat=True)
+    ):
         with transaction.atomic():
             hospital = lock(pk)
             chase(hospital, county)
