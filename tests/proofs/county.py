@@ -265,7 +265,8 @@ class BusyCounty:
         do(paging.set_preference, self.crew, on_duty=False)
         pager = do(paging.add_pager, cast.admin, name=Typed("pager name"), url=f"{url}/5550100", topics=["status"])
         do(paging.test_pager, cast.admin, address=pager)
-        outbox.mark(outbox.claim(pager.lane, urgent=False), PermanentFailure(self.text("gateway's answer", 300)))
+        attempt = outbox.Line(pager.lane, urgent=False).claim()
+        outbox.mark(attempt, PermanentFailure(self.text("gateway's answer", 300)))
         do(paging.test_pager, cast.admin, address=pager)
         Delivery.objects.filter(state="pending").update(due_at=timezone.now() - timedelta(minutes=5))
 
@@ -294,8 +295,6 @@ class BusyCounty:
         """(route, role, address, a function that gets it) for every GET route. A deep run takes every role that may."""
         users = {role: getattr(self.cast, role) for role in READERS[:-1]}
         clients = {role: (browser(user), api(user)) for role, user in users.items()} | {"stranger": (Client(),) * 2}
-        for page, _ in clients.values():
-            page.get("/")  # a sign-in's first request also saves its session
         for route, view in routes():
             if DEPTH == 1 and route == "api/v1/schema/":  # slow, and made from the code alone
                 continue

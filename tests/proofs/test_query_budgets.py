@@ -15,7 +15,7 @@ from tests.proofs.county import BusyCounty, every_audience
 # Signing in and the page's frame are counted too.
 BUDGETS = {"page": 35, "route": 20, "source": 10}
 # These have one row, or none that a page lists.
-DO_NOT_GROW = {"core", "health", "transports.Routing", "notifications.PushKey"}
+DO_NOT_GROW = {"core", "health", "transports.Routing", "notifications.PushKey", "accounts.RecoveryCode"}
 
 
 def queries(action):
@@ -35,7 +35,10 @@ def measure(readings):
     current_version(), push.public_key(), trends(current_county(), [])
     found, served, audiences = {}, set(), every_audience()
     for route, role, address, get in readings:
-        answer, found["route" if route.startswith("api/") else "page", f"{address} as {role}"] = queries(get)
+        answer, made = queries(get)
+        if any(each.startswith('UPDATE "django_session"') for each in made):  # as only a first visit does
+            answer, made = queries(get)
+        found["route" if route.startswith("api/") else "page", f"{address} as {role}"] = made
         assert answer.status_code < 500, address
         served |= {route} if answer.status_code < 400 or answer.status_code == 405 else set()
     assert served == {route for route, *_ in readings}
