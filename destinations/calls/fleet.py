@@ -23,8 +23,12 @@ class Resource:
         return self.post.unit
 
     @property
+    def away(self) -> str:
+        return "" if self.minutes is None else f"{max(1, round(self.minutes))} min"
+
+    @property
     def described(self) -> str:
-        away = "distance not known" if self.minutes is None else f"about {max(1, round(self.minutes))} min away"
+        away = f"about {self.away} away" if self.away else "distance not known"
         return f"{self.unit.level.upper()} {self.post.get_kind_display().lower()}, {away}"
 
     @property

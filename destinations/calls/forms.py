@@ -78,9 +78,10 @@ class SendForm(Form):
 
     def __init__(self, resources: list[Resource], **bound: Any) -> None:
         super().__init__(**bound)
-        self.fields["units"].widget.choices = [
-            (each.unit.pk, f"{each.unit}: {each.described}") for each in resources if each.free
-        ]
+        free = [(each.unit.pk, f"{each.unit}: {each.described}") for each in resources if each.free]
+        self.fields["units"].widget.choices = free
+        if not free:
+            self.fields["units"].help_text = "None is free. On the console, open a unit to put it in service."
 
 
 class NoteForm(Form):

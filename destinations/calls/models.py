@@ -80,6 +80,18 @@ class Call(Located):
     def nature(self) -> str:
         return self.plan.problems.get(self.problem) or self.complaint or "Medical call"
 
+    @property
+    def waiting_for(self) -> str:
+        """Why it is open with no unit on it."""
+        sent = self.assignments.all()
+        if self.outcome or any(each.active for each in sent):
+            return ""
+        if any(each.arrived for each in sent) or (sent and not self.planned["roles"]):
+            return "All clear: close it"
+        if self.planned["hold"] or not self.planned["incident"]:
+            return "On hold" if self.planned["hold"] else "No incident yet"
+        return "No unit left on it" if sent else "No unit sent"
+
 
 class Post(Located):
     """What dispatch knows of a unit. One with no row is an ambulance, in service while it has a crew."""
@@ -146,6 +158,11 @@ class Assignment(models.Model):
     @property
     def responding(self) -> bool:
         return self.active and not self.arrived
+
+    @property
+    def may_go_to_an_ed(self) -> bool:
+        carries = self.role == Post.Kind.AMBULANCE and self.kind != Post.Kind.MENTAL_HEALTH
+        return carries and self.arrived and not self.transport_id
 
     @property
     def is_als(self) -> bool:

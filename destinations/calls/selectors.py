@@ -49,6 +49,12 @@ def sees_caller(user: User, call: Call) -> bool:
     return user.role in DISPATCH or is_on(user, call)
 
 
+def _only_by_radio(call: Call) -> bool:
+    """It has units, and none has a crew signed on: dispatch records what they say."""
+    crews = call.assignments.exclude(step=Assignment.Step.CLEAR).values_list("unit__shifts", flat=True)
+    return set(crews) == {None}
+
+
 def marks_for(user: User, call: Call, response: Response) -> list[Mark]:
     """The plan's buttons that this person may press now."""
     dispatching, aboard = user.role in DISPATCH, is_on(user, call)
@@ -56,7 +62,7 @@ def marks_for(user: User, call: Call, response: Response) -> list[Mark]:
         "dispatch": dispatching,
         "certified": dispatching and Certificate.objects.filter(user=user).exists(),
         "responder": dispatching or aboard,
-        "crew": aboard,
+        "crew": aboard or (dispatching and _only_by_radio(call)),
         "in_charge": user.role == Role.SUPERVISOR,
     }
     unused = (each for each in call.plan.marks if each.key not in call.marks and not call.outcome)

@@ -1,6 +1,6 @@
 // Alarms sound until they are acknowledged, or until the matter is settled.
 import { keep, recall } from "./device.js";
-import { on, request } from "./page.js";
+import { emit, on, request } from "./page.js";
 import { ring } from "./sound.js";
 
 const list = document.getElementById("alarms");
@@ -12,18 +12,21 @@ function draw({ id, text, link }) {
   const alarm = document.getElementById("alarm").content.firstElementChild.cloneNode(true);
   alarm.dataset.id = id;
   alarm.querySelector("[data-text]").textContent = text;
-  alarm.querySelector("button").addEventListener("click", () => acknowledge(id, alarm));
+  alarm.querySelector("button").addEventListener("click", () => acknowledge(id, link, alarm));
   if (link && !isWall) alarm.querySelector("[data-text]").href = link;
   return alarm;
 }
 
-async function acknowledge(id, alarm) {
+async function acknowledge(id, link, alarm) {
   if (isWall) {
     keep("silenced", [...silenced.add(id)].slice(-100));
     return alarm.remove();
   }
   const response = await request(`/api/v1/pages/${id}/acknowledge/`, { method: "POST" }).catch(() => null);
-  if (response?.ok) return alarm.remove();
+  if (response?.ok) {
+    emit("acknowledged", link);
+    return alarm.remove();
+  }
   // Someone has heard it, so it can be quiet here. It stays on screen until the portal knows.
   alarm.dataset.quiet = "";
   alarm.querySelector("button").textContent = "Not sent: try again";

@@ -41,7 +41,7 @@ async function send(form, body) {
   }
   if (response.status >= 500) return unconfirmed(form);
   const page = parse(text);
-  if (page.querySelector("meta[name=portal]")) return show(page, response, form);
+  if (page.querySelector("meta[name=portal]")) return show(page, response, form, body);
   if (response.redirected) return location.assign(response.url);
   const isJson = response.headers.get("Content-Type") === "application/json";
   fail(form, "Not sent", isJson ? JSON.parse(text).detail : `The portal refused it (${response.status}).`);
@@ -60,7 +60,10 @@ function fail(form, title, advice, ...more) {
   summary.focus();
 }
 
-function show(page, response, form) {
+function show(page, response, form, sent) {
+  const keepsPlace = "keepsPlace" in form.dataset;
+  const typedSince = keepsPlace ? [...form.elements].filter((field) => differs(field, sent)) : [];
+  const place = [form.contains(document.activeElement) && keepsPlace && document.activeElement.id, form.closest("main [id]")?.id];
   // The server never sends a password back. Keep one that it did not object to.
   const passwords = response.ok ? [] : [...form.querySelectorAll("[type=password]")];
   delete form.dataset.edited;
@@ -75,11 +78,13 @@ function show(page, response, form) {
   if (moved) history.pushState(null, "", response.url);
   shown = address();
   restoreDraft();
+  typedSince.forEach(carryOver);
   const main = document.getElementById("main");
   // A button that only changes something on the same page leaves the reader where they were.
   if (moved || main.querySelector("[data-announce]")) scrollTo(0, 0);
   const next = main.querySelector("[autofocus]");
-  ((response.ok && next) || main.querySelector("[data-announce]") || main).focus({ preventScroll: response.ok });
+  const former = (keepsPlace || !moved) && refind(place);
+  ((response.ok && next) || main.querySelector("[data-announce]") || former || main).focus({ preventScroll: response.ok });
   // After a refusal too, a scanner's next tag must replace the last and not be lost.
   if (next?.value && !response.ok) {
     next.focus({ preventScroll: true });
@@ -87,6 +92,22 @@ function show(page, response, form) {
   }
   drawn(main);
   emit("navigated");
+}
+
+/** Someone on the phone goes on typing while the save is on its way. */
+const differs = (field, sent) =>
+  field.matches("[id]:is(input:not([type=hidden]), select)") && (field.type === "checkbox" ? field.checked !== sent.has(field.name) : field.value !== sent.get(field.name));
+
+function carryOver({ id, value, checked }) {
+  const field = document.getElementById(id);
+  if (field) markEdited(Object.assign(field, { value, checked }));
+}
+
+/** The first of these that is still on the page, so that Tab goes on from there and not from the top. */
+function refind(ids) {
+  const found = ids.map((id) => id && document.getElementById(id)).find(Boolean);
+  if (found && found.tabIndex < 0) found.tabIndex = -1;
+  return found;
 }
 
 const address = () => location.pathname + location.search;

@@ -1,4 +1,5 @@
 import "./alarms.js";
+import "./calls.js";
 import "./census.js";
 import "./chimes.js";
 import "./console.js";

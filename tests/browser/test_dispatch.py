@@ -86,3 +86,37 @@ def test_a_call_from_intake_to_transfer_of_care_then_a_case_under_each_plan(port
     press(dispatcher, "Send Ambulance 2")
     expect(response).to_contain_text("Paged the group")
     assert "Hazmat: Unk Detail: STAGE." in portal.pages("crew-bls", "call")[0]
+
+
+def test_a_dispatcher_keeps_their_place_and_one_press_acknowledges_a_call(portal, visit, accessible):
+    dispatcher, crew = visit("dispatch", color_scheme="dark"), visit("crew-als", "phone")
+    response, keys = dispatcher.locator("#call"), dispatcher.keyboard
+    press(dispatcher, "Calls")
+    switch(dispatcher, "Monterey")
+    take(dispatcher, "4 Main St", "Fell")
+    expect(dispatcher.get_by_text("Not saved yet")).to_be_visible()
+    with dispatcher.expect_event("dialog") as asked:
+        dispatcher.once("dialog", lambda dialog: dialog.dismiss())
+        keys.press("Alt+n")
+    assert "not saved" in asked.value.message
+
+    # The caller goes on talking while the save is on its way.
+    held = []
+    dispatcher.route("**/calls/", lambda route: held.append(route), times=1)
+    with dispatcher.expect_request("**/calls/"):
+        dispatcher.get_by_label("Complaint").press("Enter")
+    keys.press("End")
+    keys.type(" off a")
+    held[0].continue_()
+    expect(response).to_contain_text("Medic 1")
+    keys.type(" ladder")
+    dispatcher.get_by_label("Conscious").select_option("No")
+    dispatcher.get_by_label("Conscious").press("Enter")
+    expect(response).to_contain_text("Complaint: Fell off a ladder. Conscious: no.")
+    expect(dispatcher.get_by_label("Conscious")).to_be_focused()
+
+    keys.press("Alt+s")
+    press(crew, "Acknowledge")
+    expect(crew.get_by_role("heading", level=1)).to_contain_text("4 Main St")
+    expect(response).to_contain_text("Medic 1: acknowledged")
+    accessible(dispatcher)

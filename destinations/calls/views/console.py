@@ -89,6 +89,7 @@ class Console(Dispatching, FormPage):
         mine = mine if mine in now.sent else None
         typed = intake.COORDINATES.search(call.address)
         to = typed[0] if typed else f"{call.address or call.place}, {now.county.name}"
+        entries = list(call.entries.select_related("by").reverse())
         return {
             "call": call,
             "situation": now,
@@ -99,6 +100,8 @@ class Console(Dispatching, FormPage):
             "proposed": [each for each in now.proposals.values() if each],
             "marks": selectors.marks_for(self.user, call, now.response),
             "sees_caller": selectors.sees_caller(self.user, call),
-            "entries": call.entries.select_related("by").reverse(),
+            "entries": entries,
+            "notes": [each for each in entries if each.kind == "note"],
+            "by_radio": {each.unit.pk for each in now.units if not each.crewed},
             "directions": directions(to, self.request.headers.get("User-Agent", "")),
         }

@@ -23,6 +23,8 @@ from edstatus.county.selectors import current_county
 
 
 class OneCall(Dispatching):
+    leave = "Back to the call"  # "Cancel" would read as cancelling the call
+
     def load(self) -> None:
         super().load()
         self.call = selectors.call_for(self.user, self.kwargs["pk"])
@@ -36,7 +38,7 @@ class OneCall(Dispatching):
 
 class Send(OneCall, FormPage):
     roles = DISPATCH
-    title = button = "Send"
+    title, button = "Send other units", "Send"
 
     def form(self, **bound: Any) -> Form:
         return forms.SendForm(fleet.fleet(self.call.point), **bound)

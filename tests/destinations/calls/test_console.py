@@ -105,6 +105,33 @@ def test_the_med_alert_starts_from_the_call(desk, cast):
     assert (Incident.objects.get().title, desk.now.offers_med_alert) == ("Gas leak, Kern Medical", False)
 
 
+def test_the_queue_says_why_a_call_has_no_unit_on_it(desk):
+    desk.under("monterey").take()
+    said = [desk.call.waiting_for]
+    desk.send("Medic 1")
+    said.append(desk.call.waiting_for)
+    desk.direct("Medic 1", "cancel", "dispatch")
+    said.append(desk.call.waiting_for)
+    desk.take()
+    desk.send("Medic 1")
+    for step in ("on_scene", "clear"):
+        desk.stamp("Medic 1", step)
+    said.append(desk.call.waiting_for)
+    said.append(desk.under("pinellas").take(nursing=True).call.waiting_for)
+    assert said == ["No unit sent", "", "No unit left on it", "All clear: close it", "On hold"]
+
+
+@pytest.mark.parametrize(
+    ("steps", "offered"), [([], False), (["on_scene"], True), (["on_scene", "transporting"], True)]
+)
+def test_a_crew_can_ask_for_a_destination_from_when_it_arrives(desk, cast, steps, offered):
+    desk.under("pinellas").take()
+    desk.send()
+    for step in steps:
+        desk.stamp("Medic 1", step)
+    assert ("Transport to an ED" in browser(cast.crew).get(f"/calls/{desk.pk}/").text) == offered
+
+
 def test_a_call_keeps_the_plan_that_it_began_under(desk):
     desk.under("rice").take()
     desk.under("pinellas").update(determinant="17A1")

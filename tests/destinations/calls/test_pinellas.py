@@ -86,6 +86,20 @@ def test_ad2_exception_2_nursing_facility():
     assert cases[2].roles == ["ambulance"]
 
 
+@pytest.mark.parametrize("symptom", ["breathing", "conscious"])
+def test_ad2_exception_2_no_call_waits_when_the_patient_is_unconscious_or_not_breathing(pinellas, symptom):
+    pinellas.take(nursing=True)
+    assert pinellas.proposed == []
+    pinellas.update(**{symptom: "no"})
+    assert pinellas.proposed == ["Engine 5", "Medic 1"]
+    assert not planned(f"poison_centre {symptom}:no", "23O1").hold
+
+
+def test_ad4_not_breathing_ships_any_routine_transfer_but_being_unconscious_does_not():
+    routine = [planned(f"line:non_emergency request:lower {each}:no") for each in ("breathing", "conscious")]
+    assert ["shipped" in each.facts for each in routine] == [True, False]
+
+
 def test_ad2_exception_3a_a_second_resource_beyond_20_minutes(pinellas):
     pinellas.take(determinant="4B1")
     assert pinellas.proposed == ["Engine 5"]
@@ -227,3 +241,15 @@ def test_ad6_precautions_the_driver_verifies_separately(pinellas, cast, agrees):
     assert (pinellas.unit("Medic 1").step, pinellas.proposed) == (
         ("transporting", []) if agrees else ("at_patient", ["Medic 2"])
     )
+
+
+def test_ad6_precautions_dispatch_records_the_check_of_a_driver_who_has_only_a_radio(pinellas):
+    pinellas.post("Van 9", "mental_health")
+    pinellas.take(line="non_emergency", care="mental", **dict.fromkeys(MENTAL.split()[1:], True), request="lower")
+    with pytest.raises(Conflict):
+        pinellas.mark("driver_agrees")
+    pinellas.send()
+    pinellas.stamp("Van 9", "at_patient")
+    pinellas.mark("driver_agrees")
+    pinellas.stamp("Van 9", "transporting")
+    assert pinellas.unit("Van 9").step == "transporting"
