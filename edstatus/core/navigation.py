@@ -65,6 +65,17 @@ def links(user: User) -> list[tuple[str, str]]:
     return shared
 
 
+def section(request: HttpRequest, addresses: list[str]) -> str | None:
+    """The link that this page lies under."""
+    name = request.resolver_match and request.resolver_match.url_name
+    menus = (
+        reverse(menu) for menu, rows in (("manage", MANAGE), ("reports", REPORTS)) for row in rows if row[1] == name
+    )
+    return next((each for each in menus if each in addresses), None) or next(
+        (each for each in addresses if request.path.startswith(each)), None
+    )
+
+
 def landing(user: User) -> str:
     return links(user)[0][1]
 
@@ -77,8 +88,10 @@ def public_context() -> dict[str, Any]:
 def page_context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     admitted = isinstance(user, User) and user.is_ready
+    offered = links(user) if isinstance(user, User) and admitted else []
     return public_context() | {
         "admitted": admitted,
-        "links": links(user) if isinstance(user, User) and admitted else [],
+        "links": offered,
+        "section": section(request, [address for _, address in offered]),
         "background": "X-Background" in request.headers,
     }

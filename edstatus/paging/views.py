@@ -2,6 +2,7 @@ from functools import partial
 from typing import Any
 
 from django.conf import settings
+from django.db.models import Q
 from django.urls import reverse
 
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
@@ -122,7 +123,10 @@ class Log(Page):
     def context(self) -> dict[str, Any]:
         state, deliveries = self.request.GET.get("state"), selectors.deliveries_for(self.user)
         wanted = deliveries.filter(state=state) if state in Delivery.State.values else deliveries
-        return {"rows": self.paged(wanted), "states": Delivery.State.choices, "state": state}
+        if sought := self.request.GET.get("q", "").replace("\0", "").strip():
+            named = Q(user__name__icontains=sought) | Q(target__name__icontains=sought)
+            wanted = wanted.filter(named | Q(address__icontains=sought))
+        return {"rows": self.paged(wanted), "states": Delivery.State.choices, "state": state, "sought": sought}
 
 
 _admin = partial(button, roles=ADMINS, back=lambda found, user: reverse("gateways"))

@@ -88,7 +88,8 @@ class Complaints(ReportPage):
             ]
             for each in self.some(selectors.complaints_for(self.user))
         ]
-        return [Table("Newest first", ["Number", "Date", "Hospital", "From", "What happened", "Outcome"], rows)]
+        headers = ["Number", "Date", "Hospital", "From", "What happened", "Outcome"]
+        return [Table("Newest first", headers, rows, empty="None. To make one, press Write a complaint.")]
 
 
 class NewComplaint(FormPage):

@@ -187,6 +187,15 @@ def test_the_log_has_each_attempt_and_resends_only_what_is_still_true(cast, carr
     assert api(cast.on_call).post(resend).status_code == 409
 
 
+@pytest.mark.parametrize(("sought", "found"), [("flee", ["5550100"]), ("0101", ["5550101"]), ("nobody\0", [])])
+def test_the_log_can_be_searched_by_name_or_number(cast, carrier, sought, found):
+    add_pager(cast, f"{carrier.url}/5550100")
+    give_number(cast.crew, carrier)
+    report(cast.nurse, cast.mercy)
+    rows = browser(cast.on_call).get("/deliveries/", {"q": sought}).context["rows"]
+    assert [each.address for each in rows] == found
+
+
 def test_waiting_pages_go_by_a_gateways_new_url(cast, carrier):
     give_number(cast.crew, carrier)
     refuse(carrier, "5550101", "554 Down")
