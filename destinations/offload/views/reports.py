@@ -19,7 +19,8 @@ class OffloadTimes(ReportPage):
     def tables(self) -> list[Table]:
         report = Apot(self.form.span, self.hospital)
         times, standard = report.tally.overall, report.rules.standard_minutes
-        self.method, self.headline = report.tally.method, [("No", "ePCR records count in this period")]
+        self.method = report.tally.method
+        self.headline = [("No", "ePCR records count in this period. Choose another, or have EMS staff import files.")]
         if times.count:
             self.headline = [
                 (minutes_and_seconds(times.p90), "at the 90th percentile"),
