@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page, sync_playwright
@@ -11,52 +13,88 @@ from playwright.sync_api import Browser, Page, sync_playwright
 IMAGES = Path(__file__).parent / "images"
 SCENE = {"latitude": 35.36, "longitude": -119.05, "accuracy": 10}
 
+Visit = Callable[..., Page]
 
-def visit(browser: Browser, address: str, username: str, width: int, height: int) -> Page:
-    options = {"geolocation": SCENE, "permissions": ["geolocation"], "viewport": {"width": width, "height": height}}
-    page = browser.new_page(base_url=address, **options)
-    page.goto("/sign-in/", wait_until="load", timeout=60_000)
+
+def visit(browser: Browser, address: str, username: str, width: int, height: int, *, dark: bool = False) -> Page:
+    page = browser.new_page(
+        base_url=address,
+        viewport={"width": width, "height": height},
+        color_scheme="dark" if dark else "light",
+        geolocation=SCENE,
+        permissions=["geolocation"],
+    )
+    page.set_default_timeout(120_000)
+    page.goto("/sign-in/")
     page.click(f'button[value="{username}"]')
     page.wait_for_selector("#contact.live")
     return page
 
 
+def press(page: Page, name: str) -> None:
+    page.get_by_role("button", name=name).or_(page.get_by_role("link", name=name)).first.click()
+
+
 def save(page: Page, name: str) -> None:
-    page.wait_for_timeout(700)
+    page.keyboard.press("Shift")  # lets the page make sound, as it would be in use
+    page.mouse.move(0, 0)
+    page.wait_for_timeout(1000)
     page.screenshot(path=IMAGES / f"{name}.png")
 
 
-def take(browser: Browser, address: str) -> None:
-    save(visit(browser, address, "nurse-kern-medical", 1280, 900), "desk")
-    reports = visit(browser, address, "admin", 1280, 1080)
-    reports.goto("/offload/")
-    save(reports, "offload")
-    crew = visit(browser, address, "crew-als", 360, 740)
-    crew.fill("#id_age", "67")
-    crew.get_by_label("STEMI").check()
-    crew.get_by_role("button", name="Where do we go?").click()
-    crew.wait_for_selector(".verdict")
-    save(crew, "crew")
-    dispatch = visit(browser, address, "dispatch", 1440, 830)
-    save(dispatch, "board")
-    dispatch.goto("/calls/")
-    for label, text in {
-        "Location": "2200 Truxtun Ave",
-        "Complaint, in": "Fell down stairs",
-        "Determinant": "17B1",
-    }.items():
-        dispatch.get_by_label(label).fill(text)
-    dispatch.get_by_label("Near").select_option("Mercy Hospital")
-    dispatch.get_by_role("button", name="Save the call").click()
-    dispatch.get_by_role("button", name="Send ").wait_for()
-    save(dispatch, "console")
-    dispatch.get_by_role("link", name="Med-Alert").click()
-    dispatch.get_by_role("button", name="play a bus crash").click()
-    dispatch.get_by_role("button", name="Acknowledge").click()
-    dispatch.get_by_text("Mutual aid 21").first.wait_for(timeout=120_000)
-    dispatch.reload()
-    dispatch.set_viewport_size({"width": 1440, "height": 1040})
-    save(dispatch, "med-alert")
+def quiet_day(as_user: Visit) -> None:
+    for name, username, path, width, height in [
+        ("desk", "nurse-kern-medical", "/", 1100, 880),
+        ("board", "dispatch", "/board/", 1280, 830),
+        ("transports", "supervisor", "/transports/", 1100, 560),
+        ("manage", "admin", "/manage/", 1280, 760),
+        ("offload", "admin", "/offload/", 1280, 900),
+    ]:
+        with as_user(username, width, height) as page:
+            page.goto(path)
+            save(page, name)
+    with as_user("wall", 1280, 720, dark=True) as wall:
+        save(wall, "wall")
+
+
+def a_call(as_user: Visit) -> None:
+    with as_user("crew-als", 360, 700) as crew, as_user("dispatch", 1280, 800) as dispatch:
+        crew.fill("#id_age", "67")
+        crew.get_by_label("STEMI").check()
+        press(crew, "Where do we go?")
+        crew.wait_for_selector(".verdict")
+        save(crew, "crew")
+        dispatch.goto("/calls/")
+        details = {"Location": "2200 Truxtun Ave", "Complaint, in": "Fell down stairs", "Determinant": "17B1"}
+        for label, text in details.items():
+            dispatch.get_by_label(label).fill(text)
+        dispatch.get_by_label("Near").select_option("Mercy Hospital")
+        press(dispatch, "Save the call")
+        dispatch.get_by_role("button", name="Send ").wait_for()
+        save(dispatch, "console")
+        press(dispatch, "Send ")
+        press(crew, "Acknowledge")
+        crew.get_by_role("button", name="En route").wait_for()
+        save(crew, "call")
+
+
+def a_closure_request(as_user: Visit) -> None:
+    with as_user("nurse-heart", 1100, 880) as nurse, as_user("oncall", 1280, 620) as officer:
+        nurse.goto("/hospitals/heart/closures/new/")
+        nurse.locator("#id_reason").fill("A burst main has flooded the ED")
+        nurse.locator("#form button").click()
+        officer.locator("#alarms").get_by_text("burst main").wait_for()
+        officer.get_by_role("link", name="Approve").wait_for()
+        save(officer, "on-call")
+
+
+def a_med_alert(as_user: Visit) -> None:
+    with as_user("dispatch", 1280, 1000) as dispatch:
+        for step in ("Med-Alert", "play a bus crash", "Acknowledge"):
+            press(dispatch, step)
+        dispatch.get_by_text("Mutual aid 21").first.wait_for(state="attached")
+        dispatch.reload()
+        save(dispatch, "med-alert")
 
 
 def main() -> None:
@@ -65,7 +103,12 @@ def main() -> None:
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as demo:
             try:
                 address = demo.stdout.readline().split()[-1] if demo.stdout else ""
-                take(playwright.chromium.launch(executable_path=shutil.which("chromium")), address)
+                # Text with no coloured fringes makes much smaller files.
+                browser = playwright.chromium.launch(
+                    executable_path=shutil.which("chromium"), args=["--disable-lcd-text"]
+                )
+                for scene in (quiet_day, a_call, a_closure_request, a_med_alert):
+                    scene(partial(visit, browser, address))
             finally:
                 demo.terminate()
 
