@@ -36,16 +36,15 @@ def press(page: Page, name: str) -> None:
 
 
 def save(page: Page, name: str) -> None:
-    page.keyboard.press("Shift")  # lets the page make sound, as it would be in use
-    page.mouse.move(0, 0)
+    page.mouse.click(1, 1)  # lets the page make sound, as it would in use
     page.wait_for_timeout(1000)
     page.screenshot(path=IMAGES / f"{name}.png")
 
 
 def quiet_day(as_user: Visit) -> None:
     for name, username, path, width, height in [
-        ("desk", "nurse-kern-medical", "/", 1100, 880),
-        ("board", "dispatch", "/board/", 1280, 830),
+        ("desk", "nurse-kern-medical", "/", 1100, 845),
+        ("board", "dispatch", "/board/", 1440, 900),
         ("transports", "supervisor", "/transports/", 1100, 560),
         ("manage", "admin", "/manage/", 1280, 760),
         ("offload", "admin", "/offload/", 1280, 900),
