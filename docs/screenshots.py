@@ -44,7 +44,7 @@ def save(page: Page, name: str) -> None:
 def quiet_day(as_user: Visit) -> None:
     for name, username, path, width, height in [
         ("desk", "nurse-kern-medical", "/", 1100, 845),
-        ("board", "dispatch", "/board/", 1440, 900),
+        ("board", "dispatch", "/board/", 1440, 870),
         ("transports", "supervisor", "/transports/", 1100, 560),
         ("manage", "admin", "/manage/", 1280, 760),
         ("offload", "admin", "/offload/", 1280, 900),
@@ -83,7 +83,7 @@ def a_closure_request(as_user: Visit) -> None:
         nurse.locator("#id_reason").fill("A burst main has flooded the ED")
         nurse.locator("#form button").click()
         officer.locator("#alarms").get_by_text("burst main").wait_for()
-        officer.get_by_role("link", name="Approve").wait_for()
+        officer.get_by_role("link", name="Approve", exact=True).wait_for()
         save(officer, "on-call")
 
 
