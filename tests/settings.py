@@ -19,6 +19,7 @@ from edstatus.settings import DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 PAGE_BY_EMAIL = True
+WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in use: an in-memory database locks differently.
     DATABASES["default"]["TEST"] = {"NAME": f"{_scratch}/test.sqlite3"}

@@ -1,34 +1,16 @@
 """Every route, by every method, as every role. A route that is not listed here fails the test."""
 
 import re
+from copy import deepcopy
 
 import pytest
-from django.core.files.base import ContentFile
 from django.db import transaction
 from django.test import Client
 from django.urls import URLResolver, get_resolver
 
-from destinations.calls.services.intake import take_call
-from destinations.demo.dispatch import with_plan
-from destinations.medalerts.services.incidents import declare
-from destinations.medalerts.services.registration import register
-from destinations.offload.services.review import dispute
-from destinations.records.selectors import departures
-from destinations.records.services import complain, file_policy
-from destinations.transports.models import Shift, Unit
-from destinations.transports.services.decisions import recommend
-from destinations.transports.services.requests import ask_to_leave_county
-from edstatus.accounts.services import create_token
 from edstatus.audit.models import Entry
-from edstatus.county import loader
-from edstatus.county.services import load_version
-from edstatus.hospitals.services import advisories, alerts, closures
-from edstatus.oncall.services import contact_on_call
-from edstatus.paging import services as paging
-from notifications.models import Delivery
-from notifications.services import send
-from tests.support.cast import ADULT, api, browser, confirm, decide, make_user, report, start
-from tests.support.epcr import export, imported
+from tests.support.cast import api, browser
+from tests.support.records import records
 
 # `nurse` and `wall` belong to the hospital in each address. `other_nurse` does not.
 ADMIN = {"admin"}
@@ -328,7 +310,6 @@ ROUTES = {
     "api/v1/decisions/<pk>/": DECIDERS,
 }
 
-EXCEPTION = {"facility": "Burn centre", "arrangements": "Agreed by phone", "impression": "Stable"}
 # The hospital's bed count (standing alone, and not as an id), its undecided request, and its patient's name.
 SECRET = re.compile(r'(?<![\w./-])(?<!"id":)497(?![\w/-])|Undecided|Private Name')
 
@@ -352,67 +333,23 @@ def methods(view):
     return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view.view_class, name)]
 
 
-@pytest.fixture
-def records(cast):
-    """What `<pk>` stands for, by the first part of the address."""
-    report(cast.nurse, cast.mercy, staffed_beds=497)
-    incident = declare(actor=cast.supervisor, title="Crash", patients={})
-    register(actor=cast.nurse, incident=incident, hospital=cast.mercy, tag="T1", name="Private Name")
-    batch = imported(cast, export([("R1", "Mercy Hospital", "2026-02-01 13:00", "2026-02-01 13:45")]))
-    second = make_user("second-crew", "crew", cast.provider)
-    Shift.objects.create(user=second, unit=Unit.objects.create(provider=cast.provider, name="Medic 2", level="als"))
-    confirm(second, decide(second, requested="heart"), "mercy", reason="Traffic")
-    load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
-    call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
-    call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
-    return {
-        "calls": call,
-        "imports": batch,
-        "offload": (offload := batch.offloads.get()),
-        "disputes": dispute(actor=cast.nurse, offload=offload, reason="Undecided"),
-        "departures": departures(None).get(),
-        "policies": file_policy(actor=cast.nurse, hospital=cast.mercy, pdf=ContentFile(b"%PDF-1.4 %%EOF")),
-        "complaints": complain(actor=cast.on_call, day=offload.day, text="Undecided", hospital=cast.mercy),
-        "training": cast.crew,
-        "med-alerts": incident,
-        "roster": cast.duty,
-        "gateways": (
-            gateway := paging.add_gateway(actor=cast.admin, name="Carrier", url="snpp://ems:hunter2@127.0.0.1:9")
-        ),
-        "addresses": paging.add_address(actor=cast.crew, gateway=gateway, value="5550101"),
-        "pagers": paging.add_pager(
-            actor=cast.admin, name="Fleet", url="snpp://ems:hunter2@127.0.0.1:9/5550100", topics=["status"]
-        ),
-        "deliveries": Delivery.objects.first(),
-        "tokens": create_token(actor=cast.crew, name="Mine")[0],
-        "accounts": cast.supervisor,
-        "advisories": advisories.post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down"),
-        "closures": closures.request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Undecided"),
-        "update-alerts": alerts.issue_alert(actor=cast.on_call),
-        "contacts": contact_on_call(actor=cast.nurse, text="Help", urgent=True),
-        "decisions": (decision := recommend(actor=cast.crew, question=ADULT)),
-        "routing-requests": ask_to_leave_county(actor=cast.crew, decision=decision, **EXCEPTION),
-        "transports": start(cast),
-        "units": cast.unit,
-        "pages": send(to=[cast.crew], kind="status", text="For the crew"),
-    }
-
-
 def test_no_route_is_unknown():
     assert {route for route, _ in routes()} == set(ROUTES)
 
 
 @pytest.mark.parametrize("role", sorted(PUBLIC))
-def test_a_role_reaches_only_what_it_may(cast, records, role):
-    user, saw_secret = getattr(cast, role, None), False
+def test_a_role_reaches_only_what_it_may(cast, role):
+    user, named, saw_secret = getattr(cast, role, None), records(cast), False
+    by_token, by_cookie = (api(user), browser(user)) if user else (Client(), Client())
+    signed_in = by_cookie.cookies
     for route, view in routes():
-        record = records.get(route.removeprefix("api/v1/").replace("calls/units", "units").split("/")[0])
+        record = named.get(route.removeprefix("api/v1/").replace("calls/units", "units").split("/")[0])
         address = f"/{route}".replace("<slug>", "mercy").replace("<number>", "1")
         address = address.replace("<quarter>/<key>", "2026-Q1/6-mercy")
         address = address.replace("<pk>", str(record and record.pk))
         for method in methods(view):
             with transaction.atomic():
-                client = Client() if user is None else api(user) if route.startswith("api/") else browser(user)
+                client, by_cookie.cookies = by_token if route.startswith("api/") else by_cookie, deepcopy(signed_in)
                 entries = changes().count()
                 answer = getattr(client, method)(address, **{"asgi.scope": {}})
                 changed = changes().count() != entries

@@ -4,8 +4,9 @@ import signal
 from playwright.sync_api import expect
 
 from edstatus.county import loader
-from tests.support.portal import Portal, eventually
+from tests.support.portal import Portal
 from tests.support.steps import COUNT_TONES, press
+from tests.support.waiting import eventually
 
 
 def score(page, slug):

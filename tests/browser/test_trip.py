@@ -4,8 +4,9 @@ from datetime import UTC, datetime
 
 from playwright.sync_api import expect
 
-from tests.support.portal import Portal, eventually
+from tests.support.portal import Portal
 from tests.support.steps import COUNT_TONES, fill_census, press
+from tests.support.waiting import eventually
 
 
 def ask(crew, hospital=None):

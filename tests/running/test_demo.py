@@ -7,8 +7,9 @@ from contextlib import ExitStack
 import pytest
 
 from tests.support.cast import ADULT
-from tests.support.portal import Portal, eventually, next_event
+from tests.support.portal import Portal, next_event
 from tests.support.smtp import MailServer, free_port
+from tests.support.waiting import eventually
 
 
 def test_the_accounts_are_private_and_ready(portal, kern):

@@ -18,8 +18,9 @@ import pytest
 
 from tests.support.cast import ADULT, census
 from tests.support.paging import Gateway
-from tests.support.portal import MANAGE, Portal, eventually
+from tests.support.portal import MANAGE, Portal
 from tests.support.programs import Postgres, Redis
+from tests.support.waiting import eventually
 
 HOSPITALS = {"mercy": "Mercy Hospital", "heart": "Bakersfield Heart Hospital", "delano": "Delano Regional"}
 PAGER = "5550100"

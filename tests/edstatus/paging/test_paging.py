@@ -9,7 +9,7 @@ from notifications import senders
 from notifications.models import Address, Attempt, Delivery
 from tests.support.cast import api, browser, close, pages, report
 from tests.support.paging import Gateway, drain, phone
-from tests.support.portal import eventually
+from tests.support.waiting import eventually
 
 CHOICES = "/api/v1/me/paging/"
 
