@@ -13,6 +13,7 @@ from edstatus.audit.services import record
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.inbox.selectors import FIELD_AUDIENCE, inbox
+from edstatus.inbox.signals import acknowledging
 from notifications import services as notifications
 from notifications.addressing import Person
 from notifications.models import Message, Page
@@ -61,6 +62,7 @@ def acknowledge(*, actor: User, message_id: int) -> Page:
     require(actor, PEOPLE)
     if (message := inbox(actor).filter(pk=message_id).first()) is None:
         raise Page.DoesNotExist
+    acknowledging.send(Page, actor=actor, message=message)
     mine, _ = actor.pages.get_or_create(message=message)
     if notifications.acknowledge(mine):
         record(actor, "page.acknowledged", mine.message.kind, after={"page": mine.message.text})

@@ -9,7 +9,7 @@ from typing import Literal
 from edstatus.county.geography import Frozen
 
 Mode = Literal["emergency", "downgraded"]
-Audience = Literal["units", "group", "supervisors"]
+Audience = Literal["units", "group", "everyone", "supervisors"]
 Equipment = Literal["any", "als", "bls", "critical_care_team", "critical_care", "bariatric", "mental_health"]
 # Every entry must hold. `a|b` is either fact, and a leading `!` is neither.
 Conditions = tuple[str, ...]

@@ -83,9 +83,12 @@ def page_audience(now: Situation, audience: str, text: str) -> None:
     supervisors = with_role({Role.SUPERVISOR}) or on_call_staff()
     if audience != "units":
         raise_alarm(supervisors, "call", text, alarm=f"call:{now.call.pk}", link=address_of(now.call))
-    if audience == "group":
+    if audience in ("group", "everyone"):
         others = with_role({Role.CREW}).exclude(shift__unit__in=[each.unit for each in now.sent if each.active])
-        page(others, "call", text, urgent=True, series=f"call:{now.call.pk}", link=reverse("calls"))
+        off_duty_too = audience == "everyone"
+        page(
+            others, "call", text, urgent=True, insist=off_duty_too, series=f"call:{now.call.pk}", link=reverse("calls")
+        )
 
 
 def alarm_dispatch(call: Call, text: str, about: str, to: Iterable[User] = ()) -> None:

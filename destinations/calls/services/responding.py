@@ -1,5 +1,6 @@
 """A unit's own times and position, and the join with its transport."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -9,7 +10,7 @@ from django.utils import timezone
 
 from destinations.calls import fleet, selectors
 from destinations.calls.models import Assignment, Call, Certificate, Post
-from destinations.calls.services.common import address_of, lock, move, redraw, replan, take
+from destinations.calls.services.common import address_of, alarm_of, lock, move, redraw, replan, take
 from destinations.calls.services.dispatching import finish
 from destinations.calls.situation import Situation
 from destinations.transports.models import Event, Transport, Unit
@@ -20,6 +21,7 @@ from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_of
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
+from notifications.models import Message
 
 Step = Assignment.Step
 
@@ -50,6 +52,14 @@ def stamp(*, actor: User, call: Call, assignment: Assignment, step: str) -> None
     if assignment.arrived and call.point:
         _place(assignment.unit, call.point)
     _carry_on(actor, call)
+
+
+def take_up_call(actor: User, message: Message, **kwargs: Any) -> None:
+    """A crew that acknowledges a new call's page has acknowledged the call, and dispatch must know."""
+    mine = selectors.own_assignment(actor) if message.kind == "call" else None
+    if mine and message.alarm == alarm_of(mine):
+        with suppress(Conflict):  # it is further on than that
+            stamp(actor=actor, call=mine.call, assignment=mine, step=Step.ACKNOWLEDGED)
 
 
 def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:

@@ -4,10 +4,10 @@ from destinations.calls import plans
 from destinations.calls.models import Certificate
 from destinations.calls.services import dispatching, intake
 from edstatus.core.errors import Conflict
-from edstatus.paging.services import add_address, add_gateway
+from edstatus.paging.services import add_address, add_gateway, set_preference
 from notifications import outbox
 from notifications.channels.base import PassingFailure
-from tests.support.cast import alarms, browser, pages
+from tests.support.cast import alarms, api, browser, make_user, pages
 
 
 def reprioritize(desk, priority, asker):
@@ -190,6 +190,26 @@ def test_rice_16_the_numeric_fallback_comes_at_the_first_failure(desk, cast):
         True,
         ["dispatch"],
     )
+
+
+def test_rice_17_2_off_duty_staff_are_paged_only_when_called_in(desk, cast):
+    resting = make_user("resting", "crew", cast.provider)
+    set_preference(actor=resting, on_duty=False)
+    desk.under("rice").take()
+    desk.send()
+    assert not resting.deliveries.exists()
+    desk.mark("call_in")
+    assert "calls in off-duty staff" in resting.deliveries.get().message.text
+
+
+def test_a_crew_that_acknowledges_a_calls_page_has_acknowledged_the_call(desk, cast):
+    desk.under("pinellas").take()
+    desk.send()
+    address = f"/api/v1/pages/{cast.crew.pages.latest('pk').message_id}/acknowledge/"
+    assert api(cast.crew).post(address).json()["acknowledged_at"]
+    assert (desk.unit("Medic 1").step, alarms(cast.crew)) == ("acknowledged", [])
+    desk.stamp("Medic 1", "en_route")
+    assert (api(cast.crew).post(address).status_code, desk.unit("Medic 1").step) == (200, "en_route")
 
 
 def test_rice_17_3_with_no_unit_free_the_caller_chooses(desk):
