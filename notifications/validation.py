@@ -95,6 +95,8 @@ def _split(url: str) -> tuple[str, SplitResult]:
         usable = False
     if not usable:
         raise ValueError("The URL's host or port cannot be read.")
+    if not parts.scheme:
+        raise ValueError("Begin the URL with its kind, such as snpp:// or wctp://.")
     if channel in ("snpp", "wctp") and not re.fullmatch(
         r"[!-~]*", unquote(f"{parts.username or ''}{parts.password or ''}")
     ):

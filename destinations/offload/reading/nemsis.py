@@ -1,7 +1,7 @@
 """A NEMSIS 3 EMSDataSet, one report in memory at a time."""
 
 from collections.abc import Iterator
-from typing import IO
+from typing import IO, Any
 
 from lxml import etree
 
@@ -18,7 +18,7 @@ _ROOT, _REPORT = f"{NEMSIS}EMSDataSet", f"{NEMSIS}PatientCareReport"
 
 def reports(file: IO[bytes], name: str) -> Iterator[tuple[int, dict[str, str]]]:
     """Each one's line, and what it has of `ELEMENTS`."""
-    lean = {"remove_comments": True, "remove_blank_text": True, "collect_ids": False}
+    lean: dict[str, Any] = {"remove_comments": True, "remove_blank_text": True, "collect_ids": False}
     parser = etree.XMLPullParser(
         ("start", "end"), tag=(_ROOT, _REPORT), resolve_entities=False, no_network=True, **lean
     )
