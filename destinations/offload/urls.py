@@ -1,6 +1,8 @@
 from django.urls import path
 
-from destinations.offload import api
+from destinations.offload.api import imports as imports_api
+from destinations.offload.api import reports as reports_api
+from destinations.offload.api import review as review_api
 from destinations.offload.views import imports, reports, review
 
 urlpatterns = [
@@ -17,9 +19,15 @@ urlpatterns = [
     path("imports/<int:pk>/", imports.Import.as_view(), name="import"),
     path("imports/<int:pk>/undo/", imports.undo, name="undo-import"),
     path("imports/<int:pk>/discard/", imports.discard, name="discard-import"),
-    path("api/v1/apot/", api.Apot.as_view()),
-    path("api/v1/offload/", api.Offloads.as_view()),
-    path("api/v1/offload/<int:pk>/dispute/", api.dispute),
-    path("api/v1/disputes/", api.Disputes.as_view()),
-    path("api/v1/disputes/<int:pk>/decide/", api.decide),
+    path("api/v1/apot/", reports_api.Apot.as_view()),
+    path("api/v1/offload/", reports_api.Offloads.as_view()),
+    path("api/v1/offload/<int:pk>/dispute/", reports_api.dispute),
+    path("api/v1/disputes/", reports_api.Disputes.as_view()),
+    path("api/v1/disputes/<int:pk>/decide/", reports_api.decide),
+    path("api/v1/review/", review_api.Review.as_view()),
+    path("api/v1/review/<str:quarter>/<str:key>/", review_api.Finding.as_view()),
+    path("api/v1/imports/", imports_api.Imports.as_view()),
+    path("api/v1/imports/destinations/", imports_api.Destinations.as_view()),
+    path("api/v1/imports/<int:pk>/", imports_api.OneImport.as_view()),
+    *(path(f"api/v1/imports/<int:pk>/{name}/", view) for name, view in imports_api.STEPS.items()),
 ]

@@ -1,13 +1,25 @@
+from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from destinations.records import selectors, services
-from edstatus.accounts.roles import EMS, PEOPLE
-from edstatus.core.api import ApiView, Serializer, lists, step
+from destinations.records.models import Policy
+from edstatus.accounts.roles import EMS, PEOPLE, REPORTERS
+from edstatus.audit.services import record
+from edstatus.core.api import ApiView, FileView, Serializer, UploadView, lists, step
 from edstatus.core.api_input import Day
+from edstatus.core.limits import ROOM_FOR_THE_FORM
+from edstatus.hospitals.selectors import hospital_for
 from edstatus.hospitals.serializers import hospital_field
+
+
+class PolicySerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    pdf = serializers.FileField(write_only=True)
+    filed_by = serializers.CharField(source="filed_by.username", read_only=True)
+    filed_at = serializers.DateTimeField(read_only=True)
 
 
 class ComplaintSerializer(Serializer):
@@ -24,6 +36,34 @@ class OutcomeSerializer(Serializer):
 
 class TrainingSerializer(Serializer):
     day = Day()
+
+
+class Policies(UploadView):
+    roles = REPORTERS
+    largest_body = services.LARGEST_PDF + ROOM_FOR_THE_FORM
+
+    @lists(PolicySerializer)
+    def get(self, request: Request, slug: str) -> Response:
+        """A hospital's internal status policies. The newest is in force."""
+        filed = Policy.objects.filter(hospital=hospital_for(self.user, slug))
+        return self.paged(filed.defer("pdf").select_related("filed_by"), PolicySerializer)
+
+    @extend_schema(request=PolicySerializer, responses={201: PolicySerializer})
+    def post(self, request: Request, slug: str) -> Response:
+        hospital = hospital_for(self.user, slug)
+        policy = services.file_policy(actor=self.user, hospital=hospital, **self.read(PolicySerializer))
+        return Response(PolicySerializer(policy).data, status=201)
+
+
+class PolicyFile(FileView):
+    roles = REPORTERS
+
+    @extend_schema(responses={(200, "application/pdf"): bytes})
+    def get(self, request: Request, pk: int) -> HttpResponse:
+        """Every download is logged."""
+        policy = selectors.policy_for(self.user, pk)
+        record(self.user, "export.downloaded", policy.hospital, after={"report": str(policy)})
+        return HttpResponse(bytes(policy.pdf), "application/pdf", headers={"Content-Disposition": "attachment"})
 
 
 class Complaints(ApiView):

@@ -17,6 +17,8 @@ urlpatterns = [
     path("training/", files.TrainingList.as_view(), name="training"),
     path("training/<int:pk>/", files.RecordTraining.as_view(), name="record-training"),
     path("accounts/import/", files.ImportStaff.as_view(), name="import-staff"),
+    path("api/v1/hospitals/<slug:slug>/policies/", api.Policies.as_view()),
+    path("api/v1/policies/<int:pk>/", api.PolicyFile.as_view()),
     path("api/v1/complaints/", api.Complaints.as_view()),
     path("api/v1/complaints/<int:pk>/close/", api.close_complaint),
     path("api/v1/training/<int:pk>/", api.record_training),

@@ -4,15 +4,17 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from hashlib import sha256
 from typing import Any, ClassVar, cast
 
+from django.core.files.uploadedfile import UploadedFile
 from django.db.models import Model, QuerySet
 from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.exceptions import NotFound, ValidationError
 from rest_framework.pagination import Cursor, CursorPagination
-from rest_framework.parsers import BaseParser
+from rest_framework.parsers import BaseParser, MultiPartParser
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -88,6 +90,10 @@ class ApiView(APIView):
         page = paginator.paginate_queryset(rows, self.request)
         return Response({"results": serializer(page, many=True).data, "next": paginator.get_next_link()})
 
+    def _sent(self) -> object:
+        """What a repeat must match."""
+        return self.request.data
+
     def _post_once(self, post: Callable[..., Response], request: Request, **kwargs: Any) -> Response:
         key = request.headers["Idempotency-Key"]
         if len(key) > LONGEST_KEY or not key.isprintable():
@@ -99,8 +105,25 @@ class ApiView(APIView):
             secrets.update({name: response.data[name] for name in self.secret_fields})
             return {"status": response.status_code, "body": {**response.data, **dict.fromkeys(secrets)}}
 
-        result = once(user_id=self.user.pk, key=key, request=fingerprint(request.path, request.data), action=act)
+        result = once(user_id=self.user.pk, key=key, request=fingerprint(request.path, self._sent()), action=act)
         return Response(result["body"] | secrets, status=result["status"])
+
+
+class UploadView(ApiView):
+    """For a body of files, as multipart/form-data."""
+
+    parser_classes = (MultiPartParser,)
+
+    def _sent(self) -> object:
+        return [(name, each.name, _digest(each)) for name, files in self.request.FILES.lists() for each in files]
+
+
+def _digest(file: UploadedFile) -> str:
+    digest = sha256()
+    for chunk in file.chunks():
+        digest.update(chunk)
+    file.seek(0)
+    return digest.hexdigest()
 
 
 class FileView(ApiView):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta
+from functools import partial
 
 from django.core.management.color import no_style
 from django.db import connection
@@ -17,7 +18,7 @@ from destinations.demo.dispatch import with_plan
 from destinations.medalerts.services.planning import replan
 from destinations.medalerts.services.polls import answer
 from destinations.medalerts.services.scene import recount
-from destinations.offload.models import Dispute
+from destinations.offload.models import Batch, Dispute
 from destinations.transports.models import RoutingRequest, Transport, Unit
 from destinations.transports.services.requests import ask_for_order
 from edstatus.county import loader
@@ -25,6 +26,7 @@ from edstatus.county.geography import Point
 from edstatus.county.selectors import current_version
 from notifications.models import Delivery
 from tests.support.cast import ADULT, DOWNTOWN, census, decide
+from tests.support.epcr import export, uploaded
 from tests.support.paging import phone
 from tests.support.records import EXCEPTION, records
 
@@ -210,7 +212,26 @@ class Examples:
 
     def _reports(self):
         today, period = timezone.now().date() - timedelta(days=1), {"period": "2026-Q1"}
+        rows = [("R2", "Elsewhere General", "2026-02-02 13:00", "2026-02-02 13:45")]
+        latest, step = {"id": lambda: Batch.objects.latest("pk").pk}, "POST imports/{{id}}/{}/".format
+        read = partial(uploaded, self.cast, export(rows))
+        unreadable = partial(uploaded, self.cast, export(rows, header=("A", "B", "C", "D")))
         return {
+            "POST imports/": by("admin", files=[export(rows)]),
+            "GET imports/{id}/": Example(after=(read,), path=latest),
+            step("columns"): Example("admin", {"arrived": "C", "transferred": "D"}, (unreadable,), latest),
+            step("confirm"): Example(after=(read,), path=latest),
+            step("discard"): Example(after=(read,), path=latest),
+            "GET imports/destinations/": by("admin", step("confirm")),
+            "POST imports/destinations/": by(
+                "admin", destination=self.records["offload"].destination_id, hospital="heart"
+            ),
+            "GET review/": Example(query=period),
+            "POST review/": by("admin", kind=3, hospital="mercy", day=today.isoformat(), text="Worse while waiting"),
+            "PUT review/{quarter}/{key}/": Example(
+                body={"finding": "Short of staff"}, path={"quarter": "2026-Q1", "key": "6-mercy"}
+            ),
+            "POST hospitals/{slug}/policies/": by("nurse", pdf=b"%PDF-1.4 %%EOF"),
             "GET apot/": Example(query=period),
             "GET offload/": Example(query=period),
             "POST offload/{id}/dispute/": by("nurse", Dispute.objects.all().delete, reason="Wrong"),

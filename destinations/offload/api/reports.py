@@ -11,7 +11,7 @@ from destinations.offload.models import Dispute
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
-from edstatus.hospitals.views.reports import PeriodForm
+from edstatus.hospitals.views.reports import PeriodForm, QuarterForm
 
 HOSPITAL = OpenApiParameter("hospital", description="A slug. An ED gets its own.")
 PERIOD = OpenApiParameter("period", description="Such as `2026-02` or `2026-Q1`; or `week` or `year`, up to today.")
@@ -35,9 +35,10 @@ class ApotSerializer(Serializer):
 
 class Scoped(ApiView):
     roles = REPORTERS
+    form_class: type[QuarterForm] = PeriodForm
 
-    def scope(self) -> PeriodForm:
-        form = PeriodForm(self.user, self.request.query_params)
+    def scope(self) -> QuarterForm:
+        form = self.form_class(self.user, self.request.query_params)
         if not form.is_valid():
             raise ValidationError(dict(form.errors.as_data()))
         return form

@@ -1,0 +1,78 @@
+from django.http import Http404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from destinations.offload.api.reports import HOSPITAL, Scoped
+from destinations.offload.models import Sentinel
+from destinations.offload.sentinels import review_list
+from destinations.offload.services import review
+from edstatus.accounts.roles import EMS
+from edstatus.core.api import ApiView, Serializer
+from edstatus.core.api_input import Day
+from edstatus.core.periods import Period
+from edstatus.hospitals.serializers import hospital_field
+from edstatus.hospitals.views.reports import QuarterForm
+
+QUARTER = OpenApiParameter("period", description="Such as `2026-Q1`. The present quarter by default.")
+
+
+class FindingSerializer(Serializer):
+    finding = serializers.CharField(help_text="The hospital can read this.")
+
+
+class SentinelSerializer(FindingSerializer):
+    quarter = serializers.SerializerMethodField()
+    key = serializers.CharField()
+    kind = serializers.ChoiceField(Sentinel.Kind.choices)
+    hospital = serializers.CharField(source="hospital.slug", allow_null=True, help_text="Null for the county.")
+    text = serializers.CharField()
+
+    def get_quarter(self, event: Sentinel) -> str:
+        return Period.quarter_of(event.quarter).key
+
+
+class ReviewSerializer(Serializer):
+    events = SentinelSerializer(many=True)
+
+
+class NewSentinelSerializer(Serializer):
+    kind = serializers.ChoiceField([(each.value, each.label) for each in Sentinel.ENTERED])
+    hospital = hospital_field()
+    day = Day()
+    text = serializers.CharField()
+
+
+class Review(Scoped):
+    posters = EMS
+    form_class = QuarterForm
+
+    @extend_schema(parameters=[HOSPITAL, QUARTER], responses=ReviewSerializer)
+    def get(self, request: Request) -> Response:
+        """A quarter's sentinel events: those that the records show, and those that were entered."""
+        form = self.scope()
+        return Response(ReviewSerializer({"events": review_list(form.span, form.chosen)}).data)
+
+    @extend_schema(request=NewSentinelSerializer, responses={201: SentinelSerializer})
+    def post(self, request: Request) -> Response:
+        values = self.read(NewSentinelSerializer)
+        event = review.enter_event(actor=self.user, **values | {"kind": str(values["kind"])})
+        return Response(SentinelSerializer(event).data, status=201)
+
+
+class Finding(ApiView):
+    roles = EMS
+
+    @extend_schema(request=FindingSerializer, responses=SentinelSerializer)
+    def put(self, request: Request, quarter: str, key: str) -> Response:
+        review.record_finding(actor=self.user, event=_event(quarter, key), **self.read(FindingSerializer))
+        return Response(SentinelSerializer(_event(quarter, key)).data)
+
+
+def _event(quarter: str, key: str) -> Sentinel:
+    try:
+        events = review_list(Period.quarter_of(Period.named(quarter).last), None)
+        return next(each for each in events if each.key == key)
+    except (ValueError, StopIteration):
+        raise Http404 from None
