@@ -3,6 +3,8 @@
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, RequestDataTooBig, ValidationError
+from django.http import BadHeaderError
+from rest_framework.renderers import JSONRenderer
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
@@ -10,6 +12,10 @@ from edstatus.core.errors import Conflict
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    # The OpenAPI description answers in YAML, but refuses as every other route does.
+    context["request"].accepted_renderer, context["request"].accepted_media_type = JSONRenderer(), "application/json"
+    if isinstance(error, BadHeaderError):
+        return Response({"detail": "A line break is not allowed here."}, status=400)
     if isinstance(error, Conflict):
         return Response({"detail": str(error)}, status=409)
     if isinstance(error, RequestDataTooBig):

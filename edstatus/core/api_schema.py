@@ -65,7 +65,5 @@ class Schema(AutoSchema):
 
     def _refusal(self, status: int) -> dict[str, Any]:
         shape = {"anyOf": [_named("Faults"), _named("Refusal")]} if status == 400 else _named("Refusal")
-        # A view refuses in whichever form it answers in. What refuses before the view always uses JSON.
-        forms = dict.fromkeys([JSON, *self.map_renderers("media_type")])
-        described = {"description": REFUSALS[status], "content": {each: {"schema": shape} for each in forms}}
+        described = {"description": REFUSALS[status], "content": {JSON: {"schema": shape}}}
         return described | ({"headers": HEADERS[status]} if status in HEADERS else {})

@@ -36,6 +36,11 @@ def test_a_cursor_that_the_portal_did_not_give_is_refused(cast, cursor):
     assert (answer.status_code, list(answer.json())) == (400, ["cursor"])
 
 
+def test_the_description_refuses_a_version_that_would_break_its_file_name(cast):
+    answer = api(cast.admin).get("/api/v1/schema/", {"version": "\r\n"})
+    assert (answer.status_code, list(answer.json())) == (400, ["detail"])
+
+
 def test_a_call_never_reads_no_as_a_tick_or_a_list_as_an_address(cast):
     load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
     answer = api(cast.dispatcher).post("/api/v1/calls/", {"address": ["1 Main St"], "unsecured": "no"})

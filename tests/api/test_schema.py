@@ -65,6 +65,7 @@ def test_every_operation_answers_as_the_schema_says(cast, subtests, settings):
     assert caller.document["openapi"] == "3.1.0"
     caller.schema.validate()
     assert examples.listed.keys() <= caller.operations.keys()
+    assert caller.send(caller.example(SCHEMA), "admin", headers={"Authorization": ""}).status_code == 401
     for name in (each for each in caller.operations if each != SCHEMA and re.search(ONLY, each)):
         with subtests.test(name), rolled_back():
             caller.prepare(name)
