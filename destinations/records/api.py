@@ -63,7 +63,8 @@ class PolicyFile(FileView):
         """Every download is logged."""
         policy = selectors.policy_for(self.user, pk)
         record(self.user, "export.downloaded", policy.hospital, after={"report": str(policy)})
-        return HttpResponse(bytes(policy.pdf), "application/pdf", headers={"Content-Disposition": "attachment"})
+        disposition = f'attachment; filename="policy-{policy.pk}.pdf"'
+        return HttpResponse(bytes(policy.pdf), "application/pdf", headers={"Content-Disposition": disposition})
 
 
 class Complaints(ApiView):
