@@ -28,6 +28,7 @@ drills: .venv/dev
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks $(ARGS)
+	$(if $(ARGS),,$(BIN)/python -m benchmarks.allocation)
 
 screenshots: .venv/dev
 	$(BIN)/python docs/screenshots.py

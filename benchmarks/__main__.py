@@ -11,10 +11,11 @@ from importlib import import_module
 import django
 import pytest
 
+from benchmarks.figures import table
 from tests.support.programs import Postgres, Redis
 
 # In this order, since the last two make the county larger.
-PARTS = ("allocation", "screens", "restart", "answers", "pagers", "importing", "ageing", "large_county")
+PARTS = ("screens", "restart", "answers", "pagers", "importing", "ageing", "large_county")
 LONGEST_SECONDS = 20 * 60
 
 
@@ -40,7 +41,7 @@ def main() -> None:
         django.setup()
         from benchmarks.rig import prepared
 
-        with prepared() as rig:
+        with prepared() as rig, table():
             for part in PARTS:
                 if part in chosen:
                     import_module(f"benchmarks.{part}").run(rig)

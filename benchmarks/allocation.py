@@ -52,7 +52,7 @@ def measure(problem: Problem, where: Assignments) -> tuple[float, ...]:
     )
 
 
-def run(rig: object) -> None:
+def main() -> None:
     allocate(invent(0, patients=10, hospitals=3))  # loads the solver
     for patients, hospitals in SIZES:
         problems = [invent(seed, patients=patients, hospitals=hospitals) for seed in range(SEEDS)]
@@ -70,3 +70,7 @@ def run(rig: object) -> None:
             peak, centre, parted, sickest, everyone = map(mean, zip(*results, strict=True))
             say(f"| {name} | {peak:.2f} | {centre:.0f}% | {parted:.0f}% | {sickest:.1f} | {everyone:.1f} |")
         say(f"\nThe plan took a median of {median(seconds):.2f} s, and at most {max(seconds):.2f} s.\n")
+
+
+if __name__ == "__main__":
+    main()

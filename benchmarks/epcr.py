@@ -15,7 +15,7 @@ _READ = """<eRecord><eRecord.01>{number}</eRecord.01></eRecord>
 
 
 def _unread() -> str:
-    """480 elements, one in eight of them nil."""
+    """480 elements, some of them nil."""
 
     def element(n: int) -> str:
         name = f"eVitals.{n:02}"

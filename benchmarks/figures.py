@@ -2,8 +2,11 @@
 
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from statistics import median
+
+_notes: list[str] = []
 
 
 def timed(work: Callable[[], object]) -> float:
@@ -27,7 +30,19 @@ def say(text: str) -> None:
     sys.stdout.flush()
 
 
+def note(text: str) -> None:
+    """Printed beneath the table."""
+    _notes.append(text)
+
+
 def compare(work: str, seconds: float, floor: float, target: float) -> None:
     ratio = seconds / floor
-    verdict = "met" if ratio <= target else "NOT MET"
-    say(f"| {work} | {spoken(seconds)} | {spoken(floor)} | {ratio:.2f} | {target:g}, {verdict} |")
+    verdict = "met" if ratio <= target else "**not met**"
+    say(f"| {work} | {spoken(seconds)} | {spoken(floor)} | {ratio:.2f} | {target:g}: {verdict} |")
+
+
+@contextmanager
+def table() -> Iterator[None]:
+    say("| Work | Portal | Floor | Ratio | Target |\n|---|---|---|---|---|")
+    yield
+    say("".join(f"\n- {each}" for each in _notes))

@@ -1,4 +1,4 @@
-"""20,000 NEMSIS records: by the command, against the floor; and by upload, while crews ask where to go."""
+"""20,000 NEMSIS records: by the command, against the floor; and by a worker, while crews ask where to go."""
 
 import subprocess
 import sys
@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.files.uploadedfile import UploadedFile
 
 from benchmarks import answers, epcr
-from benchmarks.figures import compare, say
+from benchmarks.figures import compare, note
 from benchmarks.rig import EDSTATUS, ROOT, Rig, status
 from destinations.offload.models import Batch, Offload
 from destinations.offload.services import imports
@@ -25,7 +25,7 @@ def run(rig: Rig) -> None:
     seconds, memory = _import(path, RECORDS)
     floor, _ = _process(sys.executable, "-m", "benchmarks.epcr", str(path))
     compare(f"Importing {RECORDS:,} NEMSIS records ({path.stat().st_size >> 20} MB)", seconds, floor, 2)
-    say(f"The import held at most {memory} MB, against {memory_for_few} MB for {RECORDS // 10:,} records.")
+    note(f"The import held at most {memory} MB, against {memory_for_few} MB for {RECORDS // 10:,} records.")
 
     admin = User.objects.get(username="admin")
     with epcr.write(path, RECORDS).open("rb") as file:

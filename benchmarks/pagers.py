@@ -7,11 +7,12 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
 
-from benchmarks.figures import compare, say, spoken, timed
+from benchmarks.figures import compare, note, spoken, timed
 from benchmarks.rig import Rig
 from edstatus.accounts.models import User
 from edstatus.paging import services
 from notifications.models import Address
+from notifications.senders import MOST_AT_ONCE
 from tests.support.paging import Gateway
 
 PAGERS, ROUNDS = 500, 3
@@ -50,11 +51,14 @@ def run(rig: Rig) -> None:
         for score in range(50, 50 + ROUNDS):
             saves.append(timed(partial(rig.report, score)))
             times.append(saves[-1] + timed(gateway.wait_for_all))
-            with ThreadPoolExecutor(gateway.most_at_once) as senders:
+            with ThreadPoolExecutor(MOST_AT_ONCE) as senders:
                 senders.map(partial(_page, gateway.server_address[1]), numbers)
                 floors.append(timed(gateway.wait_for_all))
-        compare(f"{PAGERS} pagers, {gateway.most_at_once} at a time", median(times), median(floors), 1.5)
-        say(f"The update that paged them was saved in {spoken(median(saves))}.")
+        compare(f"{PAGERS} pagers", median(times), median(floors), 1.5)
+        note(
+            f"The update that paged {PAGERS} pagers was saved in {spoken(median(saves))}. "
+            f"The gateway had at most {gateway.most_at_once} pages at once."
+        )
     Address.objects.update(active=False)
 
 

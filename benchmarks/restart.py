@@ -6,20 +6,23 @@ from contextlib import closing, suppress
 from functools import partial
 from random import Random
 
-from benchmarks.figures import say, spoken, timed
+from benchmarks.figures import note, spoken, timed
 from benchmarks.rig import Rig
-from benchmarks.screens import LIVE, stream_request
+from benchmarks.screens import LIVE, request
+from edstatus.core.navigation import landing
 
 SCREENS = 1000
 
 
 def run(rig: Rig) -> None:
-    asyncio.run(asyncio.wait_for(_restart(rig, rig.accounts.sign_in(SCREENS)), 180))
+    # The board is all on the stream. A desk also fetches its page again, on coming back.
+    desks = [landing(each) if each.is_ed_staff or each.is_ems else "" for each in rig.accounts.users]
+    asyncio.run(asyncio.wait_for(_restart(rig, rig.accounts.sign_in(SCREENS), desks), 180))
 
 
-async def _restart(rig: Rig, sessions: list[str]) -> None:
+async def _restart(rig: Rig, sessions: list[str], desks: list[str]) -> None:
     live: set[str] = set()
-    screens = [asyncio.create_task(_screen(rig.web.port, each, live)) for each in sessions]
+    screens = [asyncio.create_task(_screen(rig.web.port, *each, live)) for each in zip(sessions, desks, strict=True)]
     while len(live) < SCREENS:
         await asyncio.sleep(0.1)
     stopped = time.perf_counter()
@@ -30,28 +33,37 @@ async def _restart(rig: Rig, sessions: list[str]) -> None:
     while len(live) < SCREENS or not saves:
         saves.append(await asyncio.to_thread(timed, partial(rig.report, len(saves) % 2 + 1)))
         await asyncio.sleep(0.2)
-    say(
+    note(
         f"All {SCREENS:,} screens were live again {spoken(time.perf_counter() - stopped)} after the signal to stop; "
         f"the portal was down for {spoken(serving - stopped)} of that. "
-        f"All {len(saves)} updates sent meanwhile were saved, the slowest in {spoken(max(saves))}."
+        f"All {len(saves)} updates sent while they came back were saved, the slowest in {spoken(max(saves))}."
     )
     for each in screens:
         each.cancel()
     await asyncio.wait(screens)
 
 
-async def _screen(port: int, session: str, live: set[str]) -> None:
+async def _screen(port: int, session: str, desk: str, live: set[str]) -> None:
     random, failures = Random(session), 0
     while True:
         with suppress(OSError, asyncio.IncompleteReadError):
             reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
             with closing(writer):
-                writer.write(stream_request(session))
+                writer.write(request(session))
                 await reader.readuntil(LIVE)
                 live.add(session)
+                if desk and failures:
+                    await _fetch(port, request(session, desk))
                 failures = 0
                 while await reader.read(2**17):
                     pass
         live.discard(session)
         await asyncio.sleep(min(0.5 * 2**failures, 4) * (1 + random.random()))
         failures += 1
+
+
+async def _fetch(port: int, asking: bytes) -> None:
+    reader, writer = await asyncio.open_connection("127.0.0.1", port, limit=2**20)
+    with closing(writer):
+        writer.write(asking)
+        await reader.readuntil(b"</html>")

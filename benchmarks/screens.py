@@ -5,21 +5,22 @@ import socket
 import sys
 import time
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from statistics import median, median_low
 
 from django.db import connection
 
-from benchmarks.figures import compare, say, spoken
+from benchmarks.figures import compare, note, spoken
 from benchmarks.rig import Rig, Server, status
 
 ROUNDS = 40
 LIVE = b"event: beat"
+UVICORN = [sys.executable, "-m", "uvicorn", "--lifespan", "off", "--log-level", "error"]
 
 
-def stream_request(session: str) -> bytes:
-    return f"GET /api/v1/stream/?screen HTTP/1.1\r\nHost: localhost\r\nCookie: sessionid={session}\r\n\r\n".encode()
+def request(session: str, path: str = "/api/v1/stream/?screen") -> bytes:
+    return f"GET {path} HTTP/1.1\r\nHost: localhost\r\nCookie: sessionid={session}\r\n\r\n".encode()
 
 
 class Screens:
@@ -57,7 +58,7 @@ class Screens:
 
     def _open(self, port: int, session: str) -> int:
         line = socket.create_connection(("127.0.0.1", port))
-        line.sendall(stream_request(session))
+        line.sendall(request(session))
         self.sockets[line.fileno()] = line
         self.poll.register(line, select.EPOLLIN)
         return line.fileno()
@@ -65,34 +66,33 @@ class Screens:
 
 def run(rig: Rig) -> None:
     for count in (1000, 5000):
-        times, floors, held = measure(rig, count)
-        compare(f"An update reaches {count:,} screens", median(times), median(floors), 2)
-        say(f"With {count:,} screens the slowest update took {spoken(max(times))}. {held}")
+        (times, queued, direct), held = measure(rig, count, "queued", "direct")
+        compare(f"An update reaches {count:,} screens", median(times), median(queued), 2)
+        compare("The same, against direct writes", median(times), median(direct), 2)
+        note(f"With {count:,} screens the slowest update took {spoken(max(times))}. {held}")
 
 
-def measure(rig: Rig, count: int) -> tuple[list[float], list[float], str]:
-    """The portal's times, the floor's, and what the portal held while its screens were open."""
-    sessions, times, floors = rig.accounts.sign_in(count), [], []
-    quietly = ["--lifespan", "off", "--log-level", "error"]
-    with (
-        Server(sys.executable, "-m", "uvicorn", "benchmarks.bare:application", *quietly) as bare,
-        closing(Screens(bare, sessions)) as bare_screens,
-        closing(Screens(rig.web, sessions)) as screens,
-    ):
+def measure(rig: Rig, count: int, *floors: str) -> tuple[list[list[float]], str]:
+    """The portal's times and each floor's, and what the portal held with its screens open."""
+    sessions, times = rig.accounts.sign_in(count), [[] for _ in range(len(floors) + 1)]
+    with ExitStack() as running:
+        bare = [running.enter_context(Server(*UVICORN, f"benchmarks.bare:{each}")) for each in floors]
+        own, *theirs = (running.enter_context(closing(Screens(each, sessions))) for each in (rig.web, *bare))
         for score in range(100, 100 + ROUNDS):  # no other hospital has such a score
             sign = f"<b>{score}</b>".encode()
-            seconds, sent = _broadcast(rig.web, screens, sign, partial(rig.send_report, score))
-            times.append(seconds)
-            floors.append(_broadcast(bare, bare_screens, sign, partial(bare.send, "POST", "/", sent))[0])
-        return times, floors, _held(rig.web.process.pid)
+            seconds, sent = _broadcast(rig.web, own, sign, partial(rig.send_report, score))
+            times[0].append(seconds)
+            for server, screens, floor in zip(bare, theirs, times[1:], strict=True):
+                floor.append(_broadcast(server, screens, sign, partial(server.send, "POST", "/", sent))[0])
+        return times, _held(rig.web.process.pid)
 
 
 def _held(pid: int) -> str:
     with connection.cursor() as cursor:
         cursor.execute("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")
         return (
-            f"The web process held at most {status(pid, 'VmHWM') // 1024} MB and {status(pid, 'Threads')} threads; "
-            f"all processes together had {cursor.fetchone()[0]} database connections."
+            f"The web process peaked at {status(pid, 'VmHWM') // 1024} MB, and ended with {status(pid, 'Threads')} threads; "
+            f"the database then had {cursor.fetchone()[0]} connections."
         )
 
 

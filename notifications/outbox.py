@@ -53,11 +53,11 @@ def ready() -> QuerySet[Delivery]:
     return _unclaimed().alias(ahead=_first(earlier)).filter(ahead=None, due_at__lte=timezone.now())
 
 
-def being_drained() -> set[tuple[str, bool]]:
-    """Each lane and urgency on which several pages were taken up within the last second."""
-    fresh = Delivery.objects.filter(state=State.PENDING, leased_until__gt=timezone.now() + LEASE - timedelta(seconds=1))
-    busy = fresh.values_list("lane", "message__urgent").annotate(count=Count("pk")).filter(count__gte=4)
-    return {(lane, urgent) for lane, urgent, _ in busy}
+def being_drained() -> set[str]:
+    """Each lane on which several routine pages were taken up within the last second."""
+    just_now = timezone.now() - timedelta(seconds=1)
+    taken = Delivery.objects.filter(state=State.PENDING, message__urgent=False, log__at__gt=just_now)
+    return {lane for lane, count in taken.values_list("lane").annotate(Count("pk")) if count >= 4}
 
 
 def newer_in_series() -> QuerySet[Delivery]:

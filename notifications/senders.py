@@ -18,7 +18,7 @@ from notifications.models import Attempt
 
 logger = logging.getLogger(__name__)
 
-# For each lane and urgency, in each process. A second process joins in only when the gateway is slow.
+# For each lane and urgency, in each process. A second process leaves routine pages to the first, unless it is slow.
 MOST_AT_ONCE = 8
 
 Lane = tuple[str, bool]
@@ -38,7 +38,7 @@ def dispatch() -> list[threading.Thread]:
     started, taken = [], outbox.being_drained() if lanes else set()
     with _guard:
         for name, urgent, count in lanes:
-            if (name, urgent) in taken and not _running[name, urgent]:
+            if name in taken and not urgent and not _running[name, urgent]:
                 continue
             for _ in range(min(count, MOST_AT_ONCE - _running[name, urgent])):
                 _running[name, urgent] += 1

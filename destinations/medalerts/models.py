@@ -135,7 +135,7 @@ class Patient(models.Model):
     registered_at = models.DateTimeField(null=True)
     reminders = models.PositiveSmallIntegerField(default=0)
 
-    # These three are read and written by services/identity.py alone, which logs every view.
+    # These three are shown by services/identity.py alone, which logs every view.
     name = models.CharField(max_length=100, blank=True)
     details = models.CharField(max_length=200, blank=True)
     do_not_disclose = models.BooleanField(default=False)

@@ -2,8 +2,8 @@ from django import forms
 from django.utils import timezone
 
 from edstatus.core.forms import Form, LocalTime, day_field, text_field
+from edstatus.hospitals.reporting import ScopeForm
 from edstatus.hospitals.selectors import hospitals
-from edstatus.hospitals.views.reports import ScopeForm
 
 
 class MomentForm(ScopeForm):

@@ -22,7 +22,7 @@ _TIME = (
     r" ?(?:(?P<half>[ap])(?:\.?m\.?|\b))? ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _FORMS = [re.compile(day + _TIME, re.ASCII) for day in _DAYS]
-_ISO = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[-+]\d\d:[0-5]\d", re.ASCII)
+_ISO = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[-+]0\d:[0-5]\d", re.ASCII)
 
 
 class DayFirst(ValueError):

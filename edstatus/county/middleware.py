@@ -1,12 +1,14 @@
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 
 from edstatus.core.middleware import Handler
-from edstatus.county.selectors import in_county
+from edstatus.county.selectors import current_county, in_county
 
 
 def county_time(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
-        with in_county():
+        only_reads = request.method in ("GET", "HEAD")
+        with in_county() if only_reads else timezone.override(current_county().time_zone):
             return get_response(request)
 
     return middleware

@@ -19,7 +19,7 @@ def _newest() -> QuerySet[CountyVersion, tuple[int, str]]:
 
 
 def current_version() -> CountyVersion:
-    """Asks the database for each request and task, so that all processes change version together."""
+    """Asks the database, so that all processes change version together."""
     global _in_force
     if held := _held.get():
         return held
@@ -31,7 +31,7 @@ def current_version() -> CountyVersion:
 
 @contextmanager
 def in_county() -> Iterator[None]:
-    """Keep to the version now in force, and to its time zone."""
+    """Keep to the version now in force. Only for reading: a writer may wait on a lock while a new one is loaded."""
     version = current_version()
     before = _held.set(version)
     try:
@@ -39,11 +39,6 @@ def in_county() -> Iterator[None]:
             yield
     finally:
         _held.reset(before)
-
-
-def let_go() -> None:
-    """For whoever loads a new version while keeping to the old."""
-    _held.set(None)
 
 
 def current_county() -> County:

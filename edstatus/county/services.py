@@ -11,7 +11,7 @@ from edstatus.core.reading import FileError
 from edstatus.county import loader
 from edstatus.county.changes import Change, changes
 from edstatus.county.models import CountyVersion
-from edstatus.county.selectors import current_version, let_go
+from edstatus.county.selectors import current_version
 from edstatus.county.signals import county_loaded
 
 LARGEST_FILE = 500_000
@@ -58,7 +58,6 @@ def _store(actor: User | None, text: str, number: int) -> CountyVersion:
         version = CountyVersion.objects.create(number=number, text=text, digest=digest, loaded_by=actor)
     except IntegrityError:
         raise Conflict(OVERTAKEN) from None
-    let_go()
     Organization.objects.update_or_create(
         kind=Organization.Kind.AGENCY, slug="ems", defaults={"name": version.county.agency}
     )

@@ -29,7 +29,7 @@ def _by_slug(slug: str) -> QuerySet[Hospital]:
 
 
 def hospital_for(user: User, slug: str) -> Hospital:
-    for hospital in _by_slug(slug):
+    for hospital in _by_slug(slug.replace("\0", "")):
         require_access(user, hospital)
         return hospital
     raise Http404("There is no such hospital.")

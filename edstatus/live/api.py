@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.exceptions import APIException
@@ -7,18 +5,14 @@ from rest_framework.request import Request
 
 from edstatus.accounts.models import Token
 from edstatus.accounts.roles import EVERYONE
-from edstatus.core.api import ApiView
+from edstatus.core.api import FileView
 from edstatus.live.listeners import Listener
 from edstatus.live.streaming import LISTENER
 
 
-class Stream(ApiView):
+class Stream(FileView):
     roles = EVERYONE
     http_method_names = ["get"]
-
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
-        # Clients accept only text/event-stream, yet a refusal is JSON like any other.
-        return super().perform_content_negotiation(request, force=True)
 
     @extend_schema(responses={(200, "text/event-stream"): str})
     def get(self, request: Request) -> HttpResponse:

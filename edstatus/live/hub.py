@@ -114,14 +114,17 @@ class Hub:
             self._reloads.clear()
             return
         joining, audiences = set(self._joining), set(self._audiences)
-        everyone, self._check_due = beat or self._check_due, False
-        if checked := self._streams | joining if everyone else joining:
-            gone = await self._off_loop(_check, {each.listener for each in checked}, len(checked) * beat)
-            for stream in checked if gone else ():
-                if stream.listener in gone:
-                    self.leave(stream)
+        await self._check(self._streams | joining if beat else joining, counting=beat)
         for each in self._rounds:
+            before = each.state
             news = await self._off_loop(each.read, audiences)
+            try:
+                if self._check_due:  # what was read may be from after somebody's sign-out
+                    self._check_due = False
+                    await self._check(self._streams | joining)
+            except Exception:
+                each.state, self._check_due = before, True
+                raise
             reloads, self._reloads = self._reloads, defaultdict(set)
             for audience, topics in reloads.items():
                 news[audience] += encode("reload", {"topics": sorted(topics)})
@@ -132,6 +135,14 @@ class Hub:
             _send(joining, _by_audience({}, state), _beat())
             self._streams |= joining
             self._joining -= joining
+
+    async def _check(self, streams: set[Stream], *, counting: bool = False) -> None:
+        """End those that may no longer listen."""
+        if streams:
+            gone = await self._off_loop(_roll_call, {each.listener for each in streams}, len(streams) * counting)
+            for stream in streams if gone else ():
+                if stream.listener in gone:
+                    self.leave(stream)
 
     async def _off_loop(self, work: Callable[..., T], *arguments: object) -> T:
         def with_database() -> T:
@@ -158,7 +169,7 @@ class Round:
         return news
 
 
-def _check(listeners: set[Listener], count: int) -> set[Listener]:
+def _roll_call(listeners: set[Listener], count: int) -> set[Listener]:
     gone = expelled(listeners)
     listening.send(Hub, listeners=listeners - gone)
     if count:

@@ -48,14 +48,14 @@ class Streaming:
             await self._stream(scope[LISTENER], held[0], receive, send)
 
     async def _stream(self, listener: Listener, start: Message, receive: Receive, send: Send) -> None:
-        headers = {name: value for name, value in start["headers"] if name != b"content-length"}
+        headers = [each for each in start["headers"] if each[0] != b"content-length"]
         if self.hub.streams_of(listener.user_id) >= settings.STREAMS_EACH:
-            headers |= {b"content-type": b"application/json", b"retry-after": b"10"}
+            refusal = dict(headers) | {b"content-type": b"application/json", b"retry-after": b"10"}
             cause = f"This account already has {settings.STREAMS_EACH} live screens, which is the limit. Close some."
-            await send(start | {"status": 429, "headers": list(headers.items())})
+            await send(start | {"status": 429, "headers": list(refusal.items())})
             await send({"type": "http.response.body", "body": json.dumps({"detail": cause}).encode()})
             return
-        await send(start | {"headers": list(headers.items())})
+        await send(start | {"headers": headers})
         self.hub.join(stream := Stream(listener, send))
         try:
             # This also comes once the hub has ended the response.

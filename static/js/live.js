@@ -83,7 +83,7 @@ async function reload(matches) {
   fetching = true;
   try {
     const response = await request(location.href, { headers: { "X-Background": "1" } });
-    if (response.status >= 500) throw new Error(response.statusText);
+    if (response.status >= 500 || response.status === 429) throw new Error(response.statusText);
     const page = parse(await response.text());
     if (response.ok && main.isConnected) for (const id of ids) swap(byId(id), page.getElementById(id));
   } catch {
@@ -138,4 +138,4 @@ on("navigated", () => {
   reload((topic) => topic !== "county");
 });
 for (const region of regions()) served.set(region, withoutTokens(region));
-setInterval(() => reload((topic) => topic === "desk"), BACKSTOP_MS);
+setInterval(() => reload((topic) => topic !== "county"), BACKSTOP_MS); // a cue can be lost

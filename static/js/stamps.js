@@ -10,7 +10,7 @@ const STEPS = {
 };
 
 const all = () => recall("stamps", []);
-export const unsent = () => all().filter(({ user }) => user === portal.user);
+const unsent = () => all().filter(({ user }) => user === portal.user);
 const update = (key, change) => keep("stamps", all().flatMap((each) => (each.key !== key ? each : change ? { ...each, ...change } : [])));
 
 function stamp(form) {

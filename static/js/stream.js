@@ -9,6 +9,7 @@ const tabs = new BroadcastChannel(NAME);
 const state = new Map(); // each event's present items, for a tab that opens later
 let leading = false;
 let heardAt = Date.now();
+let beatAt = 0; // only a beat says that all is well
 
 export function connect() {
   tabs.onmessage = ({ data: [name, data] }) => (name === "who" ? introduce() : deliver(name, data));
@@ -100,7 +101,7 @@ function remember(name, data) {
 function introduce() {
   if (!leading || !state.size) return;
   for (const [field, { name, items }] of state) tabs.postMessage([name, { [field]: [...items.values()], complete: true }]);
-  tabs.postMessage(["alive", { age: Date.now() - heardAt }]);
+  tabs.postMessage(["alive", { age: Date.now() - beatAt }]);
 }
 
 function share(name, data) {
@@ -110,5 +111,6 @@ function share(name, data) {
 
 function deliver(name, data) {
   heardAt = Date.now();
+  if (name === "beat") beatAt = heardAt;
   emit(name, data);
 }

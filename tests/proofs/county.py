@@ -23,8 +23,8 @@ from edstatus.county import loader
 from edstatus.county.selectors import current_county, current_version
 from edstatus.county.services import load_version
 from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.reporting import ReportPage
 from edstatus.hospitals.services import advisories, alerts, closures, reports
-from edstatus.hospitals.views.reports import ReportPage
 from edstatus.live.listeners import PROGRAMS, Listener
 from edstatus.oncall import roster
 from edstatus.oncall.services import contact_on_call, mark_handled

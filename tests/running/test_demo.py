@@ -42,6 +42,11 @@ def test_no_stream_page_mail_or_log_carries_a_hospitals_counts(portal):
     assert not re.search(r"(?<![\w.,:-])(497|489)(?![\w-])|staffed_beds|esi_4", text)
 
 
+def test_a_charset_that_is_not_text_is_passed_over(portal):
+    odd = {"Content-Type": "application/json; charset=hex"}
+    assert portal.client("wall").get("/api/v1/board/?area=Bakersfield", headers=odd).status_code == 200
+
+
 def test_a_stream_needs_a_token(portal):
     assert portal.client().get("/api/v1/stream/", headers={"Accept": "text/event-stream"}).status_code == 401
 

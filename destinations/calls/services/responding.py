@@ -70,6 +70,8 @@ def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:
     call = lock(found.call)
     assignment = call.assignments.get(pk=found.pk)
     if not assignment.transport_id and event.kind == Event.Kind.SENT and assignment.active:
+        if transport.decision_id:  # in a Med-Alert, the scene lead's word is enough
+            _require_fit_to_transport(call, assignment)
         assignment.transport = transport
         move(event.by, assignment, Step.TRANSPORTING, f"To {transport.destination}")
         transport.note = transport.note or call.nature[:120]

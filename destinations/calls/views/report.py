@@ -7,7 +7,7 @@ from destinations.calls.services.common import address_of
 from edstatus.accounts.roles import DISPATCH
 from edstatus.core.reports import Cell, Table, minutes_and_seconds
 from edstatus.core.templatetags.portal import stamp
-from edstatus.hospitals.views.reports import LastWeekForm, ReportPage
+from edstatus.hospitals.reporting import LastWeekForm, ReportPage
 
 
 class CallsForm(LastWeekForm):

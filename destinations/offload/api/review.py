@@ -12,8 +12,8 @@ from edstatus.accounts.roles import EMS
 from edstatus.core.api import ApiView, Serializer
 from edstatus.core.api_input import Day
 from edstatus.core.periods import Period
+from edstatus.hospitals.reporting import QuarterForm
 from edstatus.hospitals.serializers import hospital_field
-from edstatus.hospitals.views.reports import QuarterForm
 
 QUARTER = OpenApiParameter("period", description="Such as `2026-Q1`. The present quarter by default.")
 

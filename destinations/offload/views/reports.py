@@ -8,7 +8,7 @@ from destinations.offload.report import Apot
 from destinations.offload.sentinels import review_list
 from edstatus.core.reports import Cell, Table, action, minutes_and_seconds, percent
 from edstatus.core.templatetags.portal import stamp
-from edstatus.hospitals.views.reports import PeriodForm, QuarterForm, ReportPage
+from edstatus.hospitals.reporting import PeriodForm, QuarterForm, ReportPage
 
 
 class OffloadTimes(ReportPage):

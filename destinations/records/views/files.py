@@ -18,8 +18,8 @@ from edstatus.core.reports import Cell, Table, action
 from edstatus.core.templatetags.portal import stamp
 from edstatus.core.views import FormPage, SignedIn
 from edstatus.county.selectors import current_county
+from edstatus.hospitals.reporting import ReportPage, WholeForm
 from edstatus.hospitals.selectors import hospitals
-from edstatus.hospitals.views.reports import ReportPage, WholeForm
 
 
 class Policies(ReportPage):

@@ -16,9 +16,9 @@ from edstatus.county.models import CountyVersion
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.reporting import LastWeekForm, PeriodForm, ReportPage, WholeForm
 from edstatus.hospitals.score import load_level
 from edstatus.hospitals.selectors import hospitals
-from edstatus.hospitals.views.reports import LastWeekForm, PeriodForm, ReportPage, WholeForm
 
 HOUR = timedelta(hours=1)
 FIGURES = ["Updates", "On time", "Mean score", "Highest", "Hours overloaded", "Hours closed", "Hours unknown"]

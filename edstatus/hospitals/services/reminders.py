@@ -41,12 +41,12 @@ def set_interval(*, actor: User, minutes: int, hospital: Hospital | None = None)
 
 
 def reschedule(hospital: Hospital, county: County) -> None:
-    """Saves a new report, or follows a change of interval. The caller holds the lock."""
+    """After a report or a change of interval. The caller holds the lock."""
     since = hospital.report.reported_at if hospital.report else hospital.joined_at
     due_at = since + timedelta(minutes=hospital.interval_minutes(county))
     # A shorter interval can make an update due now. It cannot make a hospital late for a time before it was set.
     hospital.due_at = max(due_at, min(hospital.due_at, timezone.now()))
-    hospital.save(update_fields=["report", "due_at"])
+    hospital.save(update_fields=["due_at"])
     chase(hospital, county)
 
 

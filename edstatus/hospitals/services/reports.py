@@ -31,6 +31,7 @@ def submit_report(*, actor: User, hospital: Hospital, census: Mapping[str, int],
         phoned_in_by=one_line("phoned_in_by", phoned_in_by, limit=100, missing=None),
         **{name: census[name] for name in FIELDS},
     )
+    hospital.save(update_fields=["report"])
     if answered := unanswered_by(hospital.pk):
         hospital.alert_answers.filter(pk__in=[each.pk for each in answered]).update(report=report)
     reminders.reschedule(hospital, county)

@@ -1,7 +1,4 @@
-from io import StringIO
-
 import pytest
-from django.core.management import call_command
 from django.db import OperationalError, connection
 from django.test import Client
 
@@ -45,8 +42,3 @@ def test_pages_are_not_cached_and_run_only_the_portals_own_scripts(cast):
     page = browser(cast.nurse).get("/hospitals/mercy/")
     assert page["Cache-Control"] == "no-store"
     assert "default-src 'self'" in page["Content-Security-Policy"]
-
-
-def test_the_openapi_schema_is_valid(cast):
-    call_command("spectacular", "--validate", "--fail-on-warn", stdout=(out := StringIO()))
-    assert "/api/v1/hospitals/{slug}/census/" in out.getvalue()

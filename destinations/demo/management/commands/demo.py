@@ -10,7 +10,7 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
 from destinations.demo import ambulances, cast, dispatch, offloads, simulation
-from edstatus.core import installation
+from edstatus.core import installation, serving
 from edstatus.core.models import Installation
 from edstatus.core.reading import read_text
 from edstatus.county import loader
@@ -28,7 +28,7 @@ class Command(BaseCommand):
         return super().create_parser(prog_name, subcommand, allow_abbrev=False, **kwargs)
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--port", type=installation.port_number, default=8000, help="default: 8000")
+        parser.add_argument("--port", type=serving.port_number, default=8000, help="default: 8000")
         parser.add_argument("--still", action="store_true", help="no simulation: hospitals start with no score")
         parser.add_argument("--open", action="store_true", help="open the portal in a browser")
         parser.add_argument("--web-only", action="store_true", help="with Redis: start no Celery processes")
@@ -38,7 +38,7 @@ class Command(BaseCommand):
         existing = installation.find()
         if existing and not existing.demo:
             raise CommandError("This database holds real data, so the demo will not run on it. Give the demo its own.")
-        listener = installation.reserve(LOOPBACK, options["port"])
+        listener = serving.reserve(LOOPBACK, options["port"])
         installation.prepare()
         with transaction.atomic():
             if not existing:
@@ -61,7 +61,7 @@ class Command(BaseCommand):
         self.stdout.flush()
         if options["open"] and sys.stdout.isatty() and _has_desktop():
             threading.Timer(1.5, webbrowser.open, [address]).start()
-        installation.serve(listener, with_celery=not options["web_only"])
+        serving.serve(listener, with_celery=not options["web_only"])
 
 
 def _has_desktop() -> bool:

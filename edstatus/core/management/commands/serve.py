@@ -4,7 +4,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
-from edstatus.core import installation, safety
+from edstatus.core import installation, safety, serving
 
 
 class Command(BaseCommand):
@@ -13,7 +13,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
-        parser.add_argument("--port", type=installation.port_number, default=8000, help="default: 8000")
+        parser.add_argument("--port", type=serving.port_number, default=8000, help="default: 8000")
         parser.add_argument("--web-only", action="store_true", help="with Redis: neither migrate nor start Celery")
         installation.add_data_option(parser)
 
@@ -25,7 +25,7 @@ class Command(BaseCommand):
             raise CommandError(f"There is no {settings.SECRET_KEY_FILE}. Check --data, or set SECRET_KEY.")
         if unsafe := list(safety.faults(options["host"], web_only=options["web_only"])):
             raise CommandError(" ".join(unsafe))
-        listener = installation.reserve(options["host"], options["port"])
+        listener = serving.reserve(options["host"], options["port"])
         if not options["web_only"]:
             installation.prepare()
         elif installation.unapplied_migrations():
@@ -34,4 +34,4 @@ class Command(BaseCommand):
             self.stderr.write("EMAIL_URL is not set, so no page goes by e-mail.")
         self.stdout.write(f"Serving on http://{options['host']}:{listener.getsockname()[1]}/")
         self.stdout.flush()
-        installation.serve(listener, with_celery=not options["web_only"])
+        serving.serve(listener, with_celery=not options["web_only"])
