@@ -34,6 +34,8 @@ def send(envelope: Envelope) -> str:
     page = {"id": envelope.id, "text": envelope.text[:800], "urgent": envelope.urgent, "link": envelope.link}
     try:
         with Session() as session:
+            # The status says it all. A body that failed half way would leave its connection open.
+            session.hooks["response"].append(lambda reply, **options: reply.close())
             reply = webpush(
                 {"endpoint": envelope.address, "keys": envelope.keys},
                 json.dumps(page, ensure_ascii=False),

@@ -127,6 +127,7 @@ class BusyCounty:
         self.subject("closures", do(closures.request_closure, self.nurse, hospital=self.open, reason=why))
         do(closures.close_hospital, ems, hospital=self.closed, reason=why, cdph_notified=True)
         do(alerts.issue_alert, ems, reason=Typed("update alert reason"))
+        do(reports.submit_report, cast.other_nurse, hospital=cast.heart, census=census())
         do(reports.submit_report, self.nurse, hospital=self.open, census=census())
 
     def set_off(self, crew, hospital):
@@ -296,7 +297,7 @@ class BusyCounty:
         users = {role: getattr(self.cast, role) for role in READERS[:-1]}
         clients = {role: (browser(user), api(user)) for role, user in users.items()} | {"stranger": (Client(),) * 2}
         for route, view in routes():
-            if DEPTH == 1 and route == "api/v1/schema/":  # slow, and made from the code alone
+            if DEPTH == 1 and route == "api/v1/schema/":  # it takes seconds to make
                 continue
             allowed = ROUTES[route][0] if isinstance(ROUTES[route], tuple) else ROUTES[route]
             roles = [each for each in READERS if each in allowed]

@@ -11,6 +11,7 @@ from io import BytesIO, StringIO
 
 import http_ece
 import pytest
+import yaml
 from anyascii import anyascii
 from django.apps import apps
 from django.core.exceptions import ValidationError
@@ -180,6 +181,8 @@ def read(answer):
         tree = etree.fromstring(answer.content)
         assert not tree.xpath("//*[local-name()='x-y']")
         return "feed", in_json(tree.xpath("//text()"))
+    if kind.endswith("openapi"):
+        return "json", in_json(yaml.safe_load(answer.content))
     if answer.wsgi_request.path.endswith(".toml"):
         return "county file", in_json(answer.text, "text")
     if "metrics" in answer.wsgi_request.path:

@@ -396,6 +396,7 @@ def posted(name, http, reply, **options):
 )
 @example(reply=response(302, b"", HEADERS[0]), resets=False)
 @example(reply=response(101, b""), resets=False)
+@example(reply=response(200, ACCEPTED * 200, b"Content-Encoding: gzip"), resets=False)
 def test_no_http_reply_is_taken_for_success_unless_it_says_so(db, http, name, reply, resets):
     if is_sent(posted(name, http, reply, resets=resets)):
         assert re.match(rb"\S+\s+\+?0*2\d\d\s", reply)
