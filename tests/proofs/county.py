@@ -299,7 +299,8 @@ class BusyCounty:
         for route, view in routes():
             if DEPTH == 1 and route == "api/v1/schema/":  # it takes seconds to make
                 continue
-            allowed = ROUTES[route][0] if isinstance(ROUTES[route], tuple) else ROUTES[route]
+            allowed = ROUTES.get(route, {"admin"})
+            allowed = allowed[0] if isinstance(allowed, tuple) else allowed
             roles = [each for each in READERS if each in allowed]
             roles = roles[: 1 + bool(BY_ROLE.fullmatch(route))] if DEPTH == 1 else roles
             for address in self.addresses(route, view) if "get" in methods(view) else ():
