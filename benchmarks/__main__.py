@@ -1,6 +1,7 @@
 """Each figure beside its floor, on a private PostgreSQL and Redis. docs/benchmarks.md gives the method."""
 
 import argparse
+import gc
 import os
 import secrets
 import signal
@@ -12,6 +13,7 @@ import django
 import pytest
 
 from benchmarks.figures import table
+from edstatus.cli import GC_THRESHOLD
 from tests.support.programs import Postgres, Redis
 
 # In this order, since the last two make the county larger.
@@ -27,6 +29,7 @@ def main() -> None:
         parser.error(f"there is no part {unknown.pop()}")
     for stop in (signal.SIGALRM, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit("The benchmarks were cut short."))
+    gc.set_threshold(GC_THRESHOLD)
     signal.alarm(LONGEST_SECONDS)
     with Postgres() as postgres, Redis() as redis, tempfile.TemporaryDirectory(prefix="edstatus-bench-") as data:
         for name in [name for name in os.environ if name.startswith(("EDSTATUS_", "EMAIL_", "OSRM_", "HEARTBEAT_"))]:

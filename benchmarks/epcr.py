@@ -1,6 +1,5 @@
 """Made-up NEMSIS files, and the floor for reading one. A record is about the size of the official samples'."""
 
-import sys
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from uuid import uuid4
@@ -39,11 +38,7 @@ def write(path: Path, records: int) -> Path:
     return path
 
 
-def walk(path: str) -> None:
+def walk(path: Path) -> None:
     """It parses each record, looks at nothing in it, and lets it go."""
     for _, report in etree.iterparse(path, tag="{*}PatientCareReport"):
         report.clear()
-
-
-if __name__ == "__main__":
-    walk(sys.argv[1])

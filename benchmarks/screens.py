@@ -20,7 +20,9 @@ UVICORN = [sys.executable, "-m", "uvicorn", "--lifespan", "off", "--log-level", 
 
 
 def request(session: str, path: str = "/api/v1/stream/?screen") -> bytes:
-    return f"GET {path} HTTP/1.1\r\nHost: localhost\r\nCookie: sessionid={session}\r\n\r\n".encode()
+    """As a screen makes it by itself."""
+    headers = f"Host: localhost\r\nCookie: sessionid={session}\r\nX-Background: 1"
+    return f"GET {path} HTTP/1.1\r\n{headers}\r\n\r\n".encode()
 
 
 class Screens:
@@ -88,10 +90,11 @@ def measure(rig: Rig, count: int, *floors: str) -> tuple[list[list[float]], str]
 
 
 def _held(pid: int) -> str:
+    megabytes, threads = status(pid, "VmHWM") // 1024, status(pid, "Threads")
     with connection.cursor() as cursor:
         cursor.execute("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")
         return (
-            f"The web process peaked at {status(pid, 'VmHWM') // 1024} MB, and ended with {status(pid, 'Threads')} threads; "
+            f"The web process peaked at {megabytes} MB, and ended with {threads} threads; "
             f"the database then had {cursor.fetchone()[0]} connections."
         )
 

@@ -11,6 +11,9 @@ from pathlib import Path
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import execute_from_command_line
 
+# Python's default, 700, has it search for cycles dozens of times in one request.
+GC_THRESHOLD = 30_000
+
 OVERVIEW = """\
 Usage: edstatus COMMAND [options]
 
@@ -33,8 +36,7 @@ Usage: edstatus COMMAND [options]
 
 
 def main() -> None:
-    # Python's default, 700, has it search for cycles dozens of times in one request.
-    gc.set_threshold(30_000)
+    gc.set_threshold(GC_THRESHOLD)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a county's name may not fit the terminal's encoding
     command, *arguments = sys.argv[1:] or ["--help"]

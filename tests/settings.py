@@ -7,7 +7,9 @@ import shutil
 import tempfile
 from uuid import uuid4
 
-gc.set_threshold(30_000)  # as the command does
+from edstatus.cli import GC_THRESHOLD
+
+gc.set_threshold(GC_THRESHOLD)
 _scratch = tempfile.mkdtemp(prefix="edstatus-tests-")
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ.update(EDSTATUS_DATA=_scratch, SECRET_KEY="tests", EDSTATUS_REDIS_PREFIX=f"edstatus-tests:{uuid4().hex}:")

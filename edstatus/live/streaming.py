@@ -5,7 +5,7 @@ import json
 import signal
 import threading
 from collections.abc import Awaitable, Callable
-from contextlib import AbstractContextManager, ExitStack
+from contextlib import AbstractAsyncContextManager, AbstractContextManager, ExitStack, nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -29,6 +29,7 @@ class Streaming:
     ) -> None:
         self.django = django
         self.alongside = alongside
+        self._joining, self._refreshing = asyncio.Semaphore(2), asyncio.Semaphore(2)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -43,9 +44,17 @@ class Streaming:
             else:
                 await send(message)
 
-        await self.django(scope, receive, hold_back)
+        async with self._turn(scope):
+            await self.django(scope, receive, hold_back)
         if LISTENER in scope:
             await self._stream(scope[LISTENER], held[0], receive, send)
+
+    def _turn(self, scope: Message) -> AbstractAsyncContextManager[None]:
+        """Screens do these by the thousand after a restart. They wait apart, so that nobody's save waits behind them."""
+        if scope["path"] == "/api/v1/stream/":
+            return self._joining
+        in_background = scope["method"] == "GET" and any(name == b"x-background" for name, _ in scope["headers"])
+        return self._refreshing if in_background else nullcontext()
 
     async def _stream(self, listener: Listener, start: Message, receive: Receive, send: Send) -> None:
         headers = [each for each in start["headers"] if each[0] != b"content-length"]

@@ -36,7 +36,6 @@ class Reading:
         self._room, self._seen = LARGEST_UNPACKED, 0
         self._scratch = sqlite3.connect("")
         self._scratch.execute("CREATE TABLE records (key TEXT PRIMARY KEY, number TEXT, at REAL, record BLOB)")
-        self._scratch.execute("CREATE INDEX numbers ON records (number, at)")
         self._scratch.execute("CREATE TABLE twins (key TEXT PRIMARY KEY, seen INTEGER)")
 
     def __enter__(self) -> Self:
@@ -46,7 +45,10 @@ class Reading:
         self._scratch.close()
 
     def __iter__(self) -> Iterator[Record]:
-        return (pickle.loads(each) for (each,) in self._scratch.execute("SELECT record FROM records ORDER BY rowid"))
+        return (
+            Record(*pickle.loads(each))
+            for (each,) in self._scratch.execute("SELECT record FROM records ORDER BY rowid")
+        )
 
     def read(self, files: Sequence[tuple[Path, str]], progress: Progress = lambda share: None) -> Self:
         """Each file's place, and the name to call it by. Of two reports with one identity, the later stands."""
@@ -58,6 +60,7 @@ class Reading:
                 raise FileError(name, [Problem(f"cannot be read ({error.strerror})")]) from None
         if repeats := self._seen - self._scratch.execute("SELECT count(*) FROM records").fetchone()[0]:
             self.notes.append(f"Repeats of a report, where the last copy stands: {repeats}.")
+        self._scratch.execute("CREATE INDEX IF NOT EXISTS numbers ON records (number, at)")
         near = "b.number = a.number AND b.at BETWEEN a.at - :near AND a.at + :near AND b.key < a.key"
         twice = f"SELECT count(*) FROM records a WHERE EXISTS (SELECT 1 FROM records b WHERE {near})"
         if count := self._scratch.execute(twice, {"near": NEAR.total_seconds()}).fetchone()[0]:
@@ -145,7 +148,7 @@ class Reading:
             record.key,
             record.number or None,
             record.arrived_at and record.arrived_at.timestamp(),
-            pickle.dumps(record),
+            pickle.dumps(tuple(vars(record).values())),
         )
         self._scratch.execute(f"INSERT OR {verb} INTO records VALUES (?, ?, ?, ?)", row)
 

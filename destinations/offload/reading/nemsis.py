@@ -10,7 +10,7 @@ from edstatus.core.reading import FileError, Problem
 
 NEMSIS = "{http://www.nemsis.org}"
 LARGEST_REPORT = 50 * 2**20  # with its attachments
-CHUNK = 2**16
+CHUNK = 2**14
 
 _FIELDS = {NEMSIS + each.number: name for name, each in ELEMENTS.items()}
 _ROOT, _REPORT = f"{NEMSIS}EMSDataSet", f"{NEMSIS}PatientCareReport"

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 
 from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, REQUIRED, code_for
 from edstatus.core.dates import DayFirst, read_moment
+from edstatus.core.reading import without_controls
 from edstatus.core.tables import plain
 
 LONGEST_FIELD = 255
@@ -103,7 +104,7 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
 @lru_cache(256)
 def _value(text: str) -> str:
     """With its spacing folded. Empty if it only says that there is no value."""
-    folded = " ".join(text.replace("\0", " ").split())
+    folded = " ".join(without_controls(text).split())
     is_time = folded.startswith("20")  # most values that are not repeats, and the slowest to look into
     return folded if is_time or not NOT_VALUES.fullmatch(plain(folded)) else ""
 
