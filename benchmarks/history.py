@@ -29,10 +29,8 @@ _lived: dict[type[Model], int] = {}
 
 
 def live_two_hours() -> None:
-    county, crew = current_county(), User.objects.get(username="crew-als")
-    for hospital in Hospital.objects.all():
-        nurse = User.objects.get(username=f"nurse-{hospital.slug}")
-        submit_report(actor=nurse, hospital=hospital, census=invent_census(county, hospital.slug, timezone.now()))
+    _all_report()
+    crew = User.objects.get(username="crew-als")
     for _ in range(TRIPS):
         decision = decisions.work_out(crew, QUESTION, None, in_worker=True)
         decision.save()
@@ -70,8 +68,15 @@ def repeat(*, years: int, after: int = 0) -> None:
                 )
             for statement in connection.ops.sequence_reset_sql(no_style(), list(COPIED)):
                 cursor.execute(statement)
+        _all_report()  # so that the latest reports are the last rows, as they are in use
         cursor.execute("VACUUM ANALYZE")
         cursor.execute("CHECKPOINT")
+
+
+def _all_report() -> None:
+    for hospital in Hospital.objects.all():
+        census = invent_census(current_county(), hospital.slug, timezone.now())
+        submit_report(actor=User.objects.get(username=f"nurse-{hospital.slug}"), hospital=hospital, census=census)
 
 
 def _last(model: type[Model]) -> int:

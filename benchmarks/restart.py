@@ -32,7 +32,7 @@ async def _restart(rig: Rig, sessions: list[str], desks: list[str]) -> None:
     serving, saves = time.perf_counter(), []
     while len(live) < SCREENS or not saves:
         saves.append(await asyncio.to_thread(timed, partial(rig.report, len(saves) % 2 + 1)))
-        await asyncio.sleep(0.2)
+        await asyncio.sleep(1)
     note(
         f"All {SCREENS:,} screens were live again {spoken(time.perf_counter() - stopped)} after the signal to stop; "
         f"the portal was down for {spoken(serving - stopped)} of that. "

@@ -4,8 +4,8 @@ import asyncio
 import json
 import signal
 import threading
-from collections.abc import Awaitable, Callable
-from contextlib import AbstractAsyncContextManager, AbstractContextManager, ExitStack, nullcontext
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AbstractContextManager, ExitStack, asynccontextmanager
 from typing import Any
 
 from django.conf import settings
@@ -29,7 +29,7 @@ class Streaming:
     ) -> None:
         self.django = django
         self.alongside = alongside
-        self._joining, self._refreshing = asyncio.Semaphore(2), asyncio.Semaphore(2)
+        self._unprompted, self._refreshing = asyncio.Semaphore(3), asyncio.Semaphore(2)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -49,12 +49,18 @@ class Streaming:
         if LISTENER in scope:
             await self._stream(scope[LISTENER], held[0], receive, send)
 
-    def _turn(self, scope: Message) -> AbstractAsyncContextManager[None]:
-        """Screens do these by the thousand after a restart. They wait apart, so that nobody's save waits behind them."""
+    @asynccontextmanager
+    async def _turn(self, scope: Message) -> AsyncIterator[None]:
+        """Screens ask by the thousand after a restart. No save waits behind them, and no stream behind their pages."""
+        refreshing = scope["method"] == "GET" and any(name == b"x-background" for name, _ in scope["headers"])
         if scope["path"] == "/api/v1/stream/":
-            return self._joining
-        in_background = scope["method"] == "GET" and any(name == b"x-background" for name, _ in scope["headers"])
-        return self._refreshing if in_background else nullcontext()
+            async with self._unprompted:
+                yield
+        elif refreshing:
+            async with self._refreshing, self._unprompted:
+                yield
+        else:
+            yield
 
     async def _stream(self, listener: Listener, start: Message, receive: Receive, send: Send) -> None:
         headers = [each for each in start["headers"] if each[0] != b"content-length"]
