@@ -54,7 +54,7 @@ def ensure_accounts() -> None:
         user, _ = User.objects.get_or_create(username=username, defaults={**details, "email": email})
         account = known.get(username)
         if not account or not user.tokens.filter(digest=Token.digest_of(account["token"])).exists():
-            account = {"password": secrets.token_urlsafe(9), "token": f"eds_{secrets.token_urlsafe(32)}"}
+            account = {"password": secrets.token_urlsafe(9), "token": Token.new_secret()}
             user.set_password(account["password"])
             user.save()
             user.tokens.create(name="demo-accounts.json", digest=Token.digest_of(account["token"]))

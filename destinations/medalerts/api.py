@@ -117,8 +117,8 @@ class Patients(ForIncident):
     @lists(shapes.PatientSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """With no names. A hospital gets those sent to it."""
-        if not self.user.is_ed_staff and self.user != self.incident.commander:
-            selectors.require_runs(self.user, self.incident)
+        if not self.user.is_ed_staff:
+            selectors.require_oversees(self.user, self.incident)
         return self.paged(selectors.patients_for(self.user, self.incident), shapes.PatientSerializer)
 
 

@@ -30,6 +30,12 @@ def require_runs(user: User, incident: Incident) -> None:
         raise PermissionDenied("This is for the incident's scene lead, dispatchers and EMS staff.")
 
 
+def require_oversees(user: User, incident: Incident) -> None:
+    """Those who run it, and its commander."""
+    if user != incident.commander:
+        require_runs(user, incident)
+
+
 def involved(user: User, incident: Incident) -> bool:
     """A hospital that was neither polled nor sent anyone does not see how the others are loaded."""
     if not user.is_ed_staff:
@@ -58,10 +64,6 @@ def awaited_answers() -> QuerySet[Answer]:
     awaited = awaited.filter(hospital__closure=None).select_related("poll__incident", "hospital").order_by("pk")
     # Each is shown with a count of its incident's patients.
     return awaited.prefetch_related(Prefetch("poll__incident__patients", Patient.objects.only("incident", "acuity")))
-
-
-def dispatchers() -> QuerySet[User]:
-    return with_role({Role.DISPATCHER}) or on_call_staff()
 
 
 def leaders(incident: Incident) -> list[User]:

@@ -2,6 +2,7 @@ from django import forms
 from django.utils import timezone
 
 from edstatus.core.forms import Form, LocalTime, day_field, text_field
+from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.reporting import ScopeForm
 from edstatus.hospitals.selectors import hospitals
 
@@ -24,7 +25,7 @@ class MomentForm(ScopeForm):
 
 
 class PolicyForm(Form):
-    hospital = forms.ModelChoiceField(hospitals(), to_field_name="slug", empty_label="Choose")
+    hospital = hospital_choice(empty_label="Choose")
     pdf = forms.FileField(
         label="The policy",
         help_text="A PDF of up to 10 MB. Earlier ones are kept.",

@@ -1,3 +1,4 @@
+import secrets
 from hashlib import sha256
 from typing import Any, ClassVar
 
@@ -135,6 +136,10 @@ class Token(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @staticmethod
+    def new_secret() -> str:
+        return f"eds_{secrets.token_urlsafe(32)}"
 
     @staticmethod
     def digest_of(secret: str) -> str:

@@ -36,6 +36,11 @@ def on_call_staff() -> QuerySet[User]:
     return with_role(EMS).filter(pk=duty.officer_id) if duty else with_role(EMS)
 
 
+def dispatchers() -> QuerySet[User]:
+    """Or on-call staff, in a county that has none."""
+    return with_role({Role.DISPATCHER}) or on_call_staff()
+
+
 def ed_staff(hospital: Organization) -> QuerySet[User]:
     """With the hospital's wall displays, which sound its alarms."""
     return with_role({Role.ED_STAFF, Role.WALL}).filter(organization_id=hospital.pk)

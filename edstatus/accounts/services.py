@@ -193,7 +193,7 @@ def _create(actor: User | None, user: User) -> tuple[User, str]:
 
 
 def _issue(actor: User, owner: User, name: str) -> tuple[Token, str]:
-    secret = f"eds_{secrets.token_urlsafe(32)}"
+    secret = Token.new_secret()
     token = Token.objects.create(user=owner, name=name, digest=Token.digest_of(secret))
     record(actor, "token.created", owner.username, after={"token": name})
     return token, secret

@@ -10,6 +10,10 @@ from edstatus.hospitals import census, selectors
 from edstatus.hospitals.score import FIELDS
 
 
+def hospital_choice(label: str = "Hospital", **options: Any) -> "forms.ModelChoiceField[Any]":
+    return forms.ModelChoiceField(selectors.hospitals(), label=label, to_field_name="slug", **options)
+
+
 class CensusForm(Form):
     """What to count is from Appendix 3, III.D."""
 
@@ -81,9 +85,7 @@ class CloseForm(Form):
 
 class IntervalForm(Form):
     minutes = WholeNumber(label="Minutes between updates")
-    hospital = forms.ModelChoiceField(
-        selectors.hospitals(), label="For", required=False, empty_label="Every hospital", to_field_name="slug"
-    )
+    hospital = hospital_choice("For", required=False, empty_label="Every hospital")
 
 
 class AlertForm(Form):

@@ -20,14 +20,15 @@ from edstatus.core.periods import WEEK, YEAR, Period, month_after
 from edstatus.core.reports import Table
 from edstatus.core.views import Page
 from edstatus.county.selectors import current_county
+from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.selectors import hospital_for, hospitals
+from edstatus.hospitals.selectors import hospital_for
 
 
 class ScopeForm(Form):
     """Which hospital. For ED staff it can only be their own."""
 
-    hospital = forms.ModelChoiceField(hospitals(), to_field_name="slug", empty_label="The whole county", required=False)
+    hospital = hospital_choice(empty_label="The whole county", required=False)
 
     by_hospital = True
 

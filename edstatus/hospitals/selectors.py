@@ -16,6 +16,11 @@ def hospitals() -> QuerySet[Hospital]:
     return Hospital.objects.filter(active=True).select_related("report", "closure").order_by("position")
 
 
+def is_open(hospital: Hospital) -> bool:
+    """Now, whenever `hospital` was read."""
+    return hospitals().filter(pk=hospital.pk, closure=None).exists()
+
+
 def require_access(user: User, hospital: Hospital) -> None:
     """A hospital's details are for its own staff and EMS staff alone (Appendix 3, III.B and V)."""
     require(user, REPORTERS)

@@ -16,6 +16,9 @@ import { drawn } from "./page.js";
 import { connect } from "./stream.js";
 
 restoreDraft();
-document.querySelector("main [data-announce]")?.focus();
+// As after a form that was sent by script: a scanner's next tag must land in its field, and replace the last.
+const first = document.querySelector("main [autofocus]");
+if (!first) document.querySelector("main [data-announce]")?.focus();
+else if (first.defaultValue && first.value === first.defaultValue && document.querySelector("main .summary")) first.select();
 drawn(document.querySelector("main"));
 connect();

@@ -11,7 +11,12 @@ from tests.support.programs import Postgres
 
 ALONE = {"DATABASE_URL": "", "REDIS_URL": ""}
 PDF = b"%PDF-\xff\0%%EOF"
-FILE_A_PDF = f"Policy.objects.create(hospital=Hospital.objects.first(), filed_by=User.objects.first(), pdf={PDF})"
+FILL = f"""
+from destinations.demo import ambulances, cast, offloads, simulation
+offloads.A_DAY = 10
+simulation.write_history(), offloads.import_a_year(), cast.hire_simulated_crews(), ambulances.set_scene()
+Policy.objects.create(hospital=Hospital.objects.first(), filed_by=User.objects.first(), pdf={PDF})
+"""
 
 
 def tables(backup):
@@ -31,11 +36,11 @@ def folder(parent, name):
 def original(tmp_path_factory):
     """A backup, taken while a busy portal runs on SQLite, that portal's accounts, and a second factor."""
     with Portal(tmp_path_factory.mktemp("original"), **ALONE) as portal:
-        portal.start("demo")
+        portal.start("demo", "--still")
         incident = portal.post("dispatch", "med-alerts/", title="Crash 放射線", patients={"minor": 5})["id"]
         portal.post("nurse-mercy", f"med-alerts/{incident}/register/mercy/", tag="T1", name="Zoë Placeholder")
         portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)
-        assert portal.run("shell", "-c", FILE_A_PDF).stderr == ""
+        assert portal.run("shell", "-c", FILL).stderr == ""
         client, password = portal.client(), portal.accounts["admin"]["password"]
         submit(client, "/sign-in/", username="admin", password=password)
         phone = set_up_second_factor(client, password=password)

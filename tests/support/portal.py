@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -14,6 +16,7 @@ import httpx
 import psycopg
 import pytest
 import redis
+from django.conf import settings
 
 from tests.support.cast import census
 from tests.support.smtp import free_port
@@ -33,6 +36,16 @@ def scratch_database():
             yield urlsplit(url)._replace(path=f"/{name}").geturl()
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
+
+
+@cache
+def _migrated():
+    """An empty SQLite database, since migrating one takes longer than the rest of a demo's start."""
+    folder = Path(settings.DATA_DIR, "migrated")
+    folder.mkdir(mode=0o700)
+    environment = os.environ | {"DATABASE_URL": "", "EDSTATUS_DATA": str(folder)}
+    subprocess.run([*MANAGE, "migrate"], env=environment, check=True, capture_output=True)
+    return folder
 
 
 class Portal:
@@ -62,6 +75,8 @@ class Portal:
 
     def start(self, *arguments):
         self.arguments = arguments or self.arguments
+        if "--still" in self.arguments and not self.env.get("DATABASE_URL") and not self.data.exists():
+            shutil.copytree(_migrated(), self.data)
         command = [*self.program, *self.arguments, "--port", str(self.port), "--data", str(self.data)]
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(command, cwd=self.folder, env=self.env, stdout=log, stderr=log)

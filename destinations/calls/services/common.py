@@ -10,7 +10,7 @@ from destinations.calls.situation import Situation
 from destinations.transports.selectors import crew_of
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, Role, Roles, require
-from edstatus.accounts.selectors import on_call_staff, with_role
+from edstatus.accounts.selectors import dispatchers, on_call_staff, with_role
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
 from edstatus.inbox.services import page, raise_alarm
@@ -92,7 +92,7 @@ def page_audience(now: Situation, audience: str, text: str) -> None:
 
 
 def alarm_dispatch(call: Call, text: str, about: str, to: Iterable[User] = ()) -> None:
-    people = list(to) or with_role({Role.DISPATCHER}) or on_call_staff()
+    people = list(to) or dispatchers()
     raise_alarm(people, "dispatch", f"{call}: {text}", alarm=f"{about}:{call.pk}", link=address_of(call))
 
 

@@ -21,7 +21,7 @@ from destinations.transports.services.common import lock_routing
 from destinations.transports.services.routing import set_routing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, EMS, PEOPLE, Role, require
-from edstatus.accounts.selectors import on_call_staff, with_role
+from edstatus.accounts.selectors import dispatchers, on_call_staff, with_role
 from edstatus.core.errors import one_line, one_of
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
@@ -206,7 +206,7 @@ def remind_to_close() -> None:
     for incident in due:
         with transaction.atomic():
             if due.filter(pk=incident.pk).update(reminded_at=now):
-                tell(selectors.dispatchers(), incident, f"It ended over {hours} hours ago. Close it.", urgent=False)
+                tell(dispatchers(), incident, f"It ended over {hours} hours ago. Close it.", urgent=False)
 
 
 def _open(actor: User, incident: Incident, patients: Mapping[str, int], area: str) -> None:

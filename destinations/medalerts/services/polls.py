@@ -14,7 +14,7 @@ from destinations.medalerts.services.common import check_counts, in_words, lock,
 from destinations.transports.models import HospitalContacts
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, Role, require
-from edstatus.accounts.selectors import ed_staff
+from edstatus.accounts.selectors import dispatchers, ed_staff
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
@@ -110,5 +110,5 @@ def chase() -> None:
             if silent:
                 whom = "; ".join(f"{each.name} {numbers.get(each.pk, '')}".strip() for each in silent)
                 alarm = f"silent:{poll.incident_id}"
-                tell(selectors.dispatchers(), poll.incident, f"No answer. Phone: {whom}.", alarm=alarm, shared=True)
+                tell(dispatchers(), poll.incident, f"No answer. Phone: {whom}.", alarm=alarm, shared=True)
                 log(None, poll.incident, "chased", f"No answer yet from: {', '.join(each.name for each in silent)}.")

@@ -147,8 +147,7 @@ class Leaders(OneIncident, FormPage):
 
     def load(self) -> None:
         super().load()
-        if self.user != self.incident.commander:
-            selectors.require_runs(self.user, self.incident)
+        selectors.require_oversees(self.user, self.incident)
 
     def form(self, **bound: Any) -> Form:
         return forms.LeadersForm(

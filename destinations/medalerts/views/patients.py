@@ -19,8 +19,7 @@ class Patients(OneIncident, Page):
 
     def load(self) -> None:
         super().load()
-        if self.user != self.incident.commander:
-            selectors.require_runs(self.user, self.incident)
+        selectors.require_oversees(self.user, self.incident)
 
     def context(self) -> dict[str, Any]:
         names = {each.pk: each.name for each in hospitals()}

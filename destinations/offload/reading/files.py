@@ -93,7 +93,7 @@ class Reading:
         if depth > DEEPEST_ZIP:
             raise FileError(name, [Problem(f"zips are nested more than {DEEPEST_ZIP} deep")])
         members = []
-        for each in sorted(archive.infolist(), key=lambda each: each.filename):
+        for each in sorted(archive.infolist(), key=lambda each: (each.date_time, each.filename)):
             path = PurePosixPath(each.filename)
             if each.is_dir() or path.name.startswith((".", "~$")):
                 continue

@@ -6,13 +6,9 @@ from django.db.models import QuerySet
 from destinations.transports.models import Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
 from edstatus.core.forms import Form, LocalTime, one_choice, text_field
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.forms import hospital_choice
 
 NO_NAMES = "Leave out the patient's name."
-
-
-def hospital_choice(label: str, **options: Any) -> "forms.ModelChoiceField[Any]":
-    return forms.ModelChoiceField(hospitals(), label=label, to_field_name="slug", **options)
 
 
 class ForUnit(Form):

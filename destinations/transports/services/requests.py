@@ -17,7 +17,7 @@ from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.selectors import is_open
 from edstatus.inbox.services import raise_alarm, sentence
 from edstatus.oncall import escalation
 
@@ -72,7 +72,7 @@ def file_request(asker: User, decision: Decision, unit: Unit, kind: str, **detai
 @transaction.atomic
 def give_order(*, actor: User, request: RoutingRequest, hospital: Hospital, answer: str = "") -> RoutingRequest:
     request = _take(actor, request, EMS, Kind.ORDER)
-    if not hospitals().filter(pk=hospital.pk, closure=None).exists():
+    if not is_open(hospital):
         raise Conflict(f"{hospital.name} is closed. Choose another hospital.")
     if request.decision.scenario.request.air and not current_county().by_slug[hospital.slug].helipad:
         raise ValidationError({"hospital": f"This is an aircraft, and {hospital.name} has no approved helipad."})

@@ -22,7 +22,7 @@ from edstatus.accounts.selectors import ed_staff, on_call_staff
 from edstatus.core.errors import Conflict, one_line
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.selectors import is_open
 from edstatus.inbox.services import page, raise_alarm, sentence
 from notifications.services import settle
 
@@ -116,7 +116,7 @@ def redirect(
 
 
 def check_open(hospital: Hospital, reason: str, confirm_closed: bool) -> None:
-    if not hospitals().filter(pk=hospital.pk, closure=None).exists():
+    if not is_open(hospital):
         if not confirm_closed:
             raise Conflict(f"{hospital.name} is CLOSED. Going there takes an explicit confirmation and a reason.")
         if not reason:

@@ -6,6 +6,7 @@ import tracemalloc
 from contextlib import suppress
 from datetime import datetime, timedelta
 from io import BytesIO, StringIO
+from zipfile import ZipFile, ZipInfo
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -151,6 +152,14 @@ def test_a_zip_is_refused_by_what_it_declares(apot, monkeypatch):
     monkeypatch.setattr(files, "LARGEST_UNPACKED", 10_000)
     with pytest.raises(CommandError, match="unpacked"):
         apot(zipped(a_csv="\n" * 6000, b_csv="\n" * 6000))
+
+
+def test_in_a_zip_the_newer_file_corrects_the_older_whatever_their_names(apot):
+    with ZipFile(file := BytesIO(), "w") as archive:
+        for name, day, transferred in (("feb.csv", 1, "13:50"), ("feb-corrected.csv", 9, "13:10")):
+            row = ("R1", "Mercy Hospital", "2026-02-01 13:00", f"2026-02-01 {transferred}")
+            archive.writestr(ZipInfo(name, (2026, 3, day, 0, 0, 0)), export([row]))
+    assert apot(file.getvalue())["overall"]["p90_seconds"] == 600
 
 
 def test_unknown_columns_can_be_named(apot):

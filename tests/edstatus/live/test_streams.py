@@ -1,7 +1,9 @@
 """The wrapper and its hub, under a real server on loopback."""
 
+import asyncio
 import socket
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, nullcontext
 
 import httpx
@@ -69,3 +71,24 @@ def test_a_screen_that_stops_reading_holds_up_no_other_and_never_skips_an_event(
     numbers = [int(line.split()[1]) for line in stalled if line.startswith("number")]
     assert numbers == list(range(len(numbers)))
     assert (len(numbers) == events) == all_come
+
+
+def test_a_save_never_waits_behind_screens_and_a_stream_never_behind_their_pages():
+    served = []
+
+    async def django(scope, receive, send):
+        served.append(scope["path"])
+        if scope["headers"]:
+            await asyncio.Event().wait()  # a page that is never done
+
+    async def crowd():
+        application = Streaming(django, alongside=nullcontext)
+        asked = [("GET", "/desk/", [(b"x-background", b"1")])] * 50 + [("GET", "/api/v1/stream/", [])]
+        scopes = [
+            {"type": "http", "method": a, "path": b, "headers": c} for a, b, c in [*asked, ("POST", "/save/", [])]
+        ]
+        await asyncio.gather(*[asyncio.create_task(application(each, None, None)) for each in scopes][-2:])
+
+    with ThreadPoolExecutor(1) as thread:  # a browser test may have left a loop on this one
+        thread.submit(asyncio.run, asyncio.wait_for(crowd(), 30)).result()
+    assert served == ["/desk/", "/desk/", "/api/v1/stream/", "/save/"]
