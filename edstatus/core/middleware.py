@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
+from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
@@ -19,6 +20,19 @@ def health_check(get_response: Handler) -> Handler:
         except DatabaseError:
             state = "no database"
         return JsonResponse({"status": state}, status=200 if state == "ready" else 503)
+
+    return middleware
+
+
+def late_answers_keep_the_sign_in(get_response: Handler) -> Handler:
+    """Django deletes a session cookie that is out of date. A slow answer would delete the one that has replaced it."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        cookie = response.cookies.get(settings.SESSION_COOKIE_NAME)
+        if request.method == "GET" and cookie is not None and not cookie.value:
+            del response.cookies[settings.SESSION_COOKIE_NAME]
+        return response
 
     return middleware
 

@@ -17,8 +17,8 @@ import { connect } from "./stream.js";
 
 restoreDraft();
 // As after a form that was sent by script: a scanner's next tag must land in its field, and replace the last.
-const first = document.querySelector("main [autofocus]");
-if (!first) document.querySelector("main [data-announce]")?.focus();
-else if (first.defaultValue && first.value === first.defaultValue && document.querySelector("main .summary")) first.select();
+const [first, refused] = ["[autofocus]", ".summary"].map((each) => document.querySelector(`main ${each}`));
+if (!first || (refused && !first.value)) document.querySelector("main [data-announce]")?.focus();
+else if (refused) first.select();
 drawn(document.querySelector("main"));
 connect();

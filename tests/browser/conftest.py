@@ -11,14 +11,16 @@ from tests.support.cast import DOWNTOWN
 
 SIZES = {"phone": (360, 740), "desk": (1440, 900), "wall": (1920, 1080)}
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 expect.set_options(timeout=15_000)
 
 
 @pytest.fixture(scope="module")
-def chromium():
-    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, BROWSERS)), None)
+def chromium(request):
+    """Its headless shell is much quicker, but shows no notifications."""
+    wanted = BROWSERS if getattr(request.module, "WHOLE_BROWSER", False) else ("chromium-headless-shell", *BROWSERS)
+    program = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, wanted)), None)
     if not program:
         pytest.skip("install Chromium (apt-get install chromium), or set CHROMIUM to a Chrome program")
     with sync_playwright() as playwright:

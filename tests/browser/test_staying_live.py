@@ -8,6 +8,8 @@ from tests.support.portal import Portal
 from tests.support.steps import COUNT_TONES, press
 from tests.support.waiting import eventually
 
+WHOLE_BROWSER = True
+
 
 def score(page, slug):
     return page.locator(f"#hospital-{slug} .reading b")

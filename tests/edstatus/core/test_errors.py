@@ -42,3 +42,8 @@ def test_pages_are_not_cached_and_run_only_the_portals_own_scripts(cast):
     page = browser(cast.nurse).get("/hospitals/mercy/")
     assert page["Cache-Control"] == "no-store"
     assert "default-src 'self'" in page["Content-Security-Policy"]
+
+
+def test_a_request_with_an_old_cookie_does_not_delete_the_new_one(cast, client):
+    client.cookies["sessionid"] = "replaced-a-moment-ago"
+    assert [each for each in ("/offline/", "/board/") if "sessionid" in client.get(each).cookies] == []
