@@ -26,7 +26,7 @@ class Prepared(Generic[Arguments, Row]):
     def __init__(self, make: Callable[Arguments, QuerySet[Any, Row]]) -> None:
         self._make: Callable[..., Any] = make
         kinds = [each.annotation for each in signature(make).parameters.values()]
-        self._stand_ins = [kind(2_000_000_000 + n) for n, kind in enumerate(kinds)]
+        self._stand_ins = [kind(31_001 + n) for n, kind in enumerate(kinds)]  # fits the smallest column
 
     @cached_property
     def _compiled(self) -> tuple[Any, Any, str, tuple[object, ...]]:

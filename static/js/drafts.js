@@ -33,6 +33,11 @@ function signInAgain() {
   location.assign(`/sign-in/?next=${encodeURIComponent(location.pathname + location.search)}`);
 }
 
+// On a slow line, people start typing before this script has come.
+for (const field of document.querySelectorAll(KEPT)) {
+  if (field.form?.method === "post" && !field.options && field.defaultValue !== undefined && isChanged(field)) markEdited(field);
+}
+
 on("sign-in", signInAgain);
 document.addEventListener("click", ({ target }) => target.closest("a[href]") && saveDraft());
 document.addEventListener("click", (event) => {

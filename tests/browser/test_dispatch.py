@@ -1,6 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.support.steps import press
+from tests.support.waiting import eventually
 
 
 def take(dispatcher, address, complaint, **choices):
@@ -120,3 +121,15 @@ def test_a_dispatcher_keeps_their_place_and_one_press_acknowledges_a_call(portal
     expect(crew.get_by_role("heading", level=1)).to_contain_text("4 Main St")
     expect(response).to_contain_text("Medic 1: acknowledged")
     accessible(dispatcher)
+
+
+def test_what_is_typed_before_the_scripts_have_come_is_kept(portal, visit):
+    dispatcher, held = visit("dispatch", service_workers="block"), []
+    call = portal.post("dispatch", "calls/", address="9 Main St")["id"]
+    dispatcher.route("**/js/drafts.js", lambda route: held.append(route), times=1)
+    dispatcher.goto(f"/calls/{call}/", wait_until="commit")
+    dispatcher.get_by_label("Patients", exact=True).fill("2")
+    eventually(lambda: dispatcher.wait_for_timeout(10) or held)[0].continue_()
+    portal.client("dispatch").patch(f"/api/v1/calls/{call}/", json={"complaint": "Fell"}).raise_for_status()
+    expect(dispatcher.locator("#queue")).to_contain_text("Fell")
+    expect(dispatcher.get_by_label("Patients", exact=True)).to_have_value("2")

@@ -65,7 +65,7 @@ def test_a_whole_incident(portal, visit, accessible):
     expect(dispatcher.get_by_role("heading", level=1)).to_contain_text("Ended")
 
     mercy.locator("#side section", has_text="Bus crash").get_by_role("link", name="Register patients").click()
-    mercy.wait_for_url("**/register/mercy/")  # and for its scripts, without which each scan loads a whole page
+    mercy.wait_for_url("**/register/mercy/")
     press(mercy, "Arrived: Sheriff 12")
     expect(mercy.locator("#ours")).to_contain_text("Not registered")
     expect(mercy.get_by_label("Tag number")).to_be_focused()

@@ -14,6 +14,7 @@ COUNT_TONES = """() => {
 def press(page, name):
     control = {"name": re.compile("^" + re.escape(name).replace(":", " ?:") + "$")}
     page.get_by_role("button", **control).or_(page.get_by_role("link", **control)).first.click()
+    page.wait_for_load_state()  # a link's page is shown before its scripts have come
 
 
 def fill_census(page, score, **counts):
