@@ -38,6 +38,8 @@ async def _restart(rig: Rig, sessions: list[str], desks: list[str]) -> None:
         f"the portal was down for {spoken(serving - stopped)} of that. "
         f"All {len(saves)} updates sent while they came back were saved, the slowest in {spoken(max(saves))}."
     )
+    # Behind the desks' own, so that the next part starts with the portal at rest.
+    await _fetch(rig.web.port, request(sessions[0], "/board/"))
     for each in screens:
         each.cancel()
     await asyncio.wait(screens)

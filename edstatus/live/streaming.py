@@ -4,6 +4,7 @@ import asyncio
 import json
 import signal
 import threading
+import time
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import AbstractContextManager, ExitStack, asynccontextmanager
 from typing import Any
@@ -29,7 +30,8 @@ class Streaming:
     ) -> None:
         self.django = django
         self.alongside = alongside
-        self._unprompted, self._refreshing = asyncio.Semaphore(3), asyncio.Semaphore(2)
+        self._joining, self._refreshing = asyncio.Semaphore(2), asyncio.Semaphore(2)
+        self._joined_at = float("-inf")
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -54,10 +56,13 @@ class Streaming:
         """Screens ask by the thousand after a restart. No save waits behind them, and no stream behind their pages."""
         refreshing = scope["method"] == "GET" and any(name == b"x-background" for name, _ in scope["headers"])
         if scope["path"] == "/api/v1/stream/":
-            async with self._unprompted:
+            async with self._joining:
+                self._joined_at = time.monotonic()
                 yield
         elif refreshing:
-            async with self._refreshing, self._unprompted:
+            async with self._refreshing:
+                if time.monotonic() - self._joined_at < 0.05:  # streams are crowding in
+                    await asyncio.sleep(0.3)
                 yield
         else:
             yield
