@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from django.http import Http404
+
 from destinations.offload import selectors
 from destinations.offload.apot import BANDS, Times
 from destinations.offload.models import Sentinel
@@ -52,3 +54,12 @@ def _computed(quarter: Period, hospital: Hospital | None) -> Iterator[tuple[int,
 
 def _shortfall(times: Times) -> str:
     return f"The 90th percentile was {minutes_and_seconds(times.p90)}, against {times.rules.standard_minutes} minutes."
+
+
+def event_for(quarter: str, key: str) -> Sentinel:
+    """As an address names it. Any period stands for the quarter in which it ends."""
+    try:
+        events = review_list(Period.quarter_of(Period.named(quarter).last), None)
+        return next(each for each in events if each.key == key)
+    except (ValueError, StopIteration):
+        raise Http404 from None

@@ -7,7 +7,6 @@ from rest_framework.response import Response
 from destinations.records import selectors, services
 from destinations.records.models import Policy
 from edstatus.accounts.roles import EMS, PEOPLE, REPORTERS
-from edstatus.audit.services import record
 from edstatus.core.api import ApiView, FileView, Serializer, UploadView, lists, step
 from edstatus.core.api_input import Day
 from edstatus.core.limits import ROOM_FOR_THE_FORM
@@ -62,9 +61,9 @@ class PolicyFile(FileView):
     def get(self, request: Request, pk: int) -> HttpResponse:
         """Every download is logged."""
         policy = selectors.policy_for(self.user, pk)
-        record(self.user, "export.downloaded", policy.hospital, after={"report": str(policy)})
+        pdf = services.download_policy(actor=self.user, policy=policy)
         disposition = f'attachment; filename="policy-{policy.pk}.pdf"'
-        return HttpResponse(bytes(policy.pdf), "application/pdf", headers={"Content-Disposition": disposition})
+        return HttpResponse(pdf, "application/pdf", headers={"Content-Disposition": disposition})
 
 
 class Complaints(ApiView):

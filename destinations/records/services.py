@@ -71,3 +71,8 @@ def past(day: date) -> date:
 
 def _tell(people: list[User], text: str) -> None:
     page(people, "complaint", text, link=reverse("complaints"), inbox_only=True)
+
+
+def download_policy(*, actor: User, policy: Policy) -> bytes:
+    record(actor, "export.downloaded", policy.hospital, after={"report": str(policy)})
+    return bytes(policy.pdf)

@@ -1,4 +1,3 @@
-from django.http import Http404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -6,7 +5,7 @@ from rest_framework.response import Response
 
 from destinations.offload.api.reports import HOSPITAL, Scoped
 from destinations.offload.models import Sentinel
-from destinations.offload.sentinels import review_list
+from destinations.offload.sentinels import event_for, review_list
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS
 from edstatus.core.api import ApiView, Serializer
@@ -66,13 +65,5 @@ class Finding(ApiView):
 
     @extend_schema(request=FindingSerializer, responses=SentinelSerializer)
     def put(self, request: Request, quarter: str, key: str) -> Response:
-        review.record_finding(actor=self.user, event=_event(quarter, key), **self.read(FindingSerializer))
-        return Response(SentinelSerializer(_event(quarter, key)).data)
-
-
-def _event(quarter: str, key: str) -> Sentinel:
-    try:
-        events = review_list(Period.quarter_of(Period.named(quarter).last), None)
-        return next(each for each in events if each.key == key)
-    except (ValueError, StopIteration):
-        raise Http404 from None
+        review.record_finding(actor=self.user, event=event_for(quarter, key), **self.read(FindingSerializer))
+        return Response(SentinelSerializer(event_for(quarter, key)).data)

@@ -1,12 +1,11 @@
 from typing import Any
 
-from django.http import Http404
 from django.urls import reverse
 
 from destinations.offload import selectors
 from destinations.offload.forms import DisputeForm, EventForm, FindingForm, RulingForm
 from destinations.offload.models import Offload
-from destinations.offload.sentinels import review_list
+from destinations.offload.sentinels import event_for
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.core.forms import Form
@@ -73,11 +72,7 @@ class Finding(FormPage):
     roles = EMS
 
     def load(self) -> None:
-        try:
-            self.quarter = Period.quarter_of(Period.named(self.kwargs["quarter"]).last)
-            self.event = next(each for each in review_list(self.quarter, None) if each.key == self.kwargs["key"])
-        except (ValueError, StopIteration):
-            raise Http404 from None
+        self.event = event_for(self.kwargs["quarter"], self.kwargs["key"])
         self.title, self.lead = f"{self.event}: {self.event.hospital or 'the county'}", self.event.text
 
     def form(self, **bound: Any) -> Form:
@@ -88,4 +83,4 @@ class Finding(FormPage):
         return "The finding is saved."
 
     def back(self) -> str:
-        return reverse("review", query={"period": self.quarter.key})
+        return reverse("review", query={"period": Period.quarter_of(self.event.quarter).key})

@@ -11,7 +11,6 @@ from django.utils.http import content_disposition_header
 from destinations.records import forms, selectors, services, staff
 from destinations.records.models import Policy
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, REPORTERS
-from edstatus.audit.services import record
 from edstatus.core.forms import Form
 from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.core.reports import Cell, Table, action
@@ -68,9 +67,9 @@ class PolicyFile(SignedIn):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         policy = selectors.policy_for(self.user, self.kwargs["pk"])
-        record(self.user, "export.downloaded", policy.hospital, after={"report": str(policy)})
+        pdf = services.download_policy(actor=self.user, policy=policy)
         disposition = content_disposition_header(True, f"{policy.hospital.slug}-policy-{policy.filed_at:%Y-%m-%d}.pdf")
-        return HttpResponse(bytes(policy.pdf), "application/pdf", headers={"Content-Disposition": disposition})
+        return HttpResponse(pdf, "application/pdf", headers={"Content-Disposition": disposition})
 
 
 class Complaints(ReportPage):
