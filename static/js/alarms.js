@@ -2,6 +2,7 @@
 import { keep, recall } from "./device.js";
 import { emit, on, request } from "./page.js";
 import { ring } from "./sound.js";
+import { steady } from "./steady.js";
 
 const list = document.getElementById("alarms");
 const isWall = document.documentElement.classList.contains("wall");
@@ -23,6 +24,7 @@ async function acknowledge(id, link, alarm) {
     return alarm.remove();
   }
   const response = await request(`/api/v1/pages/${id}/acknowledge/`, { method: "POST" }).catch(() => null);
+  await steady();
   if (response?.ok) {
     emit("acknowledged", link);
     return alarm.remove();

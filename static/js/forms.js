@@ -1,6 +1,7 @@
 // Sends forms without leaving the page, so that a failed save keeps what was typed, and sound stays allowed.
 import { restoreDraft, saveDraft } from "./drafts.js";
-import { csrfToken, drawn, element, emit, markEdited, parse, request } from "./page.js";
+import { csrfToken, drawn, element, emit, keepEdited, markEdited, parse, request } from "./page.js";
+import { steady } from "./steady.js";
 
 document.addEventListener("input", ({ target }) => {
   if (target.form?.method === "post") markEdited(target);
@@ -34,6 +35,7 @@ async function send(form, body) {
   } catch {
     return wasOffline ? fail(form, "Not sent: you are offline", "Send it again when you have a connection.") : unconfirmed(form);
   }
+  await steady();
   if (response.status === 401) {
     const link = Object.assign(element("a", "button primary", "Sign in again"), { href: "/sign-in/" });
     link.dataset.signIn = "";
@@ -66,15 +68,18 @@ function show(page, response, form, sent) {
   const place = [form.contains(document.activeElement) && keepsPlace && document.activeElement.id, form.closest("main [id]")?.id];
   // The server never sends a password back. Keep one that it did not object to.
   const passwords = response.ok ? [] : [...form.querySelectorAll("[type=password]")];
+  const moved = response.redirected && response.url !== location.href;
+  const stayed = response.redirected && !moved;
+  const typingIn = stayed && document.activeElement.matches("input") && document.activeElement.form !== form && document.activeElement.id;
   delete form.dataset.edited;
   saveDraft();
+  if (stayed) keepEdited(document.querySelectorAll("main form[id][data-edited]:not([data-draft])"), page);
   for (const id of ["nav", "main"]) document.getElementById(id).replaceWith(page.getElementById(id));
   for (const { id, value } of passwords) {
     const field = document.getElementById(id);
     if (field && !field.hasAttribute("aria-invalid")) field.value = value;
   }
   document.title = page.title;
-  const moved = response.redirected && response.url !== location.href;
   if (moved) history.pushState(null, "", response.url);
   shown = address();
   restoreDraft();
@@ -84,7 +89,7 @@ function show(page, response, form, sent) {
   if (moved || main.querySelector("[data-announce]")) scrollTo(0, 0);
   const next = main.querySelector("[autofocus]");
   const former = (keepsPlace || !moved) && refind(place);
-  ((response.ok && next) || main.querySelector("[data-announce]") || former || main).focus({ preventScroll: response.ok });
+  (refind([typingIn]) || (response.ok && next) || main.querySelector("[data-announce]") || former || main).focus({ preventScroll: response.ok });
   // After a refusal too, a scanner's next tag must replace the last and not be lost.
   if (next?.value && !response.ok) {
     next.focus({ preventScroll: true });

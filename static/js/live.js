@@ -1,6 +1,7 @@
 // Keeps the page true, or says that it may not be.
 import { clockTime, now } from "./clock.js";
-import { drawn, emit, on, parse, request } from "./page.js";
+import { drawn, emit, keepEdited, on, parse, request } from "./page.js";
+import { steady } from "./steady.js";
 
 const SILENCE_MS = 20_000;
 const GRACE_MS = 5000; // a restart or a change of network is usually over by then
@@ -85,6 +86,7 @@ async function reload(matches) {
     const response = await request(location.href, { headers: { "X-Background": "1" } });
     if (response.status >= 500 || response.status === 429) throw new Error(response.statusText);
     const page = parse(await response.text());
+    await steady();
     if (response.ok && main.isConnected) for (const id of ids) swap(byId(id), page.getElementById(id));
   } catch {
     ids.forEach((id) => wanted.add(id));
@@ -97,14 +99,12 @@ async function reload(matches) {
 function swap(old, fresh) {
   if (!old || !fresh || served.get(old) === withoutTokens(fresh)) return;
   if (old.matches("[data-edited], [aria-busy] *")) return;
-  // A button that is being pressed must still be there when the finger lifts.
-  if (old.querySelector("[aria-busy], :is(a, button):active") || isChoosing(old)) return setTimeout(reload, 300, (topic) => old.dataset.live.includes(topic));
+  if (old.querySelector("[aria-busy], button:active") || isChoosing(old)) return setTimeout(reload, 300, (topic) => old.dataset.live.includes(topic));
   const focused = old.contains(document.activeElement) ? document.activeElement : null;
   const twin = (each) => (focused.id ? each.id === focused.id : each.textContent === focused.textContent);
   const opened = [...old.querySelectorAll("details[id][open]")].map((each) => each.id);
   served.set(fresh, withoutTokens(fresh));
-  // A form that is being filled in moves across as it is, for as long as it still applies.
-  for (const form of old.querySelectorAll("form[id][data-edited]")) fresh.querySelector(`#${form.id}`)?.replaceWith(form);
+  keepEdited(old.querySelectorAll("form[id][data-edited]"), fresh);
   old.replaceWith(fresh);
   for (const id of opened) byId(id)?.setAttribute("open", "");
   if (focused) [...fresh.querySelectorAll(focused.tagName)].find(twin)?.focus({ preventScroll: true });

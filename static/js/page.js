@@ -16,6 +16,11 @@ export function markEdited(field) {
   for (const part of [field.form, field.closest("form [data-live]")]) part?.setAttribute("data-edited", "");
 }
 
+/** A form that is being filled in moves across as it is, for as long as it still applies. */
+export function keepEdited(forms, fresh) {
+  for (const form of forms) fresh.querySelector(`#${form.id}`)?.replaceWith(form);
+}
+
 export const parse = (html) => new DOMParser().parseFromString(html, "text/html");
 
 export const csrfToken = () => document.cookie.match(/(?:^|; )csrftoken=([^;]+)/)?.[1] ?? "";

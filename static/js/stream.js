@@ -1,6 +1,7 @@
 // One stream for all of a user's tabs, since six would use up the browser's connections to the portal.
 // The tab that holds the lock reads it, and passes each event to the others.
 import { emit, portal, request } from "./page.js";
+import { steady } from "./steady.js";
 
 const SILENCE_MS = 20_000; // the server beats every five seconds
 const NAME = `stream-${portal.user}`;
@@ -112,5 +113,5 @@ function share(name, data) {
 function deliver(name, data) {
   heardAt = Date.now();
   if (name === "beat") beatAt = heardAt;
-  emit(name, data);
+  steady().then(() => emit(name, data));
 }

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.steps import press
+from tests.support.steps import press, settled
 from tests.support.waiting import eventually
 
 
@@ -133,3 +133,21 @@ def test_what_is_typed_before_the_scripts_have_come_is_kept(portal, visit):
     portal.client("dispatch").patch(f"/api/v1/calls/{call}/", json={"complaint": "Fell"}).raise_for_status()
     expect(dispatcher.locator("#queue")).to_contain_text("Fell")
     expect(dispatcher.get_by_label("Patients", exact=True)).to_have_value("2")
+
+
+def test_a_note_begun_while_the_call_is_being_saved_is_kept(portal, visit):
+    dispatcher, held = visit("dispatch"), []
+    call = portal.post("dispatch", "calls/", address="10 Main St")["id"]
+    dispatcher.goto(f"/calls/{call}/")
+    dispatcher.get_by_label("Complaint, in").fill("Bitten")
+    dispatcher.route(f"**/calls/{call}/", lambda r: held.append(r) if r.request.method == "POST" else r.fallback())
+    dispatcher.keyboard.press("Enter")
+    dispatcher.keyboard.press("Alt+m")
+    dispatcher.keyboard.type("Dog")
+    eventually(lambda: dispatcher.wait_for_timeout(10) or held)[0].continue_()
+    expect(dispatcher.locator("#call")).to_contain_text("Complaint: Bitten.")
+    settled(dispatcher)
+    dispatcher.keyboard.type(" loose")
+    press(dispatcher, "Safety warning")
+    expect(dispatcher.locator("#call")).to_contain_text("Dog loose")
+    expect(dispatcher.get_by_label("Note for responders")).to_have_value("")

@@ -1,5 +1,6 @@
 import json
 import signal
+from datetime import datetime, timedelta
 
 from playwright.sync_api import expect
 
@@ -86,6 +87,27 @@ def test_an_alarm_sounds_until_acknowledged(portal, visit, accessible):
     tones = nurse.evaluate("tones")
     nurse.wait_for_timeout(3500)
     assert nurse.evaluate("tones") == tones
+
+
+def test_an_alarm_does_not_move_a_button_that_is_being_pressed(portal, visit):
+    nurse = visit("nurse-tehachapi")
+    nurse.clock.install()
+    nurse.clock.pause_at(datetime.now() + timedelta(seconds=5))  # a press is waited for only so long
+    nurse.get_by_role("link", name="Request closure").hover()
+    nurse.mouse.down()
+    portal.post("oncall", "update-alerts/", reason="Bus crash", hospitals=["tehachapi"])
+    nurse.wait_for_timeout(1500)
+    nurse.mouse.up()
+    expect(nurse.get_by_label("What has happened")).to_be_visible()
+    expect(nurse.locator("#alarms")).to_contain_text("Bus crash")
+
+
+def test_a_button_that_is_held_down_does_not_hold_back_an_alarm(portal, visit):
+    nurse = visit("nurse-kern-valley")
+    nurse.get_by_role("link", name="Request closure").hover()
+    nurse.mouse.down()
+    portal.post("oncall", "update-alerts/", reason="Bus crash", hospitals=["kern-valley"])
+    expect(nurse.locator("#alarms")).to_contain_text("Bus crash")
 
 
 def test_blocked_sound_is_shown_and_a_press_turns_it_on(visit):

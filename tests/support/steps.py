@@ -14,7 +14,13 @@ COUNT_TONES = """() => {
 def press(page, name):
     control = {"name": re.compile("^" + re.escape(name).replace(":", " ?:") + "$")}
     page.get_by_role("button", **control).or_(page.get_by_role("link", **control)).first.click()
-    page.wait_for_load_state()  # a link's page is shown before its scripts have come
+    settled(page)
+
+
+def settled(page):
+    """Wait for the answer to a form, or for a link's page and its scripts."""
+    page.locator("form[aria-busy]").wait_for(state="detached")
+    page.wait_for_load_state()
 
 
 def fill_census(page, score, **counts):
