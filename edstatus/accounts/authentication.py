@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.authentication import SessionScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import SessionAuthentication, TokenAuthentication
@@ -11,18 +12,22 @@ from rest_framework.request import Request
 
 from edstatus.accounts import sessions
 from edstatus.accounts.models import Token, User
+from edstatus.core.prepared import Prepared
+
+
+@Prepared
+def _valid(digest: str) -> QuerySet[Token]:
+    valid = Token.objects.filter(digest=digest, revoked_at=None, user__is_active=True)
+    return valid.select_related("user__organization")
 
 
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
-        valid = Token.objects.filter(digest=Token.digest_of(key), revoked_at=None, user__is_active=True)
-        try:
-            token = valid.select_related("user__organization").get()
-        except Token.DoesNotExist:
-            raise AuthenticationFailed("This token is unknown or revoked, or its account is blocked.") from None
-        return token.user, token
+        for token in _valid(Token.digest_of(key)):
+            return token.user, token
+        raise AuthenticationFailed("This token is unknown or revoked, or its account is blocked.")
 
 
 class BrowserAuthentication(SessionAuthentication):

@@ -51,7 +51,7 @@ def organizations() -> QuerySet[Organization]:
 
 
 def accounts(search: str = "") -> QuerySet[User]:
-    search = search.replace("\0", "").strip()
+    search = search.strip()
     found = Q(username__icontains=search) | Q(name__icontains=search) | Q(organization__name__icontains=search)
     return User.objects.filter(found).order_by("organization__name", "username")
 

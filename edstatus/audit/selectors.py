@@ -10,5 +10,5 @@ def entries_for(user: User, hospital: str = "") -> QuerySet[Entry]:
     require(user, REPORTERS)
     entries = Entry.objects.select_related("actor").order_by("-pk")
     if hospital:
-        entries = entries.filter(hospital__slug=hospital.replace("\0", ""))
+        entries = entries.filter(hospital__slug=hospital)
     return entries if user.is_ems else entries.filter(hospital=user.organization)

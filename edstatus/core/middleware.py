@@ -46,3 +46,13 @@ def never_stored(get_response: Handler) -> Handler:
         return response
 
     return middleware
+
+
+def no_nulls_in_queries(get_response: Handler) -> Handler:
+    """PostgreSQL cannot even search for a null character, so one in an address is read as a space."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        request.META["QUERY_STRING"] = request.META.get("QUERY_STRING", "").replace("%00", "%20")
+        return get_response(request)
+
+    return middleware

@@ -33,11 +33,16 @@ def _by_slug(slug: str) -> QuerySet[Hospital]:
     return hospitals().filter(slug=slug)
 
 
+def find_hospital(slug: str) -> Hospital | None:
+    """`slug` may be any text."""
+    return next(iter(_by_slug(slug)), None) if slug.isprintable() else None
+
+
 def hospital_for(user: User, slug: str) -> Hospital:
-    for hospital in _by_slug(slug.replace("\0", "")):
-        require_access(user, hospital)
-        return hospital
-    raise Http404("There is no such hospital.")
+    if (hospital := find_hospital(slug)) is None:
+        raise Http404("There is no such hospital.")
+    require_access(user, hospital)
+    return hospital
 
 
 def closure_for(user: User, pk: int) -> Closure:

@@ -123,7 +123,7 @@ class Log(Page):
     def context(self) -> dict[str, Any]:
         state, deliveries = self.request.GET.get("state"), selectors.deliveries_for(self.user)
         wanted = deliveries.filter(state=state) if state in Delivery.State.values else deliveries
-        if sought := self.request.GET.get("q", "").replace("\0", "").strip():
+        if sought := self.request.GET.get("q", "").strip():
             named = Q(user__name__icontains=sought) | Q(target__name__icontains=sought)
             wanted = wanted.filter(named | Q(address__icontains=sought))
         return {"rows": self.paged(wanted), "states": Delivery.State.choices, "state": state, "sought": sought}

@@ -1,6 +1,6 @@
 import json
 import signal
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from playwright.sync_api import expect
 
@@ -92,7 +92,7 @@ def test_an_alarm_sounds_until_acknowledged(portal, visit, accessible):
 def test_an_alarm_does_not_move_a_button_that_is_being_pressed(portal, visit):
     nurse = visit("nurse-tehachapi")
     nurse.clock.install()
-    nurse.clock.pause_at(datetime.now() + timedelta(seconds=5))  # a press is waited for only so long
+    nurse.clock.pause_at(datetime.now(UTC) + timedelta(seconds=5))  # a press is waited for only so long
     nurse.get_by_role("link", name="Request closure").hover()
     nurse.mouse.down()
     portal.post("oncall", "update-alerts/", reason="Bus crash", hospitals=["tehachapi"])

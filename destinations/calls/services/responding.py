@@ -47,7 +47,7 @@ def stamp(*, actor: User, call: Call, assignment: Assignment, step: str) -> None
     if step not in next_steps(assignment, staging=True):
         raise Conflict(f"{assignment} is now: {assignment.get_step_display().lower()}.")
     if step == Step.TRANSPORTING:
-        _require_fit_to_transport(call, assignment)
+        require_fit_to_transport(call, assignment)
     move(actor, assignment, step)
     if assignment.arrived and call.point:
         _place(assignment.unit, call.point)
@@ -71,7 +71,7 @@ def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:
     assignment = call.assignments.get(pk=found.pk)
     if not assignment.transport_id and event.kind == Event.Kind.SENT and assignment.active:
         if transport.decision_id:  # in a Med-Alert, the scene lead's word is enough
-            _require_fit_to_transport(call, assignment)
+            require_fit_to_transport(call, assignment)
         assignment.transport = transport
         move(event.by, assignment, Step.TRANSPORTING, f"To {transport.destination}")
         transport.note = transport.note or call.nature[:120]
@@ -118,7 +118,7 @@ def certify(*, actor: User, dispatchers: list[User]) -> None:
     record(actor, "dispatchers.certified", "EMD certificates", before={"held by": before}, after={"held by": after})
 
 
-def _require_fit_to_transport(call: Call, assignment: Assignment) -> None:
+def require_fit_to_transport(call: Call, assignment: Assignment) -> None:
     now = Situation(call)
     now.require("transport", *now.unit_facts(assignment))
 

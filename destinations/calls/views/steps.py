@@ -10,7 +10,6 @@ from destinations.calls import fleet, forms, selectors
 from destinations.calls.models import Answer, Certificate
 from destinations.calls.services import dispatching, intake, responding
 from destinations.calls.services.common import address_of
-from destinations.calls.situation import Situation
 from destinations.calls.views.console import Dispatching
 from destinations.medalerts.views.incidents import Declare
 from destinations.transports.models import Unit
@@ -125,10 +124,9 @@ class Transport(Ask):
         return form
 
     def submit(self, form: Form) -> Any:
-        now = Situation(self.call)
-        if (mine := selectors.own_assignment(self.user)) not in now.sent or mine is None:
+        if (mine := selectors.own_assignment(self.user)) is None or mine.call_id != self.call.pk:
             raise Conflict("Your unit is no longer on this call.")
-        now.require("transport", *now.unit_facts(mine))
+        responding.require_fit_to_transport(self.call, mine)  # now, and not only once a hospital has been chosen
         return super().submit(form)
 
 

@@ -18,7 +18,7 @@ from destinations.transports.services.common import address_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, Role
 from edstatus.core.forms import Form
 from edstatus.core.views import Button, FormPage
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.selectors import find_hospital, hospitals
 
 
 class Answer(OneIncident, FormPage):
@@ -101,7 +101,7 @@ class Send(OneIncident, FormPage):
         self.asked = form = forms.SendForm(initial=initial, **bound)
         form.fields["unit"].queryset = units if runs else units.filter(shifts__user=self.user)  # type: ignore[attr-defined]
         form.fields["numbers"].choices = self._known()  # type: ignore[attr-defined]
-        chosen = hospitals().filter(slug=str(form["hospital"].value()).replace("\0", "")).first()
+        chosen = find_hospital(str(form["hospital"].value()))
         rows = (row for row in table(self.incident, self.user).rows if row.hospital == chosen)
         self.proposed = ", ".join(f"{cell.proposed} {cell.acuity}" for row in rows for cell in row.proposed)
         unwanted = ["vehicle"] * (not runs) + ["reason", "confirm_closed"] * (not (chosen and chosen.closed))

@@ -23,7 +23,7 @@ from edstatus.core.forms import Form
 from edstatus.core.views import Button, FormPage, SignedIn
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.selectors import find_hospital
 
 
 class Ask(FormPage):
@@ -132,8 +132,7 @@ class Confirm(OneDecision, FormPage):
 
     def load(self) -> None:
         super().load()
-        slug = self.request.POST.get("hospital") or self.request.GET.get("hospital", "")
-        self.hospital = hospitals().filter(slug=slug.replace("\0", "")).first()
+        self.hospital = find_hospital(self.request.POST.get("hospital") or self.request.GET.get("hospital", ""))
         self.title = f"Go to {self.hospital or 'the facility outside the county'}"
         self.button = "Change destination" if self.decision.transport_id else "Start transport"
         self.grave = bool(self.hospital and self.hospital.closed)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from destinations.calls import plans
 from destinations.calls.services import dispatching
 from edstatus.core.errors import Conflict
-from tests.support.cast import pages
+from tests.support.cast import ADULT, browser, confirm, decide, pages
 
 PLAN = plans.load("pinellas")
 MENTAL = "care:mental ct27 mental_route mental_cleared mental_walks mental_calm"
@@ -241,6 +241,21 @@ def test_ad6_precautions_the_driver_verifies_separately(pinellas, cast, agrees):
     assert (pinellas.unit("Medic 1").step, pinellas.proposed) == (
         ("transporting", []) if agrees else ("at_patient", ["Medic 2"])
     )
+
+
+def test_ad6_precautions_no_trip_starts_before_the_drivers_check_by_page_or_by_api(pinellas, cast):
+    pinellas.post("Medic 1", "mental_health")
+    pinellas.take(line="non_emergency", care="mental", **dict.fromkeys(MENTAL.split()[1:], True), request="lower")
+    pinellas.send()
+    pinellas.stamp("Medic 1", "at_patient")
+    asked = {"level": "als", "age": ADULT["age"]["value"], "age_unit": "years"}
+    assert "driver must check" in browser(cast.crew).post(f"/calls/{pinellas.pk}/transport/", asked, follow=True).text
+    decision = decide(cast.crew, requested="mercy")
+    assert "driver must check" in confirm(cast.crew, decision).json()["detail"]
+    assert not cast.unit.transports.exists()
+    pinellas.mark("driver_agrees", cast.crew)
+    assert confirm(cast.crew, decision).status_code == 201
+    assert pinellas.unit("Medic 1").step == "transporting"
 
 
 def test_ad6_precautions_dispatch_records_the_check_of_a_driver_who_has_only_a_radio(pinellas):
