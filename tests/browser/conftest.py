@@ -4,14 +4,25 @@ import os
 import shutil
 
 import pytest
+from axe_playwright_python.base import AxeResults
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.cast import DOWNTOWN
+from tests.support.steps import SIZES
 
-SIZES = {"phone": (360, 740), "desk": (1440, 900), "wall": (1920, 1080)}
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+# Which control a sticky bar is next to depends on the scroll, so the bars are measured in their own places.
+RUN_AXE = """async (options) => {
+    const unstuck = new CSSStyleSheet();
+    unstuck.replaceSync(".thumb, .save { position: static !important }");
+    document.adoptedStyleSheets = [unstuck];
+    const { violations } = await axe.run(options);
+    document.adoptedStyleSheets = [];
+    return { violations };
+}"""
 
 expect.set_options(timeout=15_000)
 
@@ -33,9 +44,8 @@ def visit(chromium, portal):
     contexts, faults = [], []
 
     def visit(username, size="desk", url=portal.url, **options):
-        width, height = SIZES[size]
         options = {"geolocation": DOWNTOWN, "permissions": ["geolocation"], "has_touch": size == "phone"} | options
-        contexts.append(chromium.new_context(base_url=url, viewport={"width": width, "height": height}, **options))
+        contexts.append(chromium.new_context(base_url=url, viewport=SIZES[size], **options))
         contexts[-1].on("weberror", lambda fault: faults.append(fault.error))
         contexts[-1].on("console", lambda line: "Content Security Policy" in line.text and faults.append(line.text))
         page = contexts[-1].new_page()
@@ -57,7 +67,9 @@ def accessible():
 
     def check(page):
         tags = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa", "best-practice"]
-        results = axe.run(page, options={"runOnly": tags, "resultTypes": ["violations"]})
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(axe.axe_script)
+        results = AxeResults(page.evaluate(RUN_AXE, {"runOnly": tags, "resultTypes": ["violations"]}))
         assert results.violations_count == 0, f"{page.url}\n{results.generate_report()}"
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{page.url} scrolls sideways"
 

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 from tests.support.cast import ADULT
 from tests.support.smtp import free_port
-from tests.support.steps import press
+from tests.support.steps import SIZES, press
 
 
 @pytest.fixture(scope="module")
@@ -29,62 +29,47 @@ def addresses(portal):
         impression="Stable",
     )
     portal.post("admin", "gateways/", name="Carrier", url=f"snpp://127.0.0.1:{free_port()}")
-    steps = ["", "correct/", "waiting-room/", "note/", "close-clock/"]
-    own = ["phones/", "", "history/", "advisories/new/", "closures/new/"]
-    return {
-        None: ["/sign-in/", "/offline/", "/nowhere/"],
-        "nurse-mercy": [*(f"/hospitals/mercy/{each}" for each in own), "/contact/", "/audit/", "/accounts/"],
-        "crew-als": [
-            "/destination/",
-            f"/decisions/{decision}/",
-            "/board/",
-            "/pages/",
-            "/terms/",
-            "/me/",
-            "/me/password/",
-        ],
-        "supervisor": [
-            *(
-                "/transports/",
-                "/units/",
-                f"/decisions/{decision}/confirm/?hospital=heart",
-                f"/decisions/{decision}/out-of-county/",
-            ),
-            *(f"/transports/{trip}/{step}" for step in steps),
-        ],
-        "oncall": [
-            *("/on-call/", "/hospitals/heart/", "/hospitals/delano/close/", "/update-interval/", "/update-alerts/new/"),
-            *(f"/closures/{asked}/approve/", f"/closures/{asked}/deny/", f"/closures/{closed}/lift/"),
-        ],
-        "admin": [
-            *(
-                "/manage/",
-                "/status/",
-                "/roster/",
-                "/deliveries/",
-                "/gateways/",
-                "/pagers/new/",
-                "/me/paging/",
-                "/addresses/new/",
-            ),
-            "/accounts/",
-            "/accounts/new/",
-            "/accounts/1/",
-            "/providers/new/",
-            "/county/",
-            "/me/tokens/new/",
-        ],
+    incident = portal.post("dispatch", "med-alerts/", title="Crash", patients={"minor": 5}, hospitals=["delano"])["id"]
+    call = portal.post("dispatch", "calls/", address="1 Main St")["id"]
+    unit = portal.get("dispatch", "units/")["results"][0]["id"]
+    pages = {
+        None: "sign-in/ offline/ nowhere/",
+        "nurse-mercy": """
+            hospitals/mercy/ hospitals/mercy/phones/ hospitals/mercy/history/ hospitals/mercy/advisories/new/
+            hospitals/mercy/closures/new/ contact/ audit/ accounts/ med-alerts/warn/ policies/ complaints/new/""",
+        "crew-als": f"destination/ decisions/{decision}/ board/ pages/ terms/ me/ me/password/ me/second-factor/",
+        "supervisor": f"""
+            transports/ units/ decisions/{decision}/confirm/?hospital=heart decisions/{decision}/out-of-county/
+            transports/{trip}/ transports/{trip}/correct/ transports/{trip}/waiting-room/ transports/{trip}/note/
+            transports/{trip}/close-clock/""",
+        "dispatch": f"""
+            calls/ calls/times/ calls/{call}/send/ calls/{call}/priority/ calls/{call}/close/ units/{unit}/post/
+            med-alerts/{incident}/end/""",
+        "oncall": f"""
+            on-call/ hospitals/heart/ hospitals/delano/close/ update-interval/ update-alerts/new/
+            closures/{asked}/approve/ closures/{asked}/deny/ closures/{closed}/lift/ imports/ review/new/ disputes/
+            history/board/ departures/ complaints/ training/""",
+        "admin": """
+            manage/ status/ roster/ deliveries/ gateways/ gateways/new/ pagers/new/ me/paging/ addresses/new/ feed/
+            accounts/ accounts/new/ accounts/import/ accounts/1/ providers/new/ county/ me/tokens/new/
+            calls/certified/""",
     }
+    return {username: [f"/{each}" for each in paths.split()] for username, paths in pages.items()}
 
 
-@pytest.mark.parametrize(("size", "scheme"), [("phone", "dark"), ("desk", "light")])
-def test_every_page_passes_axe(addresses, visit, accessible, size, scheme):
+def test_every_page_passes_axe_on_a_dark_phone_and_a_light_desk(addresses, visit, accessible):
+    refused = []
     for username, pages in addresses.items():
-        page = visit(username, size, color_scheme=scheme)
+        page = visit(username, "phone")
         for address in pages:
-            page.goto(address)
+            refused += [] if page.goto(address).ok else [address]
             expect(page.get_by_text("Demo: made-up figures")).to_be_visible()
-            accessible(page)
+            for size, scheme in (("desk", "light"), ("phone", "dark")):
+                page.set_viewport_size(SIZES[size])
+                page.emulate_media(color_scheme=scheme)
+                accessible(page)
+        page.context.close()
+    assert refused == ["/nowhere/", "/accounts/"]
 
 
 def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):

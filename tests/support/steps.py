@@ -4,6 +4,11 @@ import re
 
 from tests.support.cast import census
 
+SIZES = {
+    "phone": {"width": 360, "height": 740},
+    "desk": {"width": 1440, "height": 900},
+    "wall": {"width": 1920, "height": 1080},
+}
 COUNT_TONES = """() => {
     window.tones = 0;
     const start = OscillatorNode.prototype.start;
