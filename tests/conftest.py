@@ -28,7 +28,7 @@ hypothesis_settings.load_profile("steady")
 
 def pytest_collection_modifyitems(items):
     """The slow ones start first, so that no worker is left to finish alone."""
-    slow = ("stack", "browser", "running")
+    slow = ("stack", "browser", "running", "api", "proofs", "tests")
     items.sort(key=lambda item: slow.index(folder) if (folder := item.path.parent.name) in slow else len(slow))
 
 
