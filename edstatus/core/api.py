@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from hashlib import sha256
 from typing import Any, ClassVar, cast
 
@@ -40,6 +40,16 @@ class Exact(Serializer):
 
 class ReasonSerializer(Serializer):
     reason = serializers.CharField()
+
+
+@cache
+def _built(serializer: type[Serializer]) -> Serializer:
+    return serializer()
+
+
+def represent(serializer: type[Serializer], record: object) -> dict[str, Any]:
+    """As `serializer(record).data`, for busy routes: most of that is spent in copying the fields for each use."""
+    return _built(serializer).to_representation(record)
 
 
 def by_id(model: type[Model], **options: Any) -> "serializers.PrimaryKeyRelatedField[Any]":

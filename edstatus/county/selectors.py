@@ -1,6 +1,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import lru_cache
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -43,6 +44,12 @@ def in_county() -> Iterator[None]:
 
 def current_county() -> County:
     return current_version().county
+
+
+@lru_cache(maxsize=4)
+def county_with_digest(digest: str) -> County:
+    """A digest names one text for ever, so the database is asked only once."""
+    return CountyVersion.objects.filter(digest=digest).latest("number").county
 
 
 def last_known_county() -> County | None:

@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import EMS, EVERYONE, REPORTERS
-from edstatus.core.api import ApiView, ReasonSerializer, lists, step
+from edstatus.core.api import ApiView, ReasonSerializer, lists, represent, step
 from edstatus.core.errors import one_of
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
@@ -49,7 +49,7 @@ class Census(ApiView):
         hospital, census = selectors.hospital_for(self.user, slug), self.read(ReportSerializer)
         caller = census.pop("phoned_in_by", "")
         report = reports.submit_report(actor=self.user, hospital=hospital, census=census, phoned_in_by=caller)
-        return Response(ReportSerializer(report).data, status=201)
+        return Response(represent(ReportSerializer, report), status=201)
 
 
 class Interval(ApiView):

@@ -1,17 +1,16 @@
 """What everyone may know of each hospital. Nothing confidential gets this far, so nothing built on it can leak."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import FilteredRelation, Q, QuerySet
 from django.utils import timezone
 
 from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 from edstatus.hospitals import selectors
-from edstatus.hospitals.models import Advisory, Hospital, interval_minutes, still_counts
+from edstatus.hospitals.models import Hospital, interval_minutes, still_counts
 from edstatus.hospitals.score import load_level
 
 UNATTENDED_AFTER = timedelta(seconds=45)
@@ -59,25 +58,17 @@ class _Row(NamedTuple):
 
 @Prepared
 def _hospitals() -> QuerySet[Hospital, Any]:
-    return selectors.hospitals().values_list(*_Row._fields)
-
-
-@Prepared
-def _advisories() -> QuerySet[Advisory, Any]:
-    return selectors.standing_advisories().values_list("hospital", "pk", "text", "posted_at")
-
-
-def notices() -> defaultdict[int, list[Notice]]:
-    """By the hospital's id."""
-    found = defaultdict(list)
-    for hospital_id, *notice in _advisories():
-        found[hospital_id].append(Notice(*notice))
-    return found
+    """A row for each standing advisory, so that the whole board is one read."""
+    standing = FilteredRelation("advisories", condition=Q(advisories__cleared_at=None))
+    rows = selectors.hospitals().annotate(notice=standing).order_by("position", "pk", "notice__pk")
+    return rows.values_list(*_Row._fields, "notice__pk", "notice__text", "notice__posted_at")
 
 
 def board(county: County) -> list[Status]:
-    now, posted = timezone.now(), notices()
-    return [_status(row, posted[row.pk], county, now) for row in map(_Row._make, _hospitals())]
+    now, posted = timezone.now(), dict[_Row, list[Notice]]()
+    for *row, pk, text, posted_at in _hospitals():
+        posted.setdefault(_Row(*row), []).extend([Notice(pk, text, posted_at)] if pk else [])
+    return [_status(row, notices, county, now) for row, notices in posted.items()]
 
 
 def in_area(county: County, statuses: list[Status], area: str) -> list[Status]:

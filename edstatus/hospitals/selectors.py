@@ -66,6 +66,11 @@ def standing_advisories() -> QuerySet[Advisory]:
     return Advisory.objects.filter(cleared_at=None).order_by("pk")
 
 
+@Prepared
+def advisories_of(hospital_id: int) -> QuerySet[Advisory]:
+    return standing_advisories().filter(hospital=hospital_id)
+
+
 def unfinished_closures() -> QuerySet[Closure]:
     unfinished = Closure.objects.filter(state__in=Closure.UNFINISHED, hospital__active=True)
     return unfinished.select_related("hospital", "requested_by").order_by("-state", "pk")

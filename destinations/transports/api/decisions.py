@@ -14,7 +14,7 @@ from destinations.transports.services import decisions
 from destinations.transports.standing import standing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
-from edstatus.core.api import ApiView, Serializer
+from edstatus.core.api import ApiView, Serializer, represent
 
 
 class OptionSerializer(Serializer):
@@ -63,7 +63,7 @@ def described(decision: Decision, user: User) -> Any:
     if now.ordered or (now.needs_order and not user.is_ems):
         why = "Ordered by EMS staff" if now.ordered else "Centralized routing: on-call staff give the destination"
         fields |= {"destination": now.destination, "advise": None, "reasons": [why], "warnings": [], "options": []}
-    return DecisionSerializer(fields).data
+    return represent(DecisionSerializer, fields)
 
 
 class Decisions(ApiView):

@@ -12,8 +12,7 @@ from destinations.transports.roads import travel_minutes
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, require
 from edstatus.core.errors import Conflict
-from edstatus.county.models import CountyVersion
-from edstatus.county.selectors import current_version
+from edstatus.county.selectors import county_with_digest, current_version
 from edstatus.hospitals.board import board
 
 
@@ -38,7 +37,7 @@ def work_out(asker: User, question: Mapping[str, Any], transport: Transport | No
     statuses = board(county)
     scenario = scenario_for(asked, county, statuses, minutes, selectors.routing().queue(county, transport))
     inputs = scenario.model_dump(mode="json")
-    answer = None if in_worker else ask_worker(WORKER, decide_in_worker, version.number, inputs)
+    answer = None if in_worker else ask_worker(WORKER, decide_in_worker, version.digest, inputs)
     return Decision(
         asked_by=asker,
         county_version=version,
@@ -53,7 +52,6 @@ def work_out(asker: User, question: Mapping[str, Any], transport: Transport | No
 
 
 @shared_task(ignore_result=False)
-def decide_in_worker(county_version: int, inputs: dict[str, Any]) -> Any:
-    version = current_version()
-    county = (version if version.number == county_version else CountyVersion.objects.get(number=county_version)).county
-    return RECOMMENDATION.dump_python(decide(county, Scenario.model_validate(inputs)), mode="json")
+def decide_in_worker(county_digest: str, inputs: dict[str, Any]) -> Any:
+    result = decide(county_with_digest(county_digest), Scenario.model_validate(inputs))
+    return RECOMMENDATION.dump_python(result, mode="json")

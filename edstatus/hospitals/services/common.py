@@ -6,9 +6,9 @@ from edstatus.accounts.roles import FIELD
 from edstatus.accounts.selectors import ed_staff, on_call_staff, with_role
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.board import notices
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.score import load_level
+from edstatus.hospitals.selectors import advisories_of
 from edstatus.inbox.services import page, raise_alarm, sentence, tell_the_field
 from edstatus.live.bus import announce
 from edstatus.live.listeners import EMS_SCREENS, organization_screens
@@ -49,7 +49,7 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
         state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)}"
     else:
         state = f"{hospital.name} OPEN, {scored}."
-    advisories = [f"Advisory: {sentence(each.text)}" for each in notices()[hospital.pk]]
+    advisories = [f"Advisory: {sentence(each.text)}" for each in advisories_of(hospital.pk)]
     text = " ".join(filter(None, [state, news, *advisories]))
     options = {"key": key, "topic": "status", "about": hospital.slug, "link": reverse("board")}
     options["series"] = f"status:{hospital.pk}"
