@@ -30,6 +30,7 @@ class AccountSerializer(AccountChangeSerializer):
     id = serializers.IntegerField(read_only=True)
     username = serializers.CharField()
     active = serializers.BooleanField(source="is_active", read_only=True)
+    has_second_factor = serializers.BooleanField(read_only=True)
 
 
 class AccountWithPasswordSerializer(AccountSerializer):

@@ -474,3 +474,9 @@ def test_an_administrator_sees_who_has_one_and_who_is_yet_to(cast, phone):
     ]:
         assert listed in admin.get("/accounts/", {"search": user.username}).text
         assert told in admin.get(f"/accounts/{user.pk}/").text
+
+
+def test_the_api_says_who_has_a_second_factor(cast):
+    browser(cast.admin)
+    accounts = api(cast.admin).get("/api/v1/accounts/").json()["results"]
+    assert [each["username"] for each in accounts if each["has_second_factor"]] == ["admin"]
