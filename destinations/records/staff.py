@@ -72,7 +72,7 @@ def _field(header: str) -> str | None:
 
 
 def _rows(file: IO[bytes], name: str) -> Iterator[tuple[int, dict[str, str]]]:
-    for sheet in sheets(file, name, _field):
+    for sheet in sheets(file, name, _field, guess=False):
         fields = [_field(each) for each in sheet.header]
         if missing := [each for each in REQUIRED if each not in fields]:
             raise ValidationError(f"{name} has no column for: {', '.join(missing)}.")
@@ -94,6 +94,8 @@ def _employers() -> dict[str, Organization]:
 
 
 def _entry(row: dict[str, str], employers: dict[str, Organization]) -> Entry:
+    if any("\ufffd" in cell for cell in row.values()):
+        raise ValidationError("It has a character that could not be read. Type it again.")
     if plain(row["role"]) not in ROLES:
         raise ValidationError(f'"{row["role"]}" is not a role. Use one of: {", ".join(Role.labels)}.')
     if plain(row["organization"]) not in employers:

@@ -45,12 +45,15 @@ def is_workbook(archive: zipfile.ZipFile) -> bool:
     return any(name in ("[Content_Types].xml", "mimetype") for name in archive.namelist())
 
 
-def sheets(file: IO[bytes], name: str, known: Callable[[str], object]) -> Iterator[Sheet]:
-    """Each sheet that is not empty. Its header is the early row with the most `known` cells, else the fullest."""
+def sheets(file: IO[bytes], name: str, known: Callable[[str], object], *, guess: bool = True) -> Iterator[Sheet]:
+    """Each sheet that is not empty. Its header is the early row with the most `known` cells, else the fullest.
+
+    Without `guess`, text in a code page other than Windows' Western one is refused: a few words cannot tell which.
+    """
     start = file.read(8)
     file.seek(0)
     workbook = start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    for every_row in _workbook(file, name) if workbook else [_separated(file, name, known)]:
+    for every_row in _workbook(file, name) if workbook else [_separated(file, name, known, guess)]:
         rows = (row for row in every_row if any(row[1]))
         if first := list(islice(rows, HEADER_WITHIN)):
             fit = [(sum(bool(known(each)) for each in cells), len(set(cells) - {""})) for _, cells in first]
@@ -87,8 +90,19 @@ def text_encoding(file: IO[bytes]) -> str:
         file.seek(0)
 
 
-def _separated(file: IO[bytes], name: str, known: Callable[[str], object]) -> Iterator[Row]:
-    text = TextIOWrapper(file, text_encoding(file), errors="replace", newline="")
+def _western(file: IO[bytes], name: str) -> str:
+    """Western words never have four accents in a row. Words in other scripts do."""
+    if re.search(rb"[\x80-\xff]{4}", file.read(CHUNK)):
+        raise FileError(name, [Problem('its encoding is unclear; save it as "CSV UTF-8" or as an Excel workbook')])
+    file.seek(0)
+    return "cp1252"
+
+
+def _separated(file: IO[bytes], name: str, known: Callable[[str], object], guess: bool) -> Iterator[Row]:
+    encoding = text_encoding(file)
+    if not (guess or encoding.startswith("utf")):
+        encoding = _western(file, name)
+    text = TextIOWrapper(file, encoding, errors="replace", newline="")
     lines = _lines(text, name)
     first = list(islice(lines, 2 * HEADER_WITHIN))
     reader = csv.reader(

@@ -129,6 +129,18 @@ def test_a_staff_list_with_faults_changes_nothing_and_names_each_row(cast):
 
 
 @pytest.mark.parametrize(
+    ("name", "cause"),
+    [("Ночная смена".encode("cp1251"), "encoding is unclear"), ("Équipe d'été".encode() + b"\xeb", "Row 2: It has a")],
+)
+def test_a_staff_list_never_garbles_a_name(cast, name, cause):
+    header = b"username,name,role,organization\n"
+    assert cause in import_staff(cast, header + b"night," + name + b",crew,valley\n").text
+    assert not User.objects.filter(username="night").exists()
+    import_staff(cast, header + "night,Équipe d'été,crew,valley\n".encode("cp1252"))
+    assert User.objects.get(username="night").name == "Équipe d'été"
+
+
+@pytest.mark.parametrize(
     "address",
     [
         "offload/records",
