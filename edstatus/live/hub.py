@@ -24,8 +24,8 @@ logger = logging.getLogger(__name__)
 
 # static/js/stream.js reports lost contact after four of these pass in silence.
 BEAT_SECONDS = 5
-# Screens that join within this time share one read.
-GATHER_SECONDS = 0.1
+# Screens that join within this time share one read. It is longer while they come in crowds, as after a restart.
+GATHER_SECONDS, CROWD, CROWD_SECONDS = 0.1, 5, 0.7
 
 T = TypeVar("T")
 State = dict[Channel, Items]
@@ -54,7 +54,7 @@ class Hub:
         # The board goes out before the rest is read.
         self._rounds = [Round([each for each in SOURCES if (each in FIRST) == first]) for first in (True, False)]
         self._reloads: defaultdict[str, set[str]] = defaultdict(set)
-        self._beat_due = self._admit_at = 0.0
+        self._beat_due = self._admit_at = self._crowded_until = 0.0
         self._check_due = False
         self._closed = False
 
@@ -66,8 +66,11 @@ class Hub:
         self._joining.add(stream)
         self._audiences.update(stream.listener.audiences)
         self._accounts[stream.listener.user_id] += 1
-        if (now := self._loop.time()) >= self._admit_at:
-            self._admit_at = now + GATHER_SECONDS
+        now = self._loop.time()
+        if len(self._joining) >= CROWD:
+            self._crowded_until = now + CROWD_SECONDS
+        if now >= self._admit_at:
+            self._admit_at = now + (CROWD_SECONDS if now < self._crowded_until else GATHER_SECONDS)
             self._loop.call_at(self._admit_at, self._wake.set)
         if self._closed:
             self.leave(stream)
