@@ -55,6 +55,8 @@ def main() -> None:
         os.environ["EDSTATUS_DATA"] = str(Path(data).expanduser().resolve())
     if command == "demo":
         os.environ["EDSTATUS_DEMO"] = "still" if "--still" in arguments else "living"
+    elif command in ("worker", "beat") and data and Path(data, "demo-accounts.json").expanduser().exists():
+        os.environ.setdefault("EDSTATUS_DEMO", "still")  # or its pages would not be marked as a demo's
     os.environ["DJANGO_SETTINGS_MODULE"] = "edstatus.settings"
     try:
         execute_from_command_line(["edstatus", command, *arguments])

@@ -118,6 +118,7 @@ class County:
             assert stored[::-1] == [score for to, score, _ in self.accepted if to == slug]
             assert self.paged(slug) == sorted(self.paged(slug))
         pages = Counter(self.gateway.texts(PAGER)[first_page:])
+        assert all(text.startswith("[DEMO] ") for text in pages)
         repeats = pages.total() - len(pages)
         assert repeats <= may_repeat * len(HOSPITALS)
         longest = max(self._wait_for(slug, score, at) for slug, score, at in accepted)
