@@ -57,10 +57,23 @@ def standing(decision: Decision, routing: Routing) -> Standing:
     if order and order.hospital:
         outdated = f"{order.hospital.name} has closed." if order.hospital.slug in closed else ""
         return Standing(closed, order, exception, order.hospital.slug, outdated=outdated)
-    if routing.centralized and not result.extremis:
+    if _needs_order(decision, routing):
         return Standing(closed, order, exception, None, needs_order=True)
     outdated = _what_changed(decision, routing, closed)
     return Standing(closed, order, exception, result.destination, result.advise, outdated=outdated)
+
+
+def standing_when_made(decision: Decision, routing: Routing) -> Standing:
+    """For the request that made it. Nothing can have been asked about it yet, and the board has just been read."""
+    result = decision.recommendation
+    closed = frozenset(slug for slug, state in decision.scenario.hospitals.items() if state.closed)
+    if _needs_order(decision, routing):
+        return Standing(closed, None, None, None, needs_order=True)
+    return Standing(closed, None, None, result.destination, result.advise)
+
+
+def _needs_order(decision: Decision, routing: Routing) -> bool:
+    return routing.centralized and not decision.recommendation.extremis
 
 
 def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str]) -> tuple[str | None, str | None]:

@@ -11,7 +11,7 @@ from destinations.transports.options import options
 from destinations.transports.question import Question
 from destinations.transports.roads import Travel
 from destinations.transports.services import decisions
-from destinations.transports.standing import standing
+from destinations.transports.standing import standing, standing_when_made
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.api import ApiView, Serializer, represent
@@ -46,8 +46,9 @@ class DecisionSerializer(Serializer):
     scenario = serializers.DictField(help_text="The inputs, as a line for `edstatus decide`.")
 
 
-def described(decision: Decision, user: User) -> Any:
-    now, result = standing(decision, selectors.routing()), decision.recommendation
+def described(decision: Decision, user: User, *, just_made: bool = False) -> Any:
+    now = (standing_when_made if just_made else standing)(decision, selectors.routing())
+    result = decision.recommendation
     fields = vars(result) | {
         "id": decision.pk,
         "options": options(decision),
@@ -72,7 +73,8 @@ class Decisions(ApiView):
     @extend_schema(request=Question, responses={201: DecisionSerializer})
     def post(self, request: Request) -> Response:
         """Recommend a destination from the board as it is now."""
-        return Response(described(decisions.recommend(actor=self.user, question=request.data), self.user), status=201)
+        decision = decisions.recommend(actor=self.user, question=request.data)
+        return Response(described(decision, self.user, just_made=True), status=201)
 
 
 class OneDecision(ApiView):

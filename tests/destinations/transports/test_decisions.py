@@ -31,6 +31,14 @@ def test_the_live_board_decides(cast, scored):
     assert ask(cast).json()["destination"] == "mercy"
 
 
+@pytest.mark.parametrize("mode", ["normal", "centralized"])
+def test_a_new_answer_is_the_same_when_read_again(cast, scored, mode):
+    api(cast.on_call).put("/api/v1/routing/", {"mode": mode, "reason": "Overload"})
+    answer = ask(cast, requested="mercy").json()
+    assert answer["needs_order"] == (mode == "centralized")
+    assert answer == api(cast.crew).get(f"/api/v1/decisions/{answer['id']}/").json()
+
+
 def test_a_silent_hospital_stops_drawing_ambulances(cast, scored, later):
     later(200)
     report(cast.nurse, cast.mercy, 9)
