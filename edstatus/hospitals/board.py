@@ -44,7 +44,6 @@ class Status:
 
 
 class _Row(NamedTuple):
-    pk: int
     slug: str
     name: str
     shortened_minutes: int | None
@@ -67,7 +66,9 @@ def _hospitals() -> QuerySet[Hospital, Any]:
 def board(county: County) -> list[Status]:
     now, posted = timezone.now(), dict[_Row, list[Notice]]()
     for *row, pk, text, posted_at in _hospitals():
-        posted.setdefault(_Row(*row), []).extend([Notice(pk, text, posted_at)] if pk else [])
+        notices = posted.setdefault(_Row(*row), [])
+        if pk:
+            notices.append(Notice(pk, text, posted_at))
     return [_status(row, notices, county, now) for row, notices in posted.items()]
 
 

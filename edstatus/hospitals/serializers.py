@@ -3,7 +3,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from edstatus.core.api import Exact, ReasonSerializer, Serializer
+from edstatus.core.api import Exact, ReasonSerializer, Serializer, represent
 from edstatus.core.api_input import Count
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
@@ -47,7 +47,7 @@ class BoardSerializer(Serializer):
 
 @lru_cache(maxsize=1024)
 def status_json(status: Status) -> dict[str, Any]:
-    return dict(StatusSerializer(status).data)
+    return represent(StatusSerializer, status)
 
 
 class ReportSerializer(Serializer):

@@ -99,6 +99,7 @@ async function reload(matches) {
 function swap(old, fresh) {
   if (!old || !fresh || served.get(old) === withoutTokens(fresh)) return;
   if (old.matches("[data-edited], [aria-busy] *")) return;
+  // `steady` waits for a pointer. A button can also be held down by the space bar.
   if (old.querySelector("[aria-busy], button:active") || isChoosing(old)) return setTimeout(reload, 300, (topic) => old.dataset.live.includes(topic));
   const focused = old.contains(document.activeElement) ? document.activeElement : null;
   const twin = (each) => (focused.id ? each.id === focused.id : each.textContent === focused.textContent);
