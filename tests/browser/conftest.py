@@ -13,16 +13,7 @@ from tests.support.steps import SIZES
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 QUIET = ["--disable-gpu", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
-
-# Which control a sticky bar is next to depends on the scroll, so the bars are measured in their own places.
-RUN_AXE = """async (options) => {
-    const unstuck = new CSSStyleSheet();
-    unstuck.replaceSync(".thumb, .save { position: static !important }");
-    document.adoptedStyleSheets = [unstuck];
-    const { violations } = await axe.run(options);
-    document.adoptedStyleSheets = [];
-    return { violations };
-}"""
+RUN_AXE = "(options) => axe.run(options).then(({ violations }) => ({ violations }))"
 
 expect.set_options(timeout=15_000)
 

@@ -29,7 +29,6 @@ def addresses(portal):
         impression="Stable",
     )
     portal.post("admin", "gateways/", name="Carrier", url=f"snpp://127.0.0.1:{free_port()}")
-    incident = portal.post("dispatch", "med-alerts/", title="Crash", patients={"minor": 5}, hospitals=["delano"])["id"]
     call = portal.post("dispatch", "calls/", address="1 Main St")["id"]
     unit = portal.get("dispatch", "units/")["results"][0]["id"]
     pages = {
@@ -43,8 +42,7 @@ def addresses(portal):
             transports/{trip}/ transports/{trip}/correct/ transports/{trip}/waiting-room/ transports/{trip}/note/
             transports/{trip}/close-clock/""",
         "dispatch": f"""
-            calls/ calls/times/ calls/{call}/send/ calls/{call}/priority/ calls/{call}/close/ units/{unit}/post/
-            med-alerts/{incident}/end/""",
+            calls/ calls/times/ calls/{call}/send/ calls/{call}/priority/ calls/{call}/close/ units/{unit}/post/""",
         "oncall": f"""
             on-call/ hospitals/heart/ hospitals/delano/close/ update-interval/ update-alerts/new/
             closures/{asked}/approve/ closures/{asked}/deny/ closures/{closed}/lift/ imports/ review/new/ disputes/
@@ -70,6 +68,14 @@ def test_every_page_passes_axe_on_a_dark_phone_and_a_light_desk(addresses, visit
                 accessible(page)
         page.context.close()
     assert refused == ["/nowhere/", "/accounts/"]
+
+
+def test_the_page_that_ends_a_med_alert_passes_axe(portal, visit, accessible):
+    incident = portal.post("dispatch", "med-alerts/", title="Crash", patients={"minor": 5}, hospitals=["delano"])["id"]
+    for size, scheme in (("desk", "light"), ("phone", "dark")):
+        page = visit("dispatch", size, color_scheme=scheme)
+        assert page.goto(f"/med-alerts/{incident}/end/").ok
+        accessible(page)
 
 
 def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
