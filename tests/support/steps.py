@@ -23,8 +23,8 @@ def press(page, name):
 
 
 def settled(page):
-    """Wait for the answer to a form, or for a link's page and its scripts."""
-    page.locator("form[aria-busy]").wait_for(state="detached")
+    """Wait for the answer to every form sent, or for a link's page and its scripts."""
+    page.locator("form[aria-busy]").first.wait_for(state="detached")
     page.wait_for_load_state()
 
 
