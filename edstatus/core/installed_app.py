@@ -13,7 +13,7 @@ from edstatus.core.navigation import public_context
 OFFLINE_ASSETS = (
     "css/portal.css",
     "icon.svg",
-    *(f"js/{each}.js" for each in ("offline", "page", "clock", "device", "stamps")),
+    *(f"js/{each}.js" for each in ("offline", "page", "clock", "device", "stamps", "steady")),
 )
 
 

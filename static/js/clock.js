@@ -1,5 +1,6 @@
 // Ages and clocks go by the server's time, since a device's may be wrong.
 import { on, portal } from "./page.js";
+import { steadily } from "./steady.js";
 
 let ahead = portal.now ? Date.parse(portal.now) - Date.now() : (portal.skew ?? 0);
 export const skew = () => ahead;
@@ -42,4 +43,4 @@ function count(within) {
 
 on("beat", ({ at }) => (ahead = Date.parse(at) - Date.now()));
 on("drawn", count);
-setInterval(() => count(document), 1000);
+setInterval(steadily(() => count(document)), 1000);

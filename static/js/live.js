@@ -1,7 +1,7 @@
 // Keeps the page true, or says that it may not be.
 import { clockTime, now } from "./clock.js";
 import { drawn, emit, keepEdited, on, parse, request } from "./page.js";
-import { steady } from "./steady.js";
+import { steadily, steady } from "./steady.js";
 
 const SILENCE_MS = 20_000;
 const GRACE_MS = 5000; // a restart or a change of network is usually over by then
@@ -45,7 +45,7 @@ on("signed-out", () => {
   showContact();
   if (!document.querySelector("form[data-edited], form[aria-busy], .secret.large")) emit("sign-in");
 });
-setInterval(showContact, 1000);
+setInterval(steadily(showContact), 1000);
 document.addEventListener("visibilitychange", showContact);
 
 // Fragments: HTML that is the same for a whole audience, and is pushed

@@ -1,5 +1,6 @@
 // Fills a form's latitude and longitude from the phone, for someone at the scene.
 import { on } from "./page.js";
+import { steadily } from "./steady.js";
 
 const ROUGH_METRES = 2000; // a guess from the network, which could name the wrong closest hospital
 const FRESH_MS = 120_000;
@@ -33,7 +34,7 @@ function locate() {
   // The ambulance may have moved while the phone was in a pocket.
   if (!form().elements.latitude.value || Date.now() - fixedAt > FRESH_MS) setFix("Looking for GPS. You can choose a place instead.");
   else status.textContent = "Using the last GPS position.";
-  watch = navigator.geolocation.watchPosition(found, failed, { enableHighAccuracy: true, maximumAge: 30_000, timeout: 15_000 });
+  watch = navigator.geolocation.watchPosition(steadily(found), steadily(failed), { enableHighAccuracy: true, maximumAge: 30_000, timeout: 15_000 });
 }
 
 const showStatus = () => document.getElementById("gps")?.toggleAttribute("hidden", Boolean(form().elements.place.value));

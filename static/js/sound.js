@@ -1,4 +1,5 @@
 // Browsers keep a page silent until it is touched. The button says whether an alarm would be heard, and tests it.
+import { steadily } from "./steady.js";
 
 const button = document.getElementById("sound");
 const audio = new AudioContext();
@@ -27,7 +28,7 @@ function show() {
   button.hidden = false;
 }
 
-audio.addEventListener("statechange", show);
+audio.addEventListener("statechange", steadily(show));
 for (const gesture of ["pointerup", "keydown"]) addEventListener(gesture, () => audio.resume(), { capture: true });
 button.addEventListener("click", () => audio.resume().then(ring));
-setTimeout(show, 200); // a context that is allowed to run takes a moment to say so
+setTimeout(steadily(show), 200); // a context that is allowed to run takes a moment to say so

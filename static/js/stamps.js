@@ -3,6 +3,7 @@
 import { clockTime, now } from "./clock.js";
 import { keep, recall } from "./device.js";
 import { drawn, element, on, portal, request } from "./page.js";
+import { steadily, steady } from "./steady.js";
 
 const STEPS = {
   arrive: { label: "Arrived", from: "en_route", to: "waiting" },
@@ -64,6 +65,7 @@ async function send() {
   const accepted = answer && response.ok;
   update(next.key, accepted ? null : { tried: true, refused });
   sending = false;
+  await steady();
   show();
   if (accepted || refused) send();
 }
@@ -86,6 +88,6 @@ document.addEventListener("submit", (event) => {
 if ("crew" in portal) {
   on("drawn", (part) => part.querySelector("[data-trip]") && show());
   addEventListener("online", send);
-  setInterval(() => (show(), send()), 2000);
+  setInterval(steadily(() => (show(), send())), 2000);
   send();
 }

@@ -102,6 +102,21 @@ def test_an_alarm_does_not_move_a_button_that_is_being_pressed(portal, visit):
     expect(nurse.locator("#alarms")).to_contain_text("Bus crash")
 
 
+def test_what_waited_for_one_press_does_not_move_the_next(portal, visit):
+    nurse = visit("nurse-san-joaquin")
+    portal.post("oncall", "update-alerts/", reason="Bus crash", hospitals=["san-joaquin"])
+    expect(nurse.locator("#standing")).to_contain_text("Send an update now")
+    nurse.clock.install()
+    nurse.clock.pause_at(datetime.now(UTC) + timedelta(seconds=5))
+    with nurse.expect_response("**/acknowledge/"):
+        press(nurse, "Acknowledge")
+    nurse.get_by_role("link", name="Request closure").hover()
+    nurse.mouse.down()
+    nurse.clock.run_for(200)
+    nurse.mouse.up()
+    expect(nurse.get_by_label("What has happened")).to_be_visible()
+
+
 def test_a_button_that_is_held_down_does_not_hold_back_an_alarm(portal, visit):
     nurse = visit("nurse-kern-valley")
     nurse.get_by_role("link", name="Request closure").hover()
