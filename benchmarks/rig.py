@@ -19,7 +19,7 @@ from benchmarks import county, history
 from edstatus.accounts.models import User
 from edstatus.core.children import celery_processes
 from tests.support.cast import census
-from tests.support.smtp import free_port
+from tests.support.ports import free_port
 from tests.support.waiting import eventually
 
 ROOT = Path(__file__).parents[1]

@@ -2,7 +2,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.cast import ADULT
-from tests.support.smtp import free_port
+from tests.support.ports import free_port
 from tests.support.steps import SIZES, press
 
 

@@ -14,8 +14,8 @@ from notifications.channels import channel, push
 from notifications.channels.base import AddressGone, Envelope, PassingFailure, PermanentFailure
 from notifications.channels.wctp import read_reply
 from tests.support.paging import phone
+from tests.support.ports import free_port
 from tests.support.programs import program, public_files, running
-from tests.support.smtp import free_port
 from tests.support.web import web_server
 
 HOSTILE = 'CT down\r\nSEND\r\nPAGE 5550199\r\n</wctp-Alphanumeric> & "Zoë" [14:32]'

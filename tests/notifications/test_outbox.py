@@ -9,7 +9,7 @@ from notifications.models import Attempt, Delivery, Message
 from notifications.services import send
 from tests.support.cast import at_once
 from tests.support.paging import drain
-from tests.support.smtp import free_port
+from tests.support.ports import free_port
 
 CREW = "crew@example.org"
 

@@ -8,7 +8,8 @@ import pytest
 
 from tests.support.cast import ADULT
 from tests.support.portal import Portal, next_event
-from tests.support.smtp import MailServer, free_port
+from tests.support.ports import free_port
+from tests.support.smtp import MailServer
 from tests.support.waiting import eventually
 
 

@@ -18,8 +18,8 @@ import yaml
 
 from tests.support.authenticator import set_up_second_factor, submit
 from tests.support.portal import MANAGE, ROOT
+from tests.support.ports import free_port
 from tests.support.programs import Postgres, program, running
-from tests.support.smtp import free_port
 from tests.support.waiting import eventually
 
 SECRETS = ("SECRET_KEY", "POSTGRES_PASSWORD", "REDIS_PASSWORD")

@@ -19,7 +19,7 @@ import redis
 from django.conf import settings
 
 from tests.support.cast import census
-from tests.support.smtp import free_port
+from tests.support.ports import free_port
 from tests.support.waiting import eventually
 
 ROOT = Path(__file__).parents[2]

@@ -11,7 +11,7 @@ import psycopg
 import pytest
 import redis
 
-from tests.support.smtp import free_port
+from tests.support.ports import free_port
 from tests.support.waiting import eventually
 
 
