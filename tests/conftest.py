@@ -1,5 +1,5 @@
 import os
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -49,6 +49,13 @@ def no_worker_is_waited_for(monkeypatch):
 @pytest.fixture(autouse=True)
 def requests_are_counted_afresh():
     limits._counts.clear()
+
+
+@pytest.fixture(autouse=True)
+def the_clock_starts_at_noon(request):
+    """A Wednesday's, in Kern. Pages carry the minute and trends turn on the half hour: no test crosses one by luck."""
+    if "db" in request.fixturenames and "portal" not in request.fixturenames:
+        request.getfixturevalue("time_machine").move_to(datetime(2027, 1, 6, 20, tzinfo=UTC), tick=True)
 
 
 @pytest.fixture

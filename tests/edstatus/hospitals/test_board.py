@@ -35,8 +35,7 @@ def test_a_hospital_is_unattended_soon_after_its_last_screen_goes(later, cast):
     assert not on_board(cast)["attended"]
 
 
-def test_pages_take_no_more_queries_as_rows_grow(later, cast):
-    # With the clock stopped, since the first reader after each half hour also reads the trend.
+def test_pages_take_no_more_queries_as_rows_grow(cast):
     clients = [(browser(cast.on_call), each) for each in ("/board/", "/on-call/", "/hospitals/mercy/", "/audit/")]
     clients.append((browser(cast.crew), "/pages/"))
 
