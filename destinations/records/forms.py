@@ -1,7 +1,8 @@
 from django import forms
 from django.utils import timezone
 
-from edstatus.core.forms import Form, LocalTime, day_field, text_field
+from edstatus.core.forms import Form, day_field, text_field
+from edstatus.core.local_time import LocalTime
 from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.reporting import ScopeForm
 from edstatus.hospitals.selectors import hospitals
@@ -11,7 +12,8 @@ class MomentForm(ScopeForm):
     at = LocalTime(label="Date and time")
 
     def defaults(self) -> dict[str, str]:
-        return {"at": f"{timezone.localtime():%Y-%m-%dT%H:%M}"}
+        now = timezone.localtime()
+        return {"at": f"{now:%Y-%m-%dT%H:%M}", "at_fold": str(now.fold)}
 
     def clean_at(self) -> object:
         at = self.cleaned_data["at"]

@@ -33,20 +33,6 @@ class WholeNumber(forms.IntegerField):
         super().__init__(widget=forms.TextInput(attrs), **kwargs)
 
 
-class LocalTime(forms.DateTimeField):
-    """A date and time in the county's zone."""
-
-    default_error_messages = {
-        "invalid": "Enter the date and the time.",
-        "ambiguous_timezone": "The clocks changed then, so this time is unclear. Choose one outside that hour.",
-    }
-
-    def __init__(self, *, seconds: bool = False, **kwargs: Any) -> None:
-        layout = "%Y-%m-%dT%H:%M:%S" if seconds else "%Y-%m-%dT%H:%M"
-        widget = forms.DateTimeInput({"type": "datetime-local", "step": 1 if seconds else 60}, layout)
-        super().__init__(widget=widget, required=False, **kwargs)
-
-
 def day_field(label: str, *, required: bool = True) -> forms.DateField:
     believable = [MinValueValidator(date(1990, 1, 1)), MaxValueValidator(date(2100, 1, 1))]
     widget = forms.DateInput({"type": "date"}, "%Y-%m-%d")

@@ -2,7 +2,8 @@ from django import forms
 
 from edstatus.accounts.roles import EMS
 from edstatus.accounts.selectors import with_role
-from edstatus.core.forms import Form, LocalTime, text_field
+from edstatus.core.forms import Form, text_field
+from edstatus.core.local_time import LocalTime
 
 
 class ContactForm(Form):

@@ -46,7 +46,7 @@ def addresses(portal):
         "oncall": f"""
             on-call/ hospitals/heart/ hospitals/delano/close/ update-interval/ update-alerts/new/
             closures/{asked}/approve/ closures/{asked}/deny/ closures/{closed}/lift/ imports/ review/new/ disputes/
-            history/board/ departures/ complaints/ training/""",
+            history/board/?at=2025-11-02T01:30 departures/ complaints/ training/""",
         "admin": """
             manage/ status/ roster/ deliveries/ gateways/ gateways/new/ pagers/new/ me/paging/ addresses/new/ feed/
             accounts/ accounts/new/ accounts/import/ accounts/1/ providers/new/ county/ me/tokens/new/

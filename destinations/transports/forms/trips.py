@@ -5,7 +5,8 @@ from django.db.models import QuerySet
 
 from destinations.transports.models import Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
-from edstatus.core.forms import Form, LocalTime, one_choice, text_field
+from edstatus.core.forms import Form, one_choice, text_field
+from edstatus.core.local_time import LocalTime
 from edstatus.hospitals.forms import hospital_choice
 
 NO_NAMES = "Leave out the patient's name."

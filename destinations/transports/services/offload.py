@@ -161,4 +161,4 @@ def _described(transport: Transport) -> dict[str, str]:
 
 def _exact(moment: datetime) -> str:
     local = moment.astimezone(current_county().time_zone)
-    return f"{local:%b} {local.day}, {local:%H:%M:%S}"
+    return f"{local:%b} {local.day}, {local:%H:%M:%S %Z}"

@@ -61,6 +61,24 @@ def test_the_board_as_it_stood(cast, morning):
     assert browser(cast.admin).get("/history/board/", {"at": "2031-01-01T00:00"}).status_code == 400
 
 
+def test_the_board_as_it_stood_on_the_nights_that_the_clocks_change(later, cast, time_machine):
+    time_machine.move_to(datetime(2027, 11, 7, 8, 20, tzinfo=UTC))  # the first 01:20
+    report(cast.nurse, cast.mercy, 3)
+    later(60)
+    report(cast.nurse, cast.mercy, 8)
+    later(15)
+    asked = [{}, {"at": "2027-11-07T01:30", "at_fold": "0"}, {"at": "2027-11-07T01:30", "at_fold": "1"}]
+    assert [shown(cast.nurse, "/history/board/", **each)[0][0][2] for each in asked] == ["8", "3", "8"]
+    assert "no such time" in browser(cast.nurse).get("/history/board/", {"at": "2027-03-14T02:30"}).text
+
+
+@pytest.mark.parametrize(
+    "at", ["0001-01-01T00:00", "9999-12-31T23:59", "0001-01-01T00:00+14:00", "2027-02-30T01:00", "x"]
+)
+def test_the_board_at_an_impossible_time_is_refused(cast, at):
+    assert browser(cast.nurse).get("/history/board/", {"at": at, "at_fold": "1"}).status_code == 400
+
+
 def test_a_departure_replays_under_the_rules_of_its_day(cast):
     confirm(cast.crew, decide(cast.crew, requested="heart"), "mercy", reason="Road closed")
     load_version(actor=cast.admin, text=loader.KERN.read_text().replace("Bakersfield Heart", "Renamed"), replaces=1)

@@ -1,3 +1,4 @@
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -96,6 +97,25 @@ def test_the_correction_page_changes_only_what_was_changed(cast, waiting, later,
     client.post(address, typed | {"receiver_role": "physician"})
     waiting.refresh_from_db()
     assert (waiting.receiver_role, (waiting.arrived_at, waiting.transferred_at)) == ("physician", times)
+
+
+def test_a_record_from_the_hour_that_comes_twice_can_be_corrected(later, cast, time_machine):
+    time_machine.move_to(set_off := datetime(2027, 11, 7, 8, 5, tzinfo=UTC))  # 01:05, before the clocks go back
+    transport = start(cast)
+    later(65)
+    act(cast.crew, transport, "arrive")
+    client, address = browser(cast.crew), f"/transports/{transport.pk}/correct/"
+    page = client.get(address).text
+    assert 'value="2027-11-07T01:10:00"' in page
+    assert re.findall(r" checked>\s*(.+)", page) == ["After the clock change (PST)"]
+
+    typed = {"arrived_at": "2027-11-07T01:10:00", "reason": "Pressed late"}
+    assert "comes twice" in client.post(address, typed).text
+    assert "Nothing is different" in client.post(address, typed | {"arrived_at_fold": "1"}).text
+    client.post(address, typed | {"arrived_at_fold": "0"})
+    transport.refresh_from_db()
+    assert transport.arrived_at == set_off + timedelta(minutes=5)
+    assert "was Nov 7, 01:10:00 PST, now Nov 7, 01:10:00 PDT" in client.get(f"/transports/{transport.pk}/").text
 
 
 def test_the_ed_is_flagged_when_triage_is_not_done_in_five_minutes(cast, waiting, later):
