@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -80,13 +80,13 @@ class Portal:
         command = [*self.program, *self.arguments, "--port", str(self.port), "--data", str(self.data)]
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(command, cwd=self.folder, env=self.env, stdout=log, stderr=log)
-        eventually(self._ready, 90)
+        eventually(partial(self._ready, self.client()), 90)
         return self
 
-    def _ready(self):
+    def _ready(self, client):
         assert self.process.poll() is None, self.log
         try:
-            return httpx.get(f"{self.url}/healthz", trust_env=False).status_code == 200
+            return client.get("/healthz", headers={"Connection": "close"}).status_code == 200
         except httpx.TransportError:
             return False
 
