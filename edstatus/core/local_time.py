@@ -1,23 +1,22 @@
 """A date and time typed in the county's zone. In the hour that a clock change repeats, the form asks which."""
 
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import datetime
 from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
+from edstatus.core.clock_changes import readings
+
 
 def _repeats(value: object) -> list[datetime]:
     """The two moments at which the clocks show this time, in order. Empty unless they show it twice."""
-    with suppress(ValueError):
-        shown = timezone.localtime(value) if isinstance(value, datetime) else datetime.fromisoformat(str(value))
-        zone = shown.tzinfo or timezone.get_current_timezone()
-        first, second = (shown.replace(tzinfo=zone, fold=fold) for fold in (0, 1))
-        if first.timestamp() < second.timestamp():
-            # In UTC, since Python takes the two to be equal within their own zone.
-            return [first.astimezone(UTC), second.astimezone(UTC)]
+    with suppress(ValueError, OverflowError):
+        shown = timezone.make_naive(value) if isinstance(value, datetime) else datetime.fromisoformat(str(value))
+        if len(moments := readings(shown, timezone.get_current_timezone())) == 2:
+            return sorted(moments)
     return []
 
 

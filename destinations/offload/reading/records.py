@@ -10,6 +10,7 @@ from itertools import product
 from zoneinfo import ZoneInfo
 
 from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, REQUIRED, code_for
+from edstatus.core.clock_changes import readings
 from edstatus.core.dates import DayFirst, read_moment
 from edstatus.core.reading import without_controls
 from edstatus.core.tables import plain
@@ -113,16 +114,8 @@ def _interval(start: datetime | None, stop: datetime | None, zone: ZoneInfo) -> 
     """Whole seconds, or why there are none. In a repeated hour, it counts only if one reading alone is in order."""
     if start is None or stop is None:
         return None, "missing_time"
-    spans = {(end - begin).total_seconds() for begin, end in product(_readings(start, zone), _readings(stop, zone))}
+    spans = {(end - begin).total_seconds() for begin, end in product(readings(start, zone), readings(stop, zone))}
     in_order = [each for each in spans if each >= 0]
     if len(in_order) == 1:
         return int(in_order[0]), ""
     return None, "out_of_order" if spans and not in_order else "clock_change"
-
-
-def _readings(moment: datetime, zone: ZoneInfo) -> set[datetime]:
-    """Two in the hour that a clock change repeats, and none in the hour that it skips."""
-    if moment.tzinfo:
-        return {moment}
-    both = (moment.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1))
-    return {each for each in both if each.astimezone(zone).replace(tzinfo=None) == moment}
