@@ -1,5 +1,5 @@
 import os
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from types import SimpleNamespace
 
 import pytest
@@ -18,7 +18,7 @@ from edstatus.county import loader
 from edstatus.county import services as county_services
 from edstatus.hospitals import trend
 from edstatus.hospitals.models import Hospital
-from tests.support.cast import make_user
+from tests.support.cast import WEDNESDAY_NOON, make_user
 
 pytest_plugins = ["tests.support.smtp", "tests.support.portal"]
 
@@ -53,9 +53,9 @@ def requests_are_counted_afresh():
 
 @pytest.fixture(autouse=True)
 def the_clock_starts_at_noon(request):
-    """A Wednesday's, in Kern. Pages carry the minute and trends turn on the half hour: no test crosses one by luck."""
+    """Pages carry the minute and trends turn on the half hour: no test crosses one by luck."""
     if "db" in request.fixturenames and "portal" not in request.fixturenames:
-        request.getfixturevalue("time_machine").move_to(datetime(2027, 1, 6, 20, tzinfo=UTC), tick=True)
+        request.getfixturevalue("time_machine").move_to(WEDNESDAY_NOON, tick=True)
 
 
 @pytest.fixture

@@ -32,7 +32,7 @@ from notifications.channels.base import Envelope
 from notifications.models import Message
 from tests.proofs.county import BusyCounty, Typed, every_audience
 from tests.proofs.depth import examples
-from tests.support.cast import api, browser
+from tests.support.cast import WEDNESDAY_NOON, api, browser
 from tests.support.paging import Gateway, phone
 from tests.support.web import web_server
 
@@ -238,7 +238,7 @@ def check_channels(mail_server):
 
 
 def test_what_is_typed_stays_text_and_can_be_read_wherever_it_goes(db, time_machine, request, mail_server):
-    time_machine.move_to(datetime(2027, 1, 6, 20, tzinfo=UTC), tick=False)
+    time_machine.move_to(WEDNESDAY_NOON, tick=False)
     county, seen = HostileCounty(cast := request.getfixturevalue("cast")), defaultdict(set)
     county.grow()
     assert set(LIMIT_OF) <= set(county.fields)

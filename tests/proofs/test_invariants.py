@@ -1,7 +1,7 @@
 """Closures, transports and Med-Alerts in any order, through the real services, with time passing and sweeps."""
 
 from collections import Counter
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from random import Random
 
 from django.apps import apps
@@ -39,7 +39,7 @@ from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.services import closures, reports
 from notifications.models import Page
 from tests.proofs.depth import DEPTH, examples
-from tests.support.cast import ADULT, alarms, census, start
+from tests.support.cast import ADULT, WEDNESDAY_NOON, alarms, census, start
 
 REFUSALS = (Conflict, PermissionDenied, ValidationError, Http404)
 EN_ROUTE, WAITING, DONE = Transport.State.EN_ROUTE, Transport.State.WAITING, Transport.State.DONE
@@ -516,7 +516,7 @@ class County(RuleBasedStateMachine):
 
 
 def test_the_invariants_hold_whatever_happens(db, time_machine, request):
-    time_machine.move_to(datetime(2027, 1, 6, 20, tzinfo=UTC), tick=False)
+    time_machine.move_to(WEDNESDAY_NOON, tick=False)
     cast, reached = request.getfixturevalue("cast"), Counter()
     lock_routing()  # makes its row, which would otherwise pass for the first action's change
     run_state_machine_as_test(lambda: County(cast, time_machine, reached), settings=examples(3, stateful_step_count=50))

@@ -1,7 +1,6 @@
 """Every page, route and stream source makes as many queries for a large county as for a small one, and few."""
 
 from collections import Counter
-from datetime import UTC, datetime
 
 from django.apps import apps
 from django.db import connection
@@ -11,6 +10,7 @@ from edstatus.hospitals.trend import trends
 from edstatus.live.sources import SOURCES
 from notifications.channels import push
 from tests.proofs.county import BusyCounty, every_audience
+from tests.support.cast import WEDNESDAY_NOON
 
 # Signing in and the page's frame are counted too.
 BUDGETS = {"page": 35, "route": 20, "source": 10}
@@ -61,7 +61,7 @@ def rows():
 
 
 def test_no_count_of_queries_grows_with_the_rows_or_passes_its_budget(db, time_machine, request):
-    time_machine.move_to(datetime(2027, 1, 6, 20, tzinfo=UTC), tick=False)
+    time_machine.move_to(WEDNESDAY_NOON, tick=False)
     county = BusyCounty(request.getfixturevalue("cast"))
     county.grow()
     readings = list(county.readings())

@@ -1,6 +1,7 @@
 """Small helpers for acting as the people in the `cast` fixture."""
 
 from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from pathlib import Path
 from threading import Barrier
 
@@ -21,6 +22,7 @@ from notifications.models import Page
 
 DATA = Path(__file__).parents[1] / "data"
 PASSWORD = "a long night shift"
+WEDNESDAY_NOON = datetime(2027, 1, 6, 20, tzinfo=UTC)  # in Kern
 DOWNTOWN = {"latitude": 35.373, "longitude": -119.019}
 ADULT = {"level": "als", "age": {"value": 50, "unit": "years"}, "location": DOWNTOWN}
 

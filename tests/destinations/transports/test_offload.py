@@ -5,11 +5,11 @@ import pytest
 from django.utils import timezone
 
 from edstatus.accounts.services import set_blocked
-from tests.support.cast import act, alarms, api, browser, pages, start
+from tests.support.cast import WEDNESDAY_NOON, act, alarms, api, browser, pages, start
 
 TO_NURSE = {"receiver_name": "Triage nurse", "receiver_role": "rn"}
 ALL_NINE = {"criteria": list(range(1, 10)), "consulted": True}
-WEDNESDAY_NOON, WEDNESDAY_NIGHT = datetime(2027, 1, 6, 20, tzinfo=UTC), datetime(2027, 1, 7, 7, tzinfo=UTC)
+WEDNESDAY_NIGHT = datetime(2027, 1, 7, 7, tzinfo=UTC)
 
 
 def ago(minutes):
