@@ -1,7 +1,7 @@
 """One patient against one moment's hospitals: the terms that the steps are written in."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from destinations.rules.inputs import Request, Scenario
@@ -19,6 +19,11 @@ class Option:
     score: int | None
     closed: bool
     helipad: bool
+    neighbour: bool
+
+    def within(self, minutes: float, *, of: "Option") -> bool:
+        """Whether it is at most so much farther. Rounded, since 10.3 - 5.3 is a hair over 5."""
+        return round(self.minutes - of.minutes, 6) <= minutes
 
     def by_travel(self) -> tuple[float, int]:
         return self.minutes, self.order
@@ -35,6 +40,8 @@ class Narrowing:
     met: tuple[Category, ...]
     unmet: tuple[Category, ...]
     dropped: dict[str, Reason]
+    # Lists that narrowed in place of an unmet one.
+    stand_ins: tuple[Category, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ class Case:
         return Reason(text, self.county.clauses.get(step, ""))
 
     def name(self, slug: str) -> str:
-        return self.county.by_slug[slug].name
+        return self.county.destinations[slug].name
 
     @cached_property
     def options(self) -> tuple[Option, ...]:
@@ -66,8 +73,9 @@ class Case:
                 score=state.score if state.score_age_minutes <= limit else None,
                 closed=state.closed,
                 helipad=hospital.helipad if state.helipad is None else state.helipad,
+                neighbour=slug not in self.county.by_slug,
             )
-            for order, (slug, hospital) in enumerate(self.county.by_slug.items())
+            for order, (slug, hospital) in enumerate(self.county.destinations.items())
             if (state := self.scenario.hospitals.get(slug))
         )
         return tuple(sorted(options, key=Option.by_travel))
@@ -90,51 +98,96 @@ class Case:
     @cached_property
     def claimed(self) -> tuple[Category, ...]:
         """The categories that the crew chose or the answers imply, in order of precedence."""
-        implied = self.request.implies(self.county)
-        return tuple(
-            category
-            for category in self.county.categories
-            if implied.get(category.set_by, category.key in self.request.categories)
-        )
+        chosen, implied = self.request.categories, self.request.implies(self.county)
+        # A child with a children's category of its own, such as pediatric emergent, goes by that one.
+        implied["child"] &= not any(each.children_only and each.key in chosen for each in self.county.categories)
+        return tuple(each for each in self.county.categories if implied.get(each.set_by, each.key in chosen))
 
     @cached_property
     def time_critical(self) -> bool:
         return any(category.time_critical for category in self.claimed)
 
     @cached_property
-    def categories(self) -> tuple[Category, ...]:
-        emergency = self.time_critical or bool(self.request.findings)
-        return tuple(each for each in self.claimed if not (each.needs_no_emergency and emergency))
+    def emergency(self) -> bool:
+        return self.time_critical or bool(self.request.findings)
 
-    def not_designated(self, category: Category, option: Option) -> Reason | None:
+    @cached_property
+    def categories(self) -> tuple[Category, ...]:
+        return tuple(each for each in self.claimed if not (each.needs_no_emergency and self.emergency))
+
+    @cached_property
+    def lists(self) -> tuple[Category, ...]:
+        """The categories whose lists hold for this patient."""
+        return tuple(each for each in self.categories if each.holds_in_extremis or not self.extremis)
+
+    def not_listed(self, category: Category, option: Option) -> Reason | None:
         if category.set_by == "custody":
             contracted = option.slug == self.request.custody_hospital
             return None if contracted else Reason("Not the custody agency's hospital", category.clause)
         if option.slug not in category.hospitals:
             return Reason(f"{category.label}: not a designated hospital", category.clause)
-        limit = category.max_ground_minutes
-        if limit and not self.request.air and option.minutes > limit:
-            return Reason(f"{category.label}: over {limit} min away by ground", category.clause)
         return None
+
+    def not_designated(self, category: Category, option: Option) -> Reason | None:
+        """As `not_listed`, but a listed hospital can also be too far."""
+        limit = category.max_ground_minutes
+        too_far = limit and not self.request.air and option.minutes > limit
+        far = Reason(f"{category.label}: over {limit} min away by ground", category.clause) if too_far else None
+        return self.not_listed(category, option) or far
+
+    def listed(self, category: Category, among: Iterable[Option]) -> tuple[Option, ...]:
+        return tuple(option for option in among if not self.not_listed(category, option))
 
     def designated(self, category: Category, among: Iterable[Option]) -> tuple[Option, ...]:
         return tuple(option for option in among if not self.not_designated(category, option))
 
-    @cached_property
-    def narrowing(self) -> Narrowing:
-        """Step 5: start from the metro hospitals, and let each category in turn keep its own."""
-        candidates = tuple(option for option in self.usable if option.metro) or self.usable
-        outside = Reason(f"Outside the {self.county.metro.name} area")
-        dropped = {option.slug: outside for option in self.usable if option not in candidates}
-        met, unmet = [], []
-        for category in self.categories:
-            if kept := self.designated(category, candidates):
-                dropped |= {each.slug: why for each in candidates if (why := self.not_designated(category, each))}
-                candidates = kept
+    def narrow(self, candidates: Sequence[Option], *, however_far: bool = False) -> Narrowing:
+        """Each category in turn keeps its own hospitals. One that would leave none is unmet."""
+        objection = self.not_listed if however_far else self.not_designated
+        left, dropped = tuple(candidates), dict[str, Reason]()
+
+        def keep(category: Category) -> bool:
+            nonlocal left
+            losers = {each.slug: why for each in left if (why := objection(category, each))}
+            if len(losers) == len(left):
+                return False
+            left = tuple(each for each in left if each.slug not in losers)
+            dropped.update(losers)
+            return True
+
+        met, unmet, stand_ins = [], [], []
+        for category in self.lists:
+            if keep(category):
                 met.append(category)
             else:
                 unmet.append(category)
-        return Narrowing(candidates, tuple(met), tuple(unmet), dropped)
+                if (stand_in := self.county.stand_in_for(category)) and keep(stand_in):
+                    stand_ins.append(stand_in)
+        return Narrowing(left, tuple(met), tuple(unmet), dropped, tuple(stand_ins))
+
+    def near(self, among: Sequence[Option]) -> Narrowing:
+        """The near choice is the first of these: of those about as close as the closest, the ones that suit."""
+        tie = self.county.patients.near_tie_minutes
+        return self.narrow([each for each in among if each.within(tie, of=among[0])], however_far=True)
+
+    @cached_property
+    def narrowing(self) -> Narrowing:
+        """Step 5: the metro hospitals, and any outlying one that joins them, narrowed."""
+        metro = [each for each in self.usable if each.metro]
+        start = [each for each in self.usable if not metro or each.metro or self._joins(each, metro[0])]
+        outside = {each.slug: self._outside(each) for each in self.usable if each not in start}
+        narrowed = self.narrow(start)
+        return replace(narrowed, dropped=outside | narrowed.dropped)
+
+    def _joins(self, outlying: Option, closest_metro: Option) -> bool:
+        if self.usable[0].metro and (self.request.level == "bls" or self.emergency):
+            return False
+        asked_for = outlying.slug == self.request.requested and not self.request.in_metro
+        wanted = asked_for or any(not self.not_designated(category, outlying) for category in self.lists)
+        return wanted and outlying.within(self.county.patients.list_detour_minutes, of=closest_metro)
+
+    def _outside(self, option: Option) -> Reason:
+        return Reason("Over the county line" if option.neighbour else f"Outside the {self.county.metro.name} area")
 
 
 def find(slug: str | None, among: Iterable[Option]) -> Option | None:

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator
 
-from destinations.rules import steps
-from destinations.rules.case import Case, Option, find
+from destinations.rules import steps, warnings
+from destinations.rules.case import Case
 from destinations.rules.inputs import Scenario
 from destinations.rules.results import Choice, Reason, Recommendation
-from destinations.rules.steps import Pick
+from destinations.rules.steps import NARROWING_STEP, Pick
 from edstatus.county.schema import County
-
-NARROWING_STEP = 5
-FAR_MINUTES = 180
 
 
 def decide(county: County, scenario: Scenario) -> Recommendation:
@@ -35,12 +32,12 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
         or steps.patient_request(case)
         or steps.lowest_score(case)
     )
-    closest = _closer_in_emergency(case, pick)
+    closest = warnings.closer_in_emergency(case, pick)
     return Recommendation(
         destination=pick.ranking[0].slug,
         step=pick.step,
         reasons=(*_lead_up(case, pick), pick.reason),
-        warnings=(*_not_honoured(case, pick), *_cautions(case, pick)),
+        warnings=tuple(warnings.about(case, pick)),
         advise=pick.advise.slug if pick.advise else None,
         closest=closest.slug if closest else None,
         others=(*_ranked_lower(case, pick), *_unusable(case)),
@@ -51,60 +48,17 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
 
 def _lead_up(case: Case, pick: Pick) -> Iterator[Reason]:
     """What shaped the candidates before the deciding step."""
-    if pick.step < NARROWING_STEP:
-        return
-    nearest = case.usable[0]
-    if not case.request.in_metro and not nearest.metro and (category := steps.bypass_for(case)):
+    narrowed, nearest = pick.step > NARROWING_STEP, case.usable[0]
+    passes = narrowed and not case.request.in_metro and not nearest.metro and nearest != pick.ranking[0]
+    if passes and (category := steps.bypass_for(case)):
         yield Reason(f"{category.label}: a designated hospital is in reach, so {nearest.name} may be passed")
-    for category in case.narrowing.met:
-        hospital = "the custody agency's hospital" if category.set_by == "custody" else "a designated hospital"
-        yield Reason(f"{category.label}: this is {hospital}", category.clause)
-
-
-def _not_honoured(case: Case, pick: Pick) -> Iterator[Reason]:
-    """Whatever the crew asked for and did not get."""
-    request, chosen = case.request, pick.ranking[0]
-    for what, slug in (("arranged transfer to", request.transfer_to), ("request for", request.requested)):
-        if slug is None or slug == chosen.slug:
-            continue
-        option = find(slug, case.options)
-        dropped = case.narrowing.dropped.get(slug) if pick.step > NARROWING_STEP else None
-        why = (case.unusable(option) or dropped or pick.reason) if option else Reason("Its state is not given")
-        yield Reason(f"The {what} {case.name(slug)} is set aside. {why.text}", why.clause)
-    for category in case.claimed:
-        if category not in case.categories:
-            yield Reason(f"{category.label} is set aside: the patient has an emergency condition", category.clause)
-
-
-def _cautions(case: Case, pick: Pick) -> Iterator[Reason]:
-    chosen = pick.ranking[0]
-    for category in case.narrowing.unmet if pick.step > NARROWING_STEP else ():
-        some_open = case.designated(category, case.usable)
-        cause = "suits this patient's other needs" if some_open else "is open and in reach"
-        yield case.cite("unmet", f"{category.label}: no designated hospital {cause}")
-    if pick.warning:
-        yield pick.warning
-    for category in case.categories if pick.step == 3 else ():
-        centres = case.designated(category, case.usable)
-        if category.show_beside_child_extremis and centres and chosen not in centres:
-            text = f"{category.label}: {centres[0].name} is designated, {_apart(centres[0], chosen)} farther"
-            yield Reason(text, category.clause)
-    if closest := _closer_in_emergency(case, pick):
-        yield Reason(f"The closest open hospital is {closest.name}, {_apart(chosen, closest)} nearer")
-    if case.options[0].minutes > FAR_MINUTES:
-        yield Reason(f"Check the location: every hospital is over {FAR_MINUTES // 60} hours away")
-    if case.request.is_neonate(case.county) and case.request.age.years >= 1:
-        yield Reason(f"Check the weight: {case.request.weight_kg:g} kg counts as a neonate")
-
-
-def _closer_in_emergency(case: Case, pick: Pick) -> Option | None:
-    closest = case.usable[0]
-    return closest if (case.extremis or case.time_critical) and closest != pick.ranking[0] else None
-
-
-def _apart(far: Option, near: Option) -> str:
-    minutes = round(far.minutes - near.minutes)
-    return f"{minutes} min" if minutes else "under 1 min"
+    for category in case.lists:
+        if category in pick.suits or (narrowed and category in case.narrowing.met):
+            hospital = "the custody agency's hospital" if category.set_by == "custody" else "a designated hospital"
+            yield Reason(f"{category.label}: this is {hospital}", category.clause)
+        elif narrowed and (stand_in := case.county.stand_in_for(category)) in case.narrowing.stand_ins:
+            text = f"{category.label}: the {stand_in.label.lower()} list stands in, and this is on it"
+            yield Reason(text, category.unmet_clause)
 
 
 def _ranked_lower(case: Case, pick: Pick) -> Iterator[Choice]:

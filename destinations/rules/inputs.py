@@ -49,7 +49,9 @@ class Patient(Frozen):
     """What the crew knows. Validate with a `County` as the context to have its names checked too."""
 
     level: Annotated[Literal["als", "bls"], AnyCase]
-    age: Age
+    age: Age | None = None
+    # Only in extremis, when there is no time to find out the age.
+    age_group: Annotated[Literal["adult", "child"], AnyCase] | None = None
     weight_kg: Annotated[float, Field(gt=0, le=700, strict=True)] | None = None
     findings: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
@@ -59,12 +61,17 @@ class Patient(Frozen):
     transfer_to: str | None = None
     custody_hospital: str | None = None
 
+    @property
+    def how_old(self) -> str:
+        return str(self.age) if self.age else f"{self.age_group}, age unknown".capitalize()
+
     def is_child(self, county: County) -> bool:
-        return self.age.years < county.patients.child_under_years
+        return self.age.years < county.patients.child_under_years if self.age else self.age_group == "child"
 
     def is_neonate(self, county: County) -> bool:
         light = self.weight_kg is not None and self.weight_kg < county.patients.neonate_under_kg
-        return light or self.age.days < county.patients.neonate_under_days
+        young = self.age is not None and self.age.days < county.patients.neonate_under_days
+        return young or (light and self.is_child(county))
 
     def in_extremis(self, county: County) -> bool:
         groups = county.extremis.als if self.level == "als" else county.extremis.bls
@@ -77,13 +84,21 @@ class Patient(Frozen):
         return {"neonate": neonate, "child": child, "custody": self.custody_hospital is not None}
 
     @model_validator(mode="after")
+    def _has_an_age(self, info: ValidationInfo) -> Self:
+        no_time = self.in_extremis(info.context) if isinstance(info.context, County) else True
+        if self.age is None and not (self.age_group and no_time):
+            raise FieldError(("age",), "Give the age. An estimate will do. In extremis, adult or child is enough.")
+        return self
+
+    @model_validator(mode="after")
     def _fits_county(self, info: ValidationInfo) -> Self:
         if not isinstance(county := info.context, County):
             return self
         require_known(("findings",), self.findings, county.extremis.findings, "finding")
         require_known(("categories",), self.categories, [each.key for each in county.categories], "category")
-        for field in ("requested", "transfer_to", "custody_hospital"):
-            require_known((field,), [getattr(self, field)], county.by_slug, "hospital")
+        for field in ("requested", "transfer_to"):
+            require_known((field,), [getattr(self, field)], county.destinations, "hospital")
+        require_known(("custody_hospital",), [self.custody_hospital], county.by_slug, "hospital")
         for category in (each for each in county.categories if each.key in self.categories):
             if category.children_only and not self.is_child(county):
                 limit = county.patients.child_under_years
@@ -91,7 +106,7 @@ class Patient(Frozen):
             if category.set_by == "custody" and self.custody_hospital is None:
                 raise FieldError(("custody_hospital",), "Name the custody agency's contracted hospital.")
             if not self.implies(county).get(category.set_by, True):
-                raise FieldError(("categories",), f"{category.label} does not fit an age of {self.age}.")
+                raise FieldError(("categories",), f"{category.label} does not fit an age of {self.how_old}.")
         return self
 
 
@@ -101,7 +116,7 @@ class Request(Patient):
 
 class HospitalState(Frozen):
     minutes: Amount
-    score: Count | None
+    score: Count | None = None
     score_age_minutes: Amount = 0
     closed: StrictBool = False
     helipad: StrictBool | None = None
@@ -115,6 +130,6 @@ class Scenario(Frozen):
     @model_validator(mode="after")
     def _fits_county(self, info: ValidationInfo) -> Self:
         if isinstance(county := info.context, County):
-            require_known(("hospitals",), self.hospitals, county.by_slug, "hospital")
+            require_known(("hospitals",), self.hospitals, county.destinations, "hospital")
             require_known(("rotation_queue",), self.rotation_queue or (), county.by_slug, "hospital")
         return self

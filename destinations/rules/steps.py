@@ -1,11 +1,15 @@
 """Steps 2 to 9 of the decision. Each names a hospital or passes; the first to name one ends it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from math import inf
 
 from destinations.rules.case import Case, Option, find
 from destinations.rules.results import Reason
 from edstatus.county.schema import Category
+
+NARROWING_STEP = 5
+BY_AIR = "Consider air transport to a designated hospital"
 
 
 @dataclass(frozen=True)
@@ -18,11 +22,13 @@ class Pick:
     why_lower: Callable[[Option], Reason]
     warning: Reason | None = None
     advise: Option | None = None
+    # The lists that it was chosen for.
+    suits: Sequence[Category] = ()
 
 
 def arranged_transfer(case: Case) -> Pick | None:
     hospital = find(case.request.transfer_to, case.usable)
-    if hospital is None or case.extremis:
+    if hospital is None:
         return None
     other = case.cite("transfer", "Not the arranged hospital")
     reason = case.cite("transfer", f"The transfer to {hospital.name} is already arranged")
@@ -42,28 +48,27 @@ def outside_metro(case: Case) -> Pick | None:
         return None
     closest = f"outside the {case.county.metro.name} area goes to the closest open hospital"
     if request.level == "als" and case.extremis:
-        return _closest(4, case.usable, case.cite("outside_als_extremis", f"A patient in extremis {closest}"))
+        return _near(case, 4, case.usable, case.cite("outside_als_extremis", f"A patient in extremis {closest}"))
     if nearest.metro:
         return None
     if request.level == "bls":
         return _closest(4, case.usable, case.cite("outside_bls", f"A BLS ambulance {closest}"))
     if case.time_critical:
         return None if bypass_for(case) else _no_bypass(case)
-    requested = find(request.requested, case.usable)
-    if requested is None:
-        return _closest(4, case.usable, Reason(f"A patient {closest}"))
-    return None if requested.metro else _as_requested(case, 4, _first(requested, case.usable))
+    if request.findings:
+        return _near(case, 4, case.usable, Reason(f"A patient with a critical finding {closest}"))
+    if requested := _request_that_holds(case):
+        return None if requested.metro else _as_requested(case, 4, _first(requested, case.usable))
+    return _listed_hospital(case) or _closest(4, case.usable, Reason(f"A patient {closest}"))
 
 
 def bypass_for(case: Case) -> Category | None:
     """The first category that justifies passing an outlying hospital."""
-    limit = case.county.patients.bypass_ground_minutes
-    for category in case.categories:
-        allowed = category.bypass == "always" or (category.bypass == "confirmed" and case.request.stemi_bypass)
-        in_reach = (case.request.air or each.minutes <= limit for each in case.designated(category, case.usable))
-        if allowed and any(in_reach):
-            return category
-    return None
+    closest_candidate = case.narrowing.candidates[0]
+    if not case.request.air and closest_candidate.minutes > case.county.patients.bypass_ground_minutes:
+        return None
+    allowed = ("always", "confirmed") if case.request.stemi_bypass else ("always",)
+    return next((each for each in case.narrowing.met if each.bypass in allowed), None)
 
 
 def _no_bypass(case: Case) -> Pick:
@@ -75,8 +80,25 @@ def _no_bypass(case: Case) -> Pick:
     else:
         cause = "no open designated hospital is in reach"
     reason = Reason(f"{category.label}: {cause}, so go to the closest open hospital", category.clause)
-    by_air = None if case.request.air else Reason("Consider air transport to a designated hospital")
-    return _closest(4, case.usable, reason, by_air)
+    pick = _near(case, 4, case.usable, reason)
+    return pick if case.request.air else replace(pick, warning=Reason(BY_AIR))
+
+
+def _request_that_holds(case: Case) -> Option | None:
+    among = case.narrowing.candidates if case.narrowing.met else case.usable
+    requested = find(case.request.requested, among)
+    out_of_turn = requested and requested.metro and case.scenario.rotation_queue is not None
+    return None if out_of_turn else requested
+
+
+def _listed_hospital(case: Case) -> Pick | None:
+    """II.J, for as long as the list does not take the ambulance too far from its own area."""
+    narrowing, limit = case.narrowing, case.county.patients.list_detour_minutes
+    binds = any(not category.optional for category in narrowing.met)
+    if not (binds and narrowing.candidates[0].within(limit, of=case.usable[0])):
+        return None
+    reason = case.cite("outside_list", f"The closest suitable hospital, within {limit} min of the closest of all")
+    return replace(_closest(4, narrowing.candidates, reason), suits=narrowing.met)
 
 
 def by_travel_time(case: Case) -> Pick | None:
@@ -89,15 +111,15 @@ def by_travel_time(case: Case) -> Pick | None:
     elif unmet:
         text = f"{unmet.label} with no designated hospital available: {closest}"
         reason = Reason(text, unmet.unmet_clause or unmet.clause)
-    elif not candidates[0].metro:
-        reason = case.cite("unmet", f"No {area} hospital is available: {closest}")
+    elif not any(each.metro for each in candidates):
+        reason = case.cite("unmet", f"No suitable {area} hospital is available: {closest}")
     elif not case.request.in_metro and case.request.level == "bls":
         reason = case.cite("into_metro", f"BLS coming into {area}: {closest}")
-    elif not case.request.in_metro and case.time_critical:
-        reason = Reason(f"Time-critical and coming into {area}: {closest}")
+    elif not case.request.in_metro and case.emergency:
+        reason = Reason(f"An emergency from outside {area}: {closest}")
     else:
         return None
-    return _closest(6, candidates, reason)
+    return _near(case, 6, candidates, reason)
 
 
 def rotation(case: Case) -> Pick | None:
@@ -117,7 +139,7 @@ def patient_request(case: Case) -> Pick | None:
     requested = find(case.request.requested, case.narrowing.candidates)
     if requested is None:
         return None
-    ranking = sorted(case.narrowing.candidates, key=Option.by_score)
+    ranking = lowest_score(case).ranking
     best = ranking[0]
     gap = 0 if requested.score is None or best.score is None else requested.score - best.score
     if gap < case.county.score.significant_difference:
@@ -127,28 +149,52 @@ def patient_request(case: Case) -> Pick | None:
 
 
 def lowest_score(case: Case) -> Pick:
-    ranking = sorted(case.narrowing.candidates, key=Option.by_score)
-    best = ranking[0]
-    if len(ranking) == 1:
-        text = "The only suitable hospital"
+    metro = [each for each in case.narrowing.candidates if each.metro]
+    limit = min(
+        (each.max_score_detour_minutes for each in case.lists if each.max_score_detour_minutes is not None), default=inf
+    )
+    compared = sorted((each for each in metro if each.within(limit, of=metro[0])), key=Option.by_score)
+    best = compared[0]
+    if len(compared) == 1:
+        text = (
+            "The only suitable hospital" if len(case.narrowing.candidates) == 1 else "The only one to compare by score"
+        )
     elif best.score is None:
-        text = f"No score is known, so the closest of {len(ranking)} suitable hospitals"
-    elif best.score == ranking[1].score:
+        text = f"No score is known, so the closest of {len(compared)} suitable hospitals"
+    elif best.score == compared[1].score:
         text = f"Closest of the suitable hospitals that share the lowest score, {best.score}"
     else:
-        text = f"Lowest score, {best.score}, of {len(ranking)} suitable hospitals"
+        text = f"Lowest score, {best.score}, of {len(compared)} suitable hospitals"
 
     def why_lower(option: Option) -> Reason:
+        if not option.metro:
+            return case.cite("lowest_score", f"Scores are compared only in the {case.county.metro.name} area")
+        if option not in compared:
+            return Reason(f"Over {limit} min past the closest suitable hospital, which no score justifies")
         if option.score == best.score:
             return case.cite("lowest_score", f"No better score, and {_farther(option, best).lower()}")
         higher = f"Higher score: {option.score} against {best.score}"
         return case.cite("lowest_score", "Score unknown" if option.score is None else higher)
 
-    return Pick(9, ranking, case.cite("lowest_score", text), why_lower)
+    rest = [each for each in case.narrowing.candidates if each not in compared]
+    return Pick(9, [*compared, *rest], case.cite("lowest_score", text), why_lower)
 
 
-def _closest(step: int, ranking: Sequence[Option], reason: Reason, warning: Reason | None = None) -> Pick:
-    return Pick(step, ranking, reason, lambda each: Reason(_farther(each, ranking[0]), reason.clause), warning)
+def _closest(step: int, ranking: Sequence[Option], reason: Reason) -> Pick:
+    return Pick(step, ranking, reason, lambda each: Reason(_farther(each, ranking[0]), reason.clause))
+
+
+def _near(case: Case, step: int, among: Sequence[Option], reason: Reason) -> Pick:
+    """The closest, except that a near tie goes to the hospital that suits."""
+    near = case.near(among)
+    chosen, tie = near.candidates[0], case.county.patients.near_tie_minutes
+    if chosen != among[0]:
+        reason = replace(reason, text=f"{reason.text}. Of those within {tie} min of it, this one suits the patient")
+
+    def why_lower(option: Option) -> Reason:
+        return near.dropped.get(option.slug) or Reason(_farther(option, chosen), reason.clause)
+
+    return Pick(step, _first(chosen, among), reason, why_lower, suits=near.met)
 
 
 def _as_requested(

@@ -5,7 +5,7 @@ from edstatus.county.schema import County
 
 
 def estimate_minutes(county: County, scene: Point, *, air: bool) -> dict[str, float]:
-    return {slug: minutes_between(county, scene, each, air=air) for slug, each in county.by_slug.items()}
+    return {slug: minutes_between(county, scene, each, air=air) for slug, each in county.destinations.items()}
 
 
 def minutes_between(county: County, start: Point, end: Point, *, air: bool) -> float:

@@ -123,7 +123,8 @@ def causes(error: ValidationError) -> list[tuple[Location, str]]:
         "model_type": "This should be a group of named fields.",
     }
     found: list[tuple[Location, str]] = []
-    for item in error.errors():
+    # A default that rests on a faulty field is no fault of its own.
+    for item in (each for each in error.errors() if each["type"] != "default_factory_not_called"):
         raised = item.get("ctx", {}).get("error")
         location = item["loc"] + (raised.location if isinstance(raised, FieldError) else ())
         cause = str(raised) if raised else plain.get(item["type"], item["msg"] + ".")

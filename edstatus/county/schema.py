@@ -20,6 +20,8 @@ Name = Annotated[str, Field(min_length=1, max_length=100)]
 Sentence = Annotated[str, Field(min_length=1, max_length=300)]
 Minutes = Annotated[int, Field(ge=1, le=10_080, strict=True)]
 Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
+Margin = Annotated[int, Field(ge=0, le=10_080, strict=True)]
+Phone = Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
 Factor = Annotated[Decimal, Field(ge=0, le=100)]
 Speed = Annotated[float, Field(ge=1, le=1000)]
 Codes = Annotated[tuple[Annotated[str, Field(pattern=r"^[0-9]{7}$")], ...], Field(min_length=1)]
@@ -35,7 +37,9 @@ Step = Literal[
     "child_extremis",
     "outside_als_extremis",
     "outside_bls",
+    "outside_list",
     "into_metro",
+    "neighbour",
     "unmet",
     "als_extremis",
     "bls_extremis",
@@ -55,6 +59,22 @@ class Hospital(Point):
     metro: StrictBool
     helipad: StrictBool
     state_facility_id: str = ""
+
+
+class Neighbour(Point):
+    """An emergency department over the county line. It is on no board, list, poll or rotation."""
+
+    slug: Slug
+    name: Name
+    city: str = ""
+    county: str = ""
+    helipad: StrictBool = False
+    phone: Phone | None = None
+    state_facility_id: str = ""
+
+    @property
+    def metro(self) -> bool:
+        return False
 
 
 class Place(Point):
@@ -168,6 +188,8 @@ class Patients(Frozen):
     neonate_under_days: Whole
     neonate_under_kg: Annotated[float, Field(ge=0, le=20)]
     bypass_ground_minutes: Minutes
+    near_tie_minutes: Margin = 5
+    list_detour_minutes: Margin = 20
 
 
 class Extremis(Frozen):
@@ -198,7 +220,13 @@ class Category(Frozen):
     children_only: StrictBool = False
     needs_no_emergency: StrictBool = False
     max_ground_minutes: Minutes | None = None
+    max_score_detour_minutes: Margin | None = None
+    # Accepted, and no longer needed: every list is shown beside a hospital that is not on it.
     show_beside_child_extremis: StrictBool = False
+    # A file that leaves these out gets what its other keys imply.
+    holds_in_extremis: StrictBool = Field(default_factory=lambda given: not given.get("children_only"))
+    optional: StrictBool = Field(default_factory=lambda given: given.get("set_by") == "child")
+    stand_in: Key | Literal[""] | None = None
 
 
 class County(Frozen):
@@ -208,7 +236,7 @@ class County(Frozen):
     policy: Name
     time_zone: ZoneInfo
     fallback_name: Name
-    fallback_phone: Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
+    fallback_phone: Phone
     licensing_authority: Name
     sign_updates: StrictBool = True
     second_factor_roles: tuple[PersonRole, ...] = ()
@@ -226,6 +254,7 @@ class County(Frozen):
     extremis: Extremis
     clauses: dict[Step, str] = {}
     hospitals: Annotated[tuple[Hospital, ...], Field(min_length=1)]
+    neighbours: tuple[Neighbour, ...] = ()
     categories: tuple[Category, ...] = ()
     places: tuple[Place, ...] = ()
 
@@ -234,6 +263,11 @@ class County(Frozen):
         """The county's hospital order: the rotation, then the others as the file lists them."""
         listed = {hospital.slug: hospital for hospital in self.hospitals}
         return {slug: listed[slug] for slug in self.rotation} | listed
+
+    @cached_property
+    def destinations(self) -> dict[str, Hospital | Neighbour]:
+        """Everywhere that an ambulance may be sent, in the county's order. Neighbours come last."""
+        return {**self.by_slug, **{each.slug: each for each in self.neighbours}}
 
     @cached_property
     def named_points(self) -> dict[str, Point]:
@@ -252,6 +286,12 @@ class County(Frozen):
     @property
     def trauma_centers(self) -> tuple[str, ...]:
         return next((each.hospitals for each in self.categories if each.key == self.med_alerts.trauma_category), ())
+
+    def stand_in_for(self, category: Category) -> Category | None:
+        """Whose list narrows when this one is unmet. Unless the file says, orthopedic stands in for trauma."""
+        usual = "orthopedic" if category.key == self.med_alerts.trauma_category else ""
+        key = usual if category.stand_in is None else category.stand_in
+        return next((each for each in self.categories if each.key == key), None)
 
     def whereabouts(self, point: Point) -> str:
         """By the nearest named place."""
@@ -276,7 +316,10 @@ class County(Frozen):
 
     @model_validator(mode="after")
     def _nothing_twice(self) -> Self:
-        require_unique((("hospitals", n, "slug"), each.slug) for n, each in enumerate(self.hospitals))
+        require_unique(
+            [(("hospitals", n, "slug"), each.slug) for n, each in enumerate(self.hospitals)]
+            + [(("neighbours", n, "slug"), each.slug) for n, each in enumerate(self.neighbours)]
+        )
         require_unique((("categories", n, "key"), each.key) for n, each in enumerate(self.categories))
         require_unique((("places", n, "name"), each.name) for n, each in enumerate(self.places))
         require_unique((("rotation",), slug) for slug in self.rotation)
@@ -293,6 +336,8 @@ class County(Frozen):
         require_known(("rotation",), self.rotation, slugs, "hospital")
         for n, category in enumerate(self.categories):
             require_known(("categories", n, "hospitals"), category.hospitals, slugs, "hospital")
+            keys = [each.key for each in self.categories if each is not category]
+            require_known(("categories", n, "stand_in"), [category.stand_in or None], keys, "other category")
         return self
 
     @model_validator(mode="after")

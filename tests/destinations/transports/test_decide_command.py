@@ -8,7 +8,18 @@ from tests.support.cast import DATA
 from tests.support.portal import Portal
 
 CASES = DATA / "destinations.jsonl"
-FIRST = CASES.read_text().splitlines()[0]
+FIRST = json.dumps(
+    {
+        "id": "first",
+        "request": {"level": "als", "in_metro": True, "age": {"value": 84, "unit": "years"}, "requested": "heart"},
+        "hospitals": {
+            "san-joaquin": {"minutes": 34, "score": 17},
+            "kern-medical": {"minutes": 13, "score": 8},
+            "heart": {"minutes": 4, "score": 14},
+            "delano": {"minutes": 92, "score": None},
+        },
+    }
+)
 
 
 def decide(path):

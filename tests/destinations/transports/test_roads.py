@@ -11,7 +11,7 @@ from tests.support.cast import browser, decide
 from tests.support.web import web_server
 
 # From the scene to itself, then to each hospital in the county's order. Heart is the closest.
-SECONDS = [0, 600, 660, 720, 780, 125.4, 900, 2400, 3000, 3600, 7200]
+SECONDS = [0, 600, 660, 720, 780, 125.4, 900, 2400, 3000, 3600, 7200, 6000, 5400, 3900, 7800]
 
 
 def table(seconds):
