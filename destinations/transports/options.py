@@ -31,7 +31,7 @@ def options(decision: Decision) -> list[Option]:
         state = states[slug]
         return Option(
             hospital=slug,
-            name=county.by_slug[slug].name,
+            name=county.destinations[slug].name,
             minutes=max(1, round(state.minutes)),
             score=state.score,
             load=load_level(county.score, state.score),

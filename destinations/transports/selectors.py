@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
 from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
+from destinations.transports.signals import CallInHand, call_in_hand
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, PEOPLE, Role, Roles, require
 from edstatus.accounts.selectors import on_call_staff, with_role
@@ -68,6 +69,23 @@ def own_trips(user: User) -> QuerySet[Transport]:
     """A crew's that are under way. A scene lead sends vehicles without being on them."""
     under_way = transports_for(user).filter(state__in=Transport.ACTIVE)
     return under_way.filter(Q(decision__isnull=False) | Q(unit__in=Unit.objects.filter(shifts__user=user)))
+
+
+def on_the_way(unit: Unit) -> QuerySet[Transport]:
+    """The patients aboard, who share a destination. It holds still for whoever has the routing lock."""
+    return unit.transports.filter(state=Transport.State.EN_ROUTE, drill=False).select_related("hospital").order_by("pk")
+
+
+def call_of(unit: Unit) -> CallInHand | None:
+    return next((found for _, found in call_in_hand.send(Unit, unit=unit) if found), None)  # type: ignore[return-value]
+
+
+def real_work(unit: Unit) -> str:
+    """What keeps it from a drill, if anything does."""
+    if trip := unit.transports.filter(state__in=Transport.ACTIVE, drill=False).first():
+        return f"a transport to {trip.destination}"
+    call = call_of(unit)
+    return call.label if call else ""
 
 
 def transport_for(user: User, pk: int) -> Transport:

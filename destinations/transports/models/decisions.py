@@ -29,6 +29,8 @@ class Decision(AppendOnly):
     inputs = models.JSONField(help_text="The question and the board at that moment, as in a scenario file.")
     result = models.JSONField()
     advisories = models.JSONField(help_text="By hospital. Shown with the result, and no part of it.")
+    located_at = models.DateTimeField(null=True, help_text="When a phone was at the location, if one gave it.")
+    aboard = models.JSONField(default=list, help_text="The trips of the other patients who were weighed with this one.")
     travel = models.CharField(max_length=10, choices=Travel, default=Travel.ESTIMATE)
     transport = models.ForeignKey(
         "Transport", models.PROTECT, null=True, related_name="second_thoughts", help_text="A trip already under way."
@@ -52,10 +54,12 @@ class Decision(AppendOnly):
 
     @property
     def patient(self) -> str:
-        """Age and categories, in words."""
-        result = self.recommendation
-        labels = [each.label for each in self.county.categories if each.key in result.categories]
-        return ", ".join([str(self.scenario.request.age), *["in extremis"] * result.extremis, *labels])
+        """Age, findings and categories, in words."""
+        request, result, county = self.scenario.request, self.recommendation, self.county
+        claimed = {*result.categories, *request.categories}
+        labels = [label.lower() for key, label in county.extremis.findings.items() if key in request.findings]
+        labels += [each.label for each in county.categories if each.key in claimed]
+        return ", ".join([request.how_old, *["in extremis"] * result.extremis, *labels])
 
     @property
     def scene(self) -> str:

@@ -41,6 +41,8 @@ class Transport(models.Model):
     started_at = models.DateTimeField(default=timezone.now)
     patient = models.CharField(max_length=200, help_text="Age and categories, as the ED is told them.")
     needs_gurney = models.BooleanField(help_text="Critical, on a hold or in custody: never for the waiting room.")
+    findings = models.JSONField(default=list, help_text="Their keys in the county file.")
+    urgent = models.BooleanField(default=False, help_text="In extremis or time-critical: the ED gets an alarm.")
     drill = models.BooleanField(default=False, help_text="Part of a Med-Alert drill. It is in no count or statistic.")
     note = models.CharField(max_length=120, blank=True)
 
@@ -50,10 +52,14 @@ class Transport(models.Model):
     )
     hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="transports", db_index=False)
     facility = models.CharField(max_length=100, blank=True, help_text="In place of a hospital, outside the county.")
+    neighbour = models.CharField(max_length=40, blank=True, help_text="The facility's slug, if the county lists it.")
     sent_at = models.DateTimeField(default=timezone.now)
     expected_at = models.DateTimeField(null=True)
+    travel = models.CharField(max_length=10, blank=True, help_text="The source of that estimate.")
+    located_at = models.DateTimeField(null=True, help_text="When the unit was where the estimate starts from.")
     acknowledged_at = models.DateTimeField(null=True)
     advice = models.CharField(max_length=120, blank=True, help_text="From the ED, of an unavailable service (II.G).")
+    silence_told = models.BooleanField(default=False, help_text="The crew was told that the ED has not answered.")
     closure_known = models.ForeignKey(Closure, models.PROTECT, null=True, related_name="+")
     chased = models.BooleanField(default=False, help_text="The crew was asked why it has not arrived.")
 
@@ -88,6 +94,11 @@ class Transport(models.Model):
     @property
     def destination(self) -> str:
         return self.hospital.name if self.hospital else self.facility
+
+    @property
+    def slug(self) -> str:
+        """Of the hospital or neighbour. Any other facility has none."""
+        return self.hospital.slug if self.hospital else self.neighbour
 
     @property
     def active(self) -> bool:

@@ -1,8 +1,11 @@
+from datetime import timedelta
+
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils import timezone
 
 from edstatus.accounts.models import Organization, User
+from edstatus.county.geography import Point
 
 
 class Unit(models.Model):
@@ -32,3 +35,27 @@ class Shift(models.Model):
 
     def __str__(self) -> str:
         return f"{self.user} on {self.unit}"
+
+
+class Position(models.Model):
+    """Where a unit last was. There is never a track, and no row once its shift has ended."""
+
+    # In this time an ambulance can pass one hospital and reach another.
+    FRESH_FOR = timedelta(minutes=2)
+
+    unit = models.OneToOneField(Unit, models.CASCADE, primary_key=True, related_name="position")
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+    accuracy = models.FloatField(null=True, help_text="In metres.")
+    at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Position of {self.unit}"
+
+    @property
+    def point(self) -> Point:
+        return Point(latitude=self.latitude, longitude=self.longitude)
+
+    @property
+    def fresh(self) -> bool:
+        return timezone.now() - self.at <= self.FRESH_FOR

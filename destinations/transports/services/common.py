@@ -25,7 +25,7 @@ STANDS = {
 
 
 def lock_routing() -> Routing:
-    """Taken before any transport's or request's lock."""
+    """Taken before the lock of any transport, request, call or incident."""
     return Routing.objects.select_for_update().get_or_create(pk=1)[0]
 
 
@@ -43,7 +43,14 @@ def take(actor: User, transport: Transport, *states: Transport.State, roles: Rol
 
 
 def log(
-    actor: User, transport: Transport, kind: Event.Kind, text: str = "", *, at: datetime | None = None, **choice: Any
+    actor: User,
+    transport: Transport,
+    kind: Event.Kind,
+    text: str = "",
+    *,
+    at: datetime | None = None,
+    for_call: bool | None = None,
+    **choice: Any,
 ) -> None:
     """Save the trip, with the event and the audit entry that say what happened to it."""
     fields = [field.attname for field in Transport._meta.concrete_fields]
@@ -56,7 +63,7 @@ def log(
     before, after = {name: stored.get(name) for name in changed}, {name: getattr(transport, name) for name in changed}
     said = {"said": text or None, "departure": choice.get("departure") or None}
     record(actor, f"transport.{kind}", str(transport), before=before, after=after | said)
-    transport_changed.send(Transport, transport=transport, event=event)
+    transport_changed.send(Transport, transport=transport, event=event, for_call=for_call)
     redraw(transport)
 
 

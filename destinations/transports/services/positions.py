@@ -1,0 +1,84 @@
+"""A unit's last position, and the arrival estimates that follow from it."""
+
+from datetime import datetime, timedelta
+
+from django.core.exceptions import PermissionDenied, ValidationError
+from django.db import transaction
+from django.utils import timezone
+
+from destinations.transports import positions, selectors
+from destinations.transports.models import Position, Transport, Unit
+from destinations.transports.roads import travel_minutes
+from destinations.transports.services.common import redraw
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import CREWS, DISPATCH, require
+from edstatus.core.errors import Conflict
+from edstatus.county.geography import Point
+from edstatus.county.selectors import current_county
+from edstatus.live.bus import announce
+
+# A phone's clock may be this far ahead of the portal's.
+SLACK = timedelta(seconds=30)
+STALE_AFTER = timedelta(minutes=10)
+# Anything rougher is a guess from the network, which could name the wrong closest hospital.
+ROUGH_METRES = 2000
+FARTHEST_KM = 500
+
+
+def report_position(
+    *, actor: User, unit: Unit, point: Point, accuracy: float | None = None, at: datetime | None = None
+) -> Position:
+    """It may ask the road server, so call it outside a transaction. A fix older than the one held changes nothing."""
+    require(actor, CREWS | DISPATCH)
+    if unit != selectors.unit_of(actor) if actor.is_crew else not selectors.units_for(actor).filter(pk=unit.pk):
+        raise PermissionDenied("This is not your unit.")
+    fix = {"latitude": point.latitude, "longitude": point.longitude, "accuracy": accuracy}
+    at = check_fix(point, accuracy, at)
+    with transaction.atomic():
+        # The lock keeps a fix from outliving a shift that ends in the same moment.
+        if not Unit.objects.select_for_update(no_key=True).get(pk=unit.pk).shifts.exists():
+            raise Conflict(f"Nobody is on shift on {unit}, so its position is not kept.")
+        position = Position.objects.filter(unit=unit).first()
+        if position and position.at > at:
+            return position
+        position = Position(unit=unit, at=at, **fix)
+        position.save()
+        announce("positions")
+    _estimate_arrivals(position)
+    return position
+
+
+def check_fix(point: Point, accuracy: float | None, at: datetime | None) -> datetime:
+    """When it was taken, if it can be believed."""
+    now, county = timezone.now(), current_county()
+    at = at or now
+    if at > now + SLACK:
+        raise ValidationError({"at": f"This position is from the future. It is now {county.clock(now)}."})
+    if at < now - STALE_AFTER:
+        old = f"{(now - at) // timedelta(minutes=1)} min old"
+        raise ValidationError({"at": f"This position is {old}. Send one from the last {STALE_AFTER.seconds // 60}."})
+    if accuracy is not None and accuracy > ROUGH_METRES:
+        raise ValidationError({"accuracy": f"A position must be good to {ROUGH_METRES} m. This is too rough to use."})
+    if (km := min(point.km_to(each) for each in county.named_points.values())) > FARTHEST_KM:
+        raise ValidationError({"longitude": f"This is {km:,.0f} km from {county.name}. Check the signs and the order."})
+    return min(at, now)
+
+
+def forget_off_shift() -> None:
+    if Position.objects.exclude(pk__in=positions.on_shift()).delete()[0]:
+        announce("positions")
+
+
+def _estimate_arrivals(position: Position) -> None:
+    on_its_way = Transport.objects.filter(unit=position.unit, state=Transport.State.EN_ROUTE)
+    trips = list(on_its_way.select_related("hospital"))
+    if not trips:
+        return
+    minutes, travel = travel_minutes(current_county(), position.point, air=position.unit.air)
+    for trip in (each for each in trips if each.slug in minutes):
+        expected = position.at + timedelta(minutes=minutes[trip.slug])
+        same_way = on_its_way.filter(pk=trip.pk, hospital=trip.hospital, neighbour=trip.neighbour)
+        if same_way.exclude(located_at__gt=position.at).update(
+            expected_at=expected, located_at=position.at, travel=travel
+        ):
+            redraw(trip)
