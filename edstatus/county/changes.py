@@ -7,7 +7,7 @@ from typing import Any
 from edstatus.county.schema import County
 
 # The tables whose entries have an identity, with the key that gives it.
-NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name"}
+NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name", "roads": "name"}
 
 
 @dataclass(frozen=True)

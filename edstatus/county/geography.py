@@ -11,6 +11,14 @@ EARTH_RADIUS_KM = 6371.0
 
 Latitude = Annotated[float, Field(ge=-90, le=90, strict=True)]
 Longitude = Annotated[float, Field(ge=-180, le=180, strict=True)]
+Pair = tuple[float, float]  # latitude, longitude
+
+
+def km_between(start: Pair, end: Pair) -> float:
+    """Great-circle distance."""
+    here, there, across = radians(start[0]), radians(end[0]), radians(end[1] - start[1])
+    haversine = sin((there - here) / 2) ** 2 + cos(here) * cos(there) * sin(across / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * asin(min(1.0, sqrt(haversine)))
 
 
 class Frozen(BaseModel):
@@ -23,12 +31,12 @@ class Point(Frozen):
     latitude: Latitude
     longitude: Longitude
 
+    @property
+    def pair(self) -> Pair:
+        return self.latitude, self.longitude
+
     def km_to(self, other: "Point") -> float:
-        """Great-circle distance."""
-        here, there = radians(self.latitude), radians(other.latitude)
-        across = radians(other.longitude - self.longitude)
-        haversine = sin((there - here) / 2) ** 2 + cos(here) * cos(there) * sin(across / 2) ** 2
-        return 2 * EARTH_RADIUS_KM * asin(min(1.0, sqrt(haversine)))
+        return km_between(self.pair, other.pair)
 
     def within(self, boundary: Sequence[tuple[float, float]]) -> bool:
         """Whether a ray eastwards crosses the boundary's (latitude, longitude) edges an odd number of times."""

@@ -11,6 +11,7 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 
 from edstatus.core.reading import FieldError, Location
 from edstatus.county.geography import Frozen, Latitude, Longitude, Point
+from edstatus.county.roads import Road, require_modest
 
 KM_PER_MILE = 1.609344
 
@@ -150,6 +151,7 @@ class Travel(Frozen):
     town_kmh: Speed = 45
     highway_kmh: Speed = 95
     air_kmh: Speed = 220
+    access_minutes: Annotated[float, Field(ge=0, le=60)] = 5
 
 
 class Offload(Frozen):
@@ -257,6 +259,7 @@ class County(Frozen):
     neighbours: tuple[Neighbour, ...] = ()
     categories: tuple[Category, ...] = ()
     places: tuple[Place, ...] = ()
+    roads: tuple[Road, ...] = ()
 
     @cached_property
     def by_slug(self) -> dict[str, Hospital]:
@@ -322,6 +325,7 @@ class County(Frozen):
         )
         require_unique((("categories", n, "key"), each.key) for n, each in enumerate(self.categories))
         require_unique((("places", n, "name"), each.name) for n, each in enumerate(self.places))
+        require_unique((("roads", n, "name"), each.name) for n, each in enumerate(self.roads))
         require_unique((("rotation",), slug) for slug in self.rotation)
         require_unique(
             (("hospitals", n, "name"), name)
@@ -338,6 +342,11 @@ class County(Frozen):
             require_known(("categories", n, "hospitals"), category.hospitals, slugs, "hospital")
             keys = [each.key for each in self.categories if each is not category]
             require_known(("categories", n, "stand_in"), [category.stand_in or None], keys, "other category")
+        return self
+
+    @model_validator(mode="after")
+    def _highways_only(self) -> Self:
+        require_modest(self.roads)
         return self
 
     @model_validator(mode="after")
