@@ -1,7 +1,12 @@
 """Travel time from a straight line, for when nothing better is known."""
 
+from collections.abc import Mapping
+from typing import TypeVar
+
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
+
+K = TypeVar("K")
 
 
 def estimate_minutes(county: County, scene: Point, *, air: bool) -> dict[str, float]:
@@ -15,3 +20,7 @@ def minutes_between(county: County, start: Point, end: Point, *, air: bool) -> f
     town = min(road, travel.town_km)
     hours = straight / travel.air_kmh if air else town / travel.town_kmh + (road - town) / travel.highway_kmh
     return round(hours * 60, 1)
+
+
+def driving_minutes(county: County, scene: Point, others: Mapping[K, Point]) -> dict[K, float]:
+    return {key: minutes_between(county, scene, each, air=False) for key, each in others.items()}

@@ -1,15 +1,14 @@
-"""Travel times by road from an OSRM server's table service, with the estimate to fall back on."""
+"""The one source of travel times: an OSRM server if there is one, and otherwise the county file."""
 
-import json
-from collections.abc import Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import TypeVar
-from urllib.error import HTTPError
-from urllib.request import urlopen
 
 from django.conf import settings
 from django.db import models
 
-from destinations.rules.travel import estimate_minutes, minutes_between
+from destinations.rules.travel import driving_minutes, estimate_minutes
+from destinations.transports import osrm
 from destinations.transports.patience import Patience
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
@@ -17,41 +16,58 @@ from edstatus.county.schema import County
 K = TypeVar("K")
 
 OSRM = Patience("road server", seconds=0.8, rest_seconds=30)
-# Left alone, OSRM moves a point to the nearest road on its map, however far that is.
-SNAP_METRES = 2000
+SNAP_METRES = osrm.SNAP_METRES
 
 
 class Travel(models.TextChoices):
     ROAD = "road", "by road"
+    MIXED = "mixed", "by road, some estimated"
+    HIGHWAYS = "highways", "highway estimate"
     ESTIMATE = "estimate", "estimate"
     FLIGHT = "flight", "straight-line flight"
 
+    @property
+    def kind(self) -> "Travel":
+        """Only whether it was routed on a street map, estimated or flown."""
+        return {Travel.MIXED: Travel.ROAD, Travel.HIGHWAYS: Travel.ESTIMATE}.get(self, self)
+
+    @property
+    def explanation(self) -> str:
+        return {
+            Travel.ROAD: "Travel times are from a street map, and know nothing of traffic or road closures.",
+            Travel.MIXED: "Travel times are from a street map. Those beyond the edge of that map are estimated.",
+            Travel.HIGHWAYS: "Travel times are estimated along the county's highways, or directly for a short trip. "
+            "They know nothing of traffic or road closures.",
+            Travel.ESTIMATE: "Travel times are estimated from straight-line distance, and know nothing of roads.",
+            Travel.FLIGHT: "Flight times are for a straight line, and leave out take-off and landing.",
+        }[self]
+
 
 def travel_minutes(county: County, scene: Point, *, air: bool) -> tuple[dict[str, float], Travel]:
-    if settings.OSRM_URL and not air and (by_road := OSRM.wait_for(lambda: _table(county, scene))):
-        return by_road, Travel.ROAD
-    return estimate_minutes(county, scene, air=air), Travel.FLIGHT if air else Travel.ESTIMATE
+    """To each of the county's destinations. A street map that lacks one of its own hospitals is not trusted."""
+    estimate = partial(estimate_minutes, county, scene, air=air)
+    if air:
+        return estimate(), Travel.FLIGHT
+    routed = _routed(scene, county.destinations, inbound=False)
+    return _completed(county, routed if routed.keys() >= county.by_slug.keys() else {}, county.destinations, estimate)
 
 
 def minutes_to(county: County, origins: Mapping[K, Point], scene: Point) -> tuple[dict[K, float], Travel]:
     """For ground units on their way to a scene."""
-    return {key: minutes_between(county, each, scene, air=False) for key, each in origins.items()}, Travel.ESTIMATE
+    routed = _routed(scene, origins, inbound=True)
+    return _completed(county, routed, origins, partial(driving_minutes, county, scene, origins))
 
 
-def _table(county: County, scene: Point) -> dict[str, float] | None:
-    """None unless every hospital has a route: road times and estimates cannot be ranked together."""
-    points = [scene, *county.destinations.values()]
-    coordinates = ";".join(f"{each.longitude:.6f},{each.latitude:.6f}" for each in points)
-    radiuses = ";".join([str(SNAP_METRES)] * len(points))
-    address = f"{settings.OSRM_URL}/table/v1/driving/{coordinates}?sources=0&radiuses={radiuses}"
-    try:
-        with urlopen(address, timeout=OSRM.seconds) as response:
-            seconds = json.load(response)["durations"][0][1:]
-    except HTTPError as error:
-        with error:
-            if error.code == 400:  # it is up, and has no road for this scene
-                return None
-        raise
-    if not all(isinstance(each, int | float) and 0 <= each < 10**6 for each in seconds):
-        return None
-    return {slug: round(each / 60, 1) for slug, each in zip(county.destinations, seconds, strict=True)}
+def _routed(scene: Point, others: Mapping[K, Point], *, inbound: bool) -> dict[K, float]:
+    if not settings.OSRM_URL or not others:
+        return {}
+    ask = partial(osrm.minutes, settings.OSRM_URL, scene, others, inbound=inbound, timeout=OSRM.seconds)
+    return OSRM.wait_for(ask) or {}
+
+
+def _completed(
+    county: County, routed: dict[K, float], wanted: Collection[K], estimate: Callable[[], dict[K, float]]
+) -> tuple[dict[K, float], Travel]:
+    if not routed:
+        return estimate(), Travel.ESTIMATE
+    return (routed, Travel.ROAD) if len(routed) == len(wanted) else (estimate() | routed, Travel.MIXED)

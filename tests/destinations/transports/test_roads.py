@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from destinations.rules.travel import estimate_minutes
 from destinations.transports import roads
 from tests.support.cast import browser, decide
 from tests.support.web import web_server
@@ -41,7 +42,7 @@ def test_road_times_decide_and_are_labelled(cast, osrm):
         (400, '{"code": "NoSegment"}'),
         (500, "fault"),
         (200, "<html>"),
-        table([*SECONDS[:-1], None]),
+        table([*SECONDS[:10], None, *SECONDS[11:]]),
         table(SECONDS[:4]),
     ],
 )
@@ -49,6 +50,14 @@ def test_any_bad_answer_falls_back_to_the_labelled_estimate(cast, osrm, answer):
     osrm.answer = lambda: answer
     decision = decide(cast.crew)
     assert (decision["destination"], decision["travel"]) == ("mercy", "estimate")
+
+
+def test_a_neighbour_with_no_route_is_estimated_and_the_rest_keep_their_road_times(kern, osrm):
+    osrm.answer = lambda: table([*SECONDS[:-1], None])
+    minutes, travel = roads.travel_minutes(kern, kern.places[0], air=False)
+    assert (minutes["heart"], travel) == (2.1, roads.Travel.MIXED)
+    assert minutes["barstow"] == estimate_minutes(kern, kern.places[0], air=False)["barstow"]
+    assert list(minutes) == list(kern.destinations)
 
 
 def test_a_server_that_hangs_is_given_up_on_and_then_left_alone(cast, osrm, monkeypatch):
