@@ -7,15 +7,26 @@ from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from destinations.medalerts import selectors
+from destinations.medalerts import likeness, selectors
 from destinations.medalerts import serializers as shapes
 from destinations.medalerts.models import Incident, Plan
-from destinations.medalerts.services import identity, incidents, planning, polls, registration, scene
+from destinations.medalerts.services import (
+    identity,
+    incidents,
+    merging,
+    planning,
+    polls,
+    registration,
+    rerouting,
+    scene,
+    vehicles,
+)
 from destinations.medalerts.table import table
 from destinations.transports.api.serializers import TransportSerializer
+from destinations.transports.selectors import transport_for
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, REPORTERS, Role, Roles
-from edstatus.core.api import ApiView, Serializer, lists, step
+from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
 from edstatus.hospitals.selectors import hospital_for, hospitals
 from edstatus.oncall.api import ContactSerializer
 
@@ -27,7 +38,10 @@ def described(incident: Incident, user: User, warnings: list[str] | None = None)
         "poll": incident.polls.latest("pk").pk,
         "capacity": {row.hospital.slug: row.answer.places for row in now.rows if row.answer},
         "table": {row.hospital.slug: {cell.acuity: cell for cell in row.cells} for row in now.rows},
+        "elsewhere": {row.hospital.slug: [each for each in row.claims if str(each)] for row in now.shared},
+        "minutes": {row.hospital.slug: row.minutes for row in now.rows},
         "at_scene": now.at_scene,
+        "may_duplicate": [each.pk for each in likeness.alike(incident)] if incident.active else [],
         "plan": Plan.objects.get(incident=incident) if current else None,
         "warnings": warnings or [],
     }
@@ -46,8 +60,10 @@ class Incidents(ApiView):
     def post(self, request: Request) -> Response:
         """Declare one. Too few patients, or another at the same scene, give `warnings` and do not stop it."""
         values = self.read(shapes.DeclarationSerializer)
-        doubts = incidents.doubts(**values)
-        return Response(described(incidents.declare(actor=self.user, **values), self.user, doubts), status=201)
+        incident = incidents.declare(actor=self.user, **values)
+        # Asked afterwards, so that of two declared at the same instant, at least one hears of the other.
+        doubts = incidents.too_few(**values) + likeness.queries(incident)
+        return Response(described(incident, self.user, doubts), status=201)
 
 
 class Warn(ApiView):
@@ -85,6 +101,32 @@ class OneIncident(ForIncident):
         return Response(described(incidents.update(actor=self.user, incident=self.incident, **changes), self.user))
 
 
+class End(ForIncident):
+    roles = DECIDERS
+    for_those_running_it = True
+
+    @extend_schema(request=None, responses=shapes.EndedIncidentSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """The scene is clear. Hospitals are not told so while another active incident may be the same one."""
+        incident = incidents.end(actor=self.user, incident=self.incident)
+        warnings = [
+            f"{each.named} may be the same incident. If so, merge this one into it."
+            for each in likeness.alike(incident)
+        ]
+        return Response({**shapes.IncidentSerializer(incident).data, "warnings": warnings})
+
+
+class Merge(ForIncident):
+    roles = DECIDERS
+    for_those_running_it = True
+
+    @extend_schema(request=shapes.MergeSerializer, responses=shapes.IncidentDetailSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """This one was declared twice. The answer is the one that goes on, with what to check in `warnings`."""
+        merged = merging.merge(actor=self.user, incident=self.incident, **self.read(shapes.MergeSerializer))
+        return Response(described(merged.incident, self.user, merged.warnings))
+
+
 class Capacity(ForIncident):
     @extend_schema(request=shapes.AnswerToPollSerializer, responses=shapes.PlacesSerializer)
     def put(self, request: Request, pk: int, slug: str) -> Response:
@@ -98,7 +140,7 @@ class Capacity(ForIncident):
 class Timeline(ForIncident):
     @lists(shapes.TimelineEntrySerializer)
     def get(self, request: Request, pk: int) -> Response:
-        entries = self.incident.timeline.select_related("by")
+        entries = selectors.entries(self.incident).select_related("by")
         return self.paged(
             entries if selectors.involved(self.user, self.incident) else entries.none(), shapes.TimelineEntrySerializer
         )
@@ -107,10 +149,28 @@ class Timeline(ForIncident):
 class Vehicles(ForIncident):
     roles = DECIDERS
 
-    @extend_schema(request=shapes.VehicleSerializer, responses={201: TransportSerializer})
+    @extend_schema(request=shapes.VehicleSerializer, responses={201: shapes.DepartureSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        transport = scene.send(actor=self.user, incident=self.incident, **self.read(shapes.VehicleSerializer))
-        return Response(TransportSerializer(transport).data, status=201)
+        """For a vehicle that has left already, the answer is its first trip, with `warnings`."""
+        left = vehicles.depart(actor=self.user, incident=self.incident, **self.read(shapes.VehicleSerializer))
+        return Response({**TransportSerializer(left.transport).data, "warnings": left.warnings}, status=201)
+
+
+class Reroute(ApiView):
+    roles = DECIDERS
+
+    @extend_schema(responses=shapes.AdviceToVehicleSerializer)
+    def get(self, request: Request, pk: int) -> Response:
+        """Where a Med-Alert's vehicle should go, now that its hospital has closed."""
+        recommended = rerouting.suggestion(transport_for(self.user, pk))
+        return Response(shapes.AdviceToVehicleSerializer({"recommended": recommended}).data)
+
+    @extend_schema(request=shapes.RerouteSerializer, responses=TransportSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Confirm an open hospital in place of the closed one. It needs no reason."""
+        trip = transport_for(self.user, pk)
+        trip = rerouting.confirm(actor=self.user, transport=trip, **self.read(shapes.RerouteSerializer))
+        return Response(TransportSerializer(trip).data)
 
 
 class Patients(ForIncident):
@@ -133,12 +193,13 @@ class OnePatient(ForIncident):
 class Registrations(ForIncident):
     roles = REPORTERS
 
-    @extend_schema(request=shapes.RegistrationSerializer, responses={201: shapes.PatientSerializer})
+    @extend_schema(request=shapes.RegistrationSerializer, responses={201: shapes.RegisteredPatientSerializer})
     def post(self, request: Request, pk: int, slug: str) -> Response:
         hospital = hospital_for(self.user, slug)
         details = self.read(shapes.RegistrationSerializer)
+        doubts = registration.doubts(self.incident, hospital, tag=details["tag"], walk_in=details.get("walk_in", False))
         patient = registration.register(actor=self.user, incident=self.incident, hospital=hospital, **details)
-        return Response(shapes.PatientSerializer(patient).data, status=201)
+        return Response({**shapes.PatientSerializer(patient).data, "warnings": doubts}, status=201)
 
 
 class Unregister(ForIncident):
@@ -199,5 +260,6 @@ post_message = _step(incidents.post_message, PEOPLE, shapes.MessageSerializer, s
 poll_again = _step(polls.poll_again, DISPATCH, shapes.PollSerializer)
 recount = _step(scene.recount, DECIDERS, shapes.RecountSerializer)
 accept_plan = _step(scene.accept_plan, DECIDERS)
-end = _step(incidents.end, DECIDERS)
+join = _step(incidents.join, DECIDERS, shapes.JoinSerializer, selectors.incident_for)
+void = _step(merging.void, DECIDERS, ReasonSerializer)
 close = _step(incidents.close, DISPATCH, shapes.ClosingSerializer)

@@ -5,7 +5,7 @@ from django.db.models import Count
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
-from destinations.medalerts import selectors
+from destinations.medalerts import selectors, sharing
 from destinations.medalerts.models import Incident
 from destinations.medalerts.services.polls import summary
 from edstatus.live.listeners import SCREENS, organization_screens
@@ -24,9 +24,12 @@ def banner_and_polls(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
         return
     yield fragments(SCREENS, "med_alerts", {"med-alert-banner": banner()})
     awaited: defaultdict[str, dict[int, object]] = defaultdict(dict)
-    for answer in selectors.awaited_answers():
+    answers = list(selectors.awaited_answers())
+    claims = sharing.claims_around_each({each.poll.incident for each in answers})
+    for answer in answers:
         if (audience := organization_screens(answer.hospital_id)) in audiences:
             context = {"answer": answer, "incident": answer.poll.incident, "summary": summary(answer.poll.incident)}
+            context["shared"] = sharing.reminder(claims[answer.poll.incident_id][answer.hospital_id])
             awaited[audience][answer.pk] = {
                 "id": answer.pk,
                 "html": render_to_string("medalerts/poll_alarm.html", context),

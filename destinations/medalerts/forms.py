@@ -2,8 +2,10 @@ from typing import Any
 
 from django import forms
 
+from destinations.medalerts import selectors
 from destinations.medalerts.allocation import ACUITIES
-from destinations.medalerts.models import Patient
+from destinations.medalerts.models import Incident, Patient
+from destinations.medalerts.repeats import Again
 from destinations.transports.forms.question import SceneForm
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DECIDERS
@@ -38,6 +40,9 @@ class DeclareForm(SceneForm, CountsForm):
     overload = forms.BooleanField(label="System overload: start centralized routing", required=False)
     area = forms.ChoiceField(label="Hospitals to poll")
     confirmed = forms.BooleanField(required=False, widget=forms.HiddenInput)
+    # These two come from the button that answers "Is this the same one?".
+    join = forms.ModelChoiceField(Incident.objects.all(), required=False, widget=forms.HiddenInput)
+    distinct_from = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*$", required=False, widget=forms.HiddenInput)
 
     unknown_place = "Not known yet"
 
@@ -86,12 +91,41 @@ class RecountForm(CountsForm):
 class SendForm(CountsForm):
     hospital = hospital_choice("To", empty_label="Choose", error_messages={"required": "Choose the hospital."})
     unit = forms.ModelChoiceField(Unit.objects.none(), required=False, empty_label="Another vehicle")
-    vehicle = text_field("Or name any vehicle", "For example: Sheriff 12.")
+    vehicle = text_field("Or name any vehicle", "For example: Sheriff 12. Give each vehicle a name of its own.")
     numbers = forms.TypedMultipleChoiceField(
         label="And these patients", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
     )
     reason = text_field("Why a closed hospital")
     confirm_closed = forms.BooleanField(label="I know that it is closed. On-call staff will be paged", required=False)
+    # From the button that answers "Is this the same trip?".
+    again = forms.ChoiceField(choices=Again.choices, required=False, widget=forms.HiddenInput)
+
+
+class RerouteForm(Form):
+    hospital = hospital_choice("To")
+
+
+class MergeForm(Form):
+    into = forms.ModelChoiceField(
+        Incident.objects.none(),
+        label="The one that goes on",
+        widget=forms.RadioSelect,
+        error_messages={
+            "required": "Choose the Med-Alert that this one duplicates.",
+            "invalid_choice": "That Med-Alert is no longer open. Choose again.",
+        },
+    )
+
+    def __init__(self, *, incident: Incident, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        field = self.fields["into"]
+        assert isinstance(field, forms.ModelChoiceField)
+        field.queryset = selectors.merge_targets(incident)
+        field.label_from_instance = lambda each: f"{each.named} {each.scene}".strip()  # type: ignore[method-assign, assignment]
+
+
+class VoidForm(Form):
+    reason = text_field("Reason", "The hospitals are told it. For example: false report.")
 
 
 class LeadersForm(Form):

@@ -8,8 +8,10 @@ from django.utils import timezone
 
 from destinations.medalerts.allocation import ACUITIES
 from destinations.transports.models import Transport
+from destinations.transports.roads import Travel
 from edstatus.accounts.models import User
 from edstatus.core.append_only import AppendOnly
+from edstatus.county.geography import Point
 from edstatus.hospitals.models import Hospital
 
 
@@ -28,7 +30,11 @@ class Incident(models.Model):
     overload = models.BooleanField(default=False, help_text="Of the system as a whole. It has no scene.")
     trauma = models.BooleanField(default=True, help_text="Whether patients are taken to be injured.")
     scene = models.CharField(max_length=120, blank=True, help_text="Empty while the location is unknown.")
+    latitude = models.FloatField(null=True)
+    longitude = models.FloatField(null=True)
     minutes = models.JSONField(default=dict, help_text="From the scene to each hospital.")
+    travel = models.CharField(max_length=20, blank=True, help_text="Which source gave the minutes.")
+    area = models.CharField(max_length=6, default="county", help_text="Whose hospitals are polled.")
     declared_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     declared_at = models.DateTimeField(default=timezone.now)
     scene_lead = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -37,6 +43,11 @@ class Incident(models.Model):
     ended_at = models.DateTimeField(null=True)
     reminded_at = models.DateTimeField(null=True)
     closed_at = models.DateTimeField(null=True)
+
+    # One that was merged or voided is closed at once, and has no patients.
+    merged_into = models.ForeignKey("self", models.PROTECT, null=True, related_name="duplicates")
+    void = models.BooleanField(default=False, help_text="Declared in error.")
+    distinct_from = models.JSONField(default=list, help_text="Those that its declarer saw, and said were not this one.")
 
     def __str__(self) -> str:
         return f"{self.label} {self.pk}"
@@ -48,6 +59,30 @@ class Incident(models.Model):
     @property
     def active(self) -> bool:
         return self.state == self.State.ACTIVE
+
+    @property
+    def standing(self) -> str:
+        return "Merged" if self.merged_into_id else "Void" if self.void else self.get_state_display()
+
+    @property
+    def named(self) -> str:
+        """For a sentence about more than one."""
+        return f"{self} ({self.title})"
+
+    @property
+    def point(self) -> Point | None:
+        if self.latitude is None or self.longitude is None:
+            return None
+        return Point(latitude=self.latitude, longitude=self.longitude)
+
+    def move_to(self, other: "Incident") -> None:
+        """Take another's scene, and the minutes from it."""
+        for name in ("scene", "latitude", "longitude", "minutes", "travel"):
+            setattr(self, name, getattr(other, name))
+
+    @property
+    def travel_label(self) -> str:
+        return Travel(self.travel).label if self.travel else ""
 
 
 class Plan(models.Model):
@@ -66,7 +101,7 @@ class Plan(models.Model):
 class Poll(models.Model):
     incident = models.ForeignKey(Incident, models.PROTECT, related_name="polls")
     opened_at = models.DateTimeField(default=timezone.now)
-    chased = models.BooleanField(default=False)
+    chased = models.BooleanField(default=False, help_text="No hospital is still to be paged a second time.")
     open = models.BooleanField(default=True, help_text="Until the next poll, or the end of the incident.")
 
     def __str__(self) -> str:
@@ -74,17 +109,26 @@ class Poll(models.Model):
 
 
 class Answer(models.Model):
-    """One for each hospital polled. Until it answers, its places are null and never zero."""
+    """One for each hospital polled. Until it answers, its places are null and never zero.
+
+    Closing makes it void. A hospital that reopens is asked again, in a new row.
+    """
 
     poll = models.ForeignKey(Poll, models.PROTECT, related_name="answers")
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="+")
     immediate = models.PositiveSmallIntegerField(null=True)
     delayed = models.PositiveSmallIntegerField(null=True)
     minor = models.PositiveSmallIntegerField(null=True)
+    asked_at = models.DateTimeField(default=timezone.now)
+    chased = models.BooleanField(default=False)
     answered_at = models.DateTimeField(null=True, help_text="The first time. The timeline has each revision.")
+    revised_at = models.DateTimeField(null=True, help_text="The last time.")
+    void = models.BooleanField(default=False)
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["poll", "hospital"], name="one_answer_to_a_poll")]
+        constraints = [
+            models.UniqueConstraint(fields=["poll", "hospital"], condition=Q(void=False), name="one_standing_answer")
+        ]
 
     def __str__(self) -> str:
         return f"Answer {self.pk}"
@@ -101,6 +145,8 @@ class PatientManager(models.Manager["Patient"]):
         patients = super().get_queryset().defer("name", "details")
         registered = When(registered_at__isnull=False, then=F("hospital"))
         whereabouts = {
+            # `gone_to` cannot tell this: a vehicle may be bound for a hospital over the county line.
+            "left": Case(When(aboard | Q(registered_at__isnull=False), then=True), default=False),
             "gone_to": Case(When(aboard, then=F("transport__hospital")), registered),
             "arrived_at": Coalesce("transport__arrived_at", "registered_at"),
         }
@@ -153,12 +199,13 @@ class Patient(models.Model):
         return f"Patient {self.number}"
 
     if TYPE_CHECKING:  # from the manager
+        left: bool
         gone_to: int | None
         arrived_at: datetime | None
 
     @property
     def stage(self) -> str:
-        if self.gone_to:
+        if self.left:
             return "arrived" if self.arrived_at else "en_route"
         return "deceased" if self.acuity == self.Acuity.DECEASED else "at_scene"
 

@@ -1,19 +1,25 @@
 from django.core.exceptions import PermissionDenied
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from destinations.medalerts.models import Answer, Incident, Patient
+from destinations.medalerts.models import Answer, Entry, Incident, Patient
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role, require
 from edstatus.accounts.selectors import on_call_staff, with_role
 
 
 def incidents() -> QuerySet[Incident]:
-    return Incident.objects.select_related("scene_lead", "commander", "declared_by").order_by("-pk")
+    return Incident.objects.select_related("scene_lead", "commander", "declared_by", "merged_into").order_by("-pk")
 
 
 def real_and_active() -> QuerySet[Incident]:
     return incidents().filter(state=Incident.State.ACTIVE, drill=False)
+
+
+def merge_targets(incident: Incident) -> QuerySet[Incident]:
+    """An active incident goes only into another active one, so that a live scene never ends by a merge."""
+    states = {Incident.State.ACTIVE, *[Incident.State.ENDED] * (not incident.active)}
+    return incidents().filter(state__in=states, drill=incident.drill, overload=False).exclude(pk=incident.pk)
 
 
 def incident_for(user: User, pk: int) -> Incident:
@@ -56,12 +62,19 @@ def patient_for(user: User, incident: Incident, number: int) -> Patient:
 
 def latest_answers(incident: Incident) -> QuerySet[Answer]:
     latest = incident.polls.order_by("-pk").values("pk")[:1]
-    return Answer.objects.filter(poll=latest).select_related("hospital", "poll").order_by("hospital__position")
+    standing = Answer.objects.filter(poll=latest, void=False)
+    return standing.select_related("hospital", "poll").order_by("hospital__position")
+
+
+def entries(incident: Incident) -> QuerySet[Entry]:
+    """Its timeline, with that of every incident merged into it."""
+    whole = Incident.objects.filter(Q(pk=incident.pk) | Q(merged_into=incident))
+    return Entry.objects.filter(incident__in=whole)
 
 
 def awaited_answers() -> QuerySet[Answer]:
     awaited = Answer.objects.filter(poll__open=True, poll__incident__state=Incident.State.ACTIVE, answered_at=None)
-    awaited = awaited.filter(hospital__closure=None).select_related("poll__incident", "hospital").order_by("pk")
+    awaited = awaited.filter(void=False).select_related("poll__incident", "hospital").order_by("pk")
     # Each is shown with a count of its incident's patients.
     return awaited.prefetch_related(Prefetch("poll__incident__patients", Patient.objects.only("incident", "acuity")))
 

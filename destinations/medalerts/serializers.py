@@ -3,8 +3,9 @@ from typing import Any
 from rest_framework import serializers
 
 from destinations.medalerts.models import Incident, Patient
+from destinations.medalerts.repeats import Again
 from destinations.medalerts.services.incidents import AREAS
-from destinations.transports.api.serializers import moment, optional_text
+from destinations.transports.api.serializers import TransportSerializer, moment, optional_text
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DECIDERS
 from edstatus.accounts.selectors import with_role
@@ -19,6 +20,10 @@ def flag(**options: Any) -> serializers.BooleanField:
 
 def count(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=0, max_value=500, **options)
+
+
+def warnings() -> serializers.ListField:
+    return serializers.ListField(child=serializers.CharField())
 
 
 class PlacesSerializer(Serializer):
@@ -77,6 +82,16 @@ class DeclarationSerializer(IncidentChangeSerializer):
     area = serializers.ChoiceField(AREAS, required=False, help_text="Whom to poll. The whole county by default.")
 
 
+class JoinSerializer(Serializer):
+    patients = SceneCountsSerializer(required=False, help_text="Kept on the timeline, and never added to the count.")
+    hazmat = flag()
+    location = LocationSerializer(required=False, allow_null=True, help_text="Used if the incident has none.")
+
+
+class MergeSerializer(Serializer):
+    into = by_id(Incident, help_text="The one that goes on.")
+
+
 class IncidentSerializer(Serializer):
     id = serializers.IntegerField()
     title = serializers.CharField()
@@ -91,6 +106,14 @@ class IncidentSerializer(Serializer):
     declared_at = serializers.DateTimeField()
     ended_at = moment()
     closed_at = moment()
+    merged_into = serializers.IntegerField(source="merged_into_id", allow_null=True, help_text="It is then closed.")
+    void = serializers.BooleanField(help_text="Declared in error. It is then closed.")
+    location = LocationSerializer(source="point", allow_null=True)
+    travel = serializers.CharField(allow_blank=True, help_text="Which source gave the minutes.")
+
+
+class EndedIncidentSerializer(IncidentSerializer):
+    warnings = warnings()
 
 
 class CellSerializer(Serializer):
@@ -98,7 +121,13 @@ class CellSerializer(Serializer):
     assigned = serializers.IntegerField()
     en_route = serializers.IntegerField()
     arrived = serializers.IntegerField()
-    remaining = serializers.IntegerField(allow_null=True)
+    remaining = serializers.IntegerField(allow_null=True, help_text="Less what other incidents have taken.")
+
+
+class ClaimSerializer(Serializer):
+    med_alert = serializers.IntegerField(source="incident.pk")
+    sent = serializers.DictField(child=serializers.IntegerField(), help_text="By acuity.")
+    assigned = serializers.DictField(child=serializers.IntegerField(), help_text="By acuity.")
 
 
 class PlanSerializer(Serializer):
@@ -113,9 +142,14 @@ class SituationSerializer(Serializer):
     table = serializers.DictField(
         child=serializers.DictField(child=CellSerializer()), help_text="By hospital and acuity."
     )
+    elsewhere = serializers.DictField(
+        child=ClaimSerializer(many=True), help_text="By hospital: other incidents' patients, who use up its offer."
+    )
+    minutes = serializers.DictField(child=serializers.IntegerField(allow_null=True), help_text="From the scene.")
     at_scene = PlacesSerializer()
+    may_duplicate = serializers.ListField(child=serializers.IntegerField(), help_text="Active ones that look the same.")
     plan = PlanSerializer(allow_null=True, help_text="Null while it is being brought up to date.")
-    warnings = serializers.ListField(child=serializers.CharField())
+    warnings = warnings()
 
 
 class IncidentDetailSerializer(IncidentSerializer, SituationSerializer):
@@ -144,6 +178,7 @@ class TimelineEntrySerializer(TextSerializer):
     at = serializers.DateTimeField()
     by = serializers.CharField(source="by.username", allow_null=True)
     message = serializers.BooleanField()
+    med_alert = serializers.IntegerField(source="incident_id", help_text="This one, or one merged into it.")
 
 
 class ClosingSerializer(Serializer):
@@ -158,6 +193,29 @@ class VehicleSerializer(Serializer):
     numbers = serializers.ListField(child=serializers.IntegerField(), required=False, help_text="Besides `counts`.")
     reason = optional_text()
     confirm_closed = flag()
+    again = serializers.ChoiceField(
+        Again.choices, required=False, help_text="If the vehicle has left already. By default it is the same trip."
+    )
+
+
+class DepartureSerializer(TransportSerializer):
+    warnings = warnings()
+
+
+class RerouteSerializer(Serializer):
+    hospital = hospital_field()
+
+
+class SuggestionSerializer(Serializer):
+    hospital = serializers.CharField(source="hospital.slug")
+    reason = serializers.CharField()
+    minutes = serializers.IntegerField(allow_null=True, help_text="Null without a fresh position.")
+    travel = serializers.CharField(allow_null=True)
+    located_at = moment()
+
+
+class AdviceToVehicleSerializer(Serializer):
+    recommended = SuggestionSerializer(allow_null=True, help_text="Null unless it is bound for a closed hospital.")
 
 
 class PatientChangeSerializer(Serializer):
@@ -176,6 +234,10 @@ class PatientSerializer(PatientChangeSerializer):
     walk_in = serializers.BooleanField()
     arrived_at = moment()
     registered_at = moment()
+
+
+class RegisteredPatientSerializer(PatientSerializer):
+    warnings = warnings()
 
 
 class IdentitySerializer(Serializer):

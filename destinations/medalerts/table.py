@@ -1,9 +1,9 @@
 """The one table that everyone involved works from."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from destinations.medalerts import selectors
+from destinations.medalerts import selectors, sharing
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Answer, Incident, Patient, Plan
 from edstatus.accounts.models import User
@@ -19,6 +19,8 @@ class Cell:
     arrived: int
     # Of the patients still at the scene.
     proposed: int
+    # Sent or assigned by other incidents.
+    elsewhere: int = 0
 
     @property
     def sent(self) -> int:
@@ -26,7 +28,11 @@ class Cell:
 
     @property
     def remaining(self) -> int | None:
-        return None if self.offered is None else self.offered - self.assigned - self.sent
+        """Other incidents can use the offer up. Only this one's own patients put it over."""
+        if self.offered is None:
+            return None
+        ours = self.offered - self.assigned - self.sent
+        return ours if ours < 0 else max(0, ours - self.elsewhere)
 
 
 @dataclass(frozen=True)
@@ -37,6 +43,11 @@ class Row:
     cells: list[Cell]
     # Walk-ins not yet triaged, and those who died after leaving the scene.
     others: int
+    claims: list[sharing.Claim] = field(default_factory=list)
+
+    @property
+    def shared_with(self) -> str:
+        return sharing.listed(self.claims)
 
     @property
     def proposed(self) -> list[Cell]:
@@ -56,15 +67,23 @@ class Table:
     rows: list[Row]
     at_scene: dict[str, int]
     totals: dict[str, int]
+    # Those whose vehicle was turned to a hospital over the county line.
+    out_of_county: int = 0
+
+    @property
+    def shared(self) -> list[Row]:
+        return [each for each in self.rows if each.shared_with]
 
 
 def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Table:
-    """`in_hindsight` takes each hospital's last offer, even if a later poll went unanswered."""
+    """`in_hindsight` takes each hospital's last offer, even if a later poll went unanswered or a closure voided it."""
     patients = list(Patient.objects.filter(incident=incident))
     answers = {each.hospital_id: each for each in selectors.latest_answers(incident)}
     if in_hindsight:
-        given = Answer.objects.filter(poll__incident=incident, answered_at__isnull=False).order_by("poll")
+        given = Answer.objects.filter(poll__incident=incident, answered_at__isnull=False).order_by("pk")
         answers |= {each.hospital_id: each for each in given}
+    voided = set(Answer.objects.filter(poll__incident=incident, void=True).values_list("hospital", flat=True))
+    claims = sharing.claims_around(incident)
     plan = Plan.objects.filter(incident=incident).first()
     waiting = [each for each in patients if each.stage == "at_scene"]
     counts = Counter((each.gone_to or each.hospital_id, each.acuity, each.stage) for each in patients)
@@ -75,7 +94,9 @@ def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Tabl
         assigned, en_route, arrived = (
             counts[hospital.pk, acuity, each] for each in ("at_scene", "en_route", "arrived")
         )
-        return Cell(acuity, offered, assigned, en_route, arrived, proposed[hospital.slug, acuity])
+        # The plan is a moment behind a closure.
+        to_come = 0 if hospital.closed else proposed[hospital.slug, acuity]
+        return Cell(acuity, offered, assigned, en_route, arrived, to_come, sharing.taken(claims[hospital.pk])[acuity])
 
     def row(hospital: Hospital) -> Row:
         answer = answers.get(hospital.pk)
@@ -83,15 +104,20 @@ def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Tabl
         cells = [cell(hospital, acuity, places.get(acuity)) for acuity in ACUITIES]
         others = sum(each.gone_to == hospital.pk and each.acuity not in ACUITIES for each in patients)
         minutes = incident.minutes.get(hospital.slug)
-        return Row(hospital, None if minutes is None else max(1, round(minutes)), answer, cells, others)
+        return Row(
+            hospital, None if minutes is None else max(1, round(minutes)), answer, cells, others, claims[hospital.pk]
+        )
 
-    rows = [
-        each for each in map(row, Hospital.objects.order_by("position")) if each.answer or each.in_use or each.proposed
-    ]
+    def belongs(row: Row) -> bool:
+        dropped_out = row.hospital.closed and row.hospital.pk in voided
+        return bool(row.answer or row.in_use or row.proposed or dropped_out)
+
+    rows = list(filter(belongs, map(row, Hospital.objects.order_by("position"))))
     if not selectors.involved(user, incident):
         rows = []
     return Table(
         rows=sorted(rows, key=lambda each: each.minutes or 0),
         at_scene={acuity: sum(each.acuity == acuity for each in waiting) for acuity in ACUITIES},
         totals={"all": len(patients), **Counter(each.stage for each in patients)},
+        out_of_county=sum(each.left and not each.gone_to for each in patients),
     )

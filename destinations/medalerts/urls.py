@@ -1,7 +1,7 @@
 from django.urls import path
 
 from destinations.medalerts import api
-from destinations.medalerts.views import incidents, patients, scene
+from destinations.medalerts.views import incidents, merging, patients, scene
 
 urlpatterns = [
     path("med-alerts/", incidents.Incidents.as_view(), name="med-alerts"),
@@ -14,6 +14,9 @@ urlpatterns = [
     path("med-alerts/<int:pk>/take-lead/", incidents.TakeLead.as_view(), name="take-lead"),
     path("med-alerts/<int:pk>/end/", incidents.End.as_view(), name="end-incident"),
     path("med-alerts/<int:pk>/close/", incidents.Close.as_view(), name="close-incident"),
+    path("med-alerts/<int:pk>/merge/", merging.Merge.as_view(), name="merge-incident"),
+    path("med-alerts/<int:pk>/void/", merging.Void.as_view(), name="void-incident"),
+    path("transports/<int:pk>/med-alert-reroute/", scene.Reroute.as_view(), name="reroute-vehicle"),
     path("med-alerts/<int:pk>/report/", incidents.Report.as_view(), name="incident-report"),
     path("med-alerts/<int:pk>/report.csv", incidents.ReportFile.as_view(), name="incident-csv"),
     path("med-alerts/<int:pk>/capacity/<slug:slug>/", scene.Answer.as_view(), name="answer-poll"),
@@ -34,7 +37,11 @@ urlpatterns = [
     path("api/v1/med-alerts/<int:pk>/leaders/", api.hand_over),
     path("api/v1/med-alerts/<int:pk>/messages/", api.post_message),
     path("api/v1/med-alerts/<int:pk>/timeline/", api.Timeline.as_view()),
-    path("api/v1/med-alerts/<int:pk>/end/", api.end),
+    path("api/v1/med-alerts/<int:pk>/end/", api.End.as_view()),
+    path("api/v1/med-alerts/<int:pk>/join/", api.join),
+    path("api/v1/med-alerts/<int:pk>/merge/", api.Merge.as_view()),
+    path("api/v1/med-alerts/<int:pk>/void/", api.void),
+    path("api/v1/transports/<int:pk>/med-alert-reroute/", api.Reroute.as_view()),
     path("api/v1/med-alerts/<int:pk>/close/", api.close),
     path("api/v1/med-alerts/<int:pk>/capacity/<slug:slug>/", api.Capacity.as_view()),
     path("api/v1/med-alerts/<int:pk>/poll/", api.poll_again),

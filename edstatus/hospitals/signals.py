@@ -1,4 +1,5 @@
 from django.dispatch import Signal
 
-# Sent inside the transaction, with `hospital`.
+# Each is sent inside the transaction, with `hospital` and `actor`.
 hospital_closed = Signal()
+hospital_reopened = Signal()

@@ -2,5 +2,6 @@
 
 from destinations.medalerts.allocation.plan import Plan, allocate
 from destinations.medalerts.allocation.problem import ACUITIES, Capacity, Casualty, Problem, Receiver
+from destinations.medalerts.allocation.together import Choice, place_together
 
-__all__ = ["ACUITIES", "Capacity", "Casualty", "Plan", "Problem", "Receiver", "allocate"]
+__all__ = ["ACUITIES", "Capacity", "Casualty", "Choice", "Plan", "Problem", "Receiver", "allocate", "place_together"]

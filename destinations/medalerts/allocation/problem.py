@@ -38,6 +38,13 @@ class Receiver(Frozen):
     trauma_center: StrictBool = False
     lists: tuple[str, ...] = ()
     name: str = ""
+    # Sent or assigned to it by other incidents. They use up its capacity.
+    elsewhere: Capacity | None = None
+    # What it offered another incident: the best guess at its size while it has not answered this one.
+    presumed: Capacity | None = None
+
+    def taken(self, acuity: str) -> int:
+        return int(getattr(self.elsewhere, acuity, 0))
 
 
 class Problem(Frozen):

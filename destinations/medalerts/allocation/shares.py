@@ -7,7 +7,7 @@ from math import ceil, floor
 from statistics import median_low
 from typing import NamedTuple
 
-from destinations.medalerts.allocation.problem import Problem
+from destinations.medalerts.allocation.problem import Problem, Receiver
 
 # The first ambulances leave before anyone has answered. A silent trauma centre is taken for this many typical EDs.
 CENTER_SIZE = 3
@@ -24,16 +24,19 @@ class Share(NamedTuple):
 def shares(problem: Problem, acuity: str) -> dict[str, Share]:
     patients = [each for each in problem.patients if each.acuity == acuity]
     waiting, there = sum(each.at is None for each in patients), Counter(each.at for each in patients)
+    there.update({slug: each.taken(acuity) for slug, each in problem.hospitals.items()})
     capacities = {slug: problem.hospitals[slug].capacity for slug in problem.in_reach}
     answered = {slug: int(getattr(capacity, acuity)) for slug, capacity in capacities.items() if capacity}
     # A hospital that has not answered is taken for a typical one, once the offered places are gone.
     typical = max(1, median_low(answered.values())) if answered else 1
     injured = any(each.needs_trauma_center for each in patients)
-    silent = {
-        slug: typical * (CENTER_SIZE if injured and problem.hospitals[slug].trauma_center else 1)
-        for slug in capacities
-        if slug not in answered
-    }
+
+    def guess(hospital: Receiver) -> int:
+        if hospital.presumed:
+            return int(getattr(hospital.presumed, acuity))
+        return typical * (CENTER_SIZE if injured and hospital.trauma_center else 1)
+
+    silent = {slug: guess(problem.hospitals[slug]) for slug in capacities if slug not in answered}
 
     found = dict.fromkeys(capacities, Share(0, Fraction(0), 0))
     for places in (answered, silent):

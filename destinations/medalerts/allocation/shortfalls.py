@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from destinations.medalerts.allocation.problem import Problem
+from destinations.medalerts.allocation.problem import ACUITIES, Problem
 
 
 def shortfalls(problem: Problem, assignments: Mapping[str, str]) -> Iterator[str]:
@@ -20,11 +20,14 @@ def shortfalls(problem: Problem, assignments: Mapping[str, str]) -> Iterator[str
     proposed = [(each, slug) for each, slug in placed if each.at is None]
     if silent := sorted({names[slug] for _, slug in proposed if hospitals[slug].capacity is None}):
         yield f"Used with no answer to go by: {', '.join(silent)}."
+    adding = {(slug, each.acuity) for each, slug in proposed}
     for slug, hospital in hospitals.items():
-        if over := [
-            f"{n} {acuity}" for acuity, places in hospital.capacity or () if (n := loads[slug, acuity] - places) > 0
-        ]:
-            yield f"{names[slug]} gets more than it offered, by {' and '.join(over)}."
+        others = {acuity: hospital.taken(acuity) * ((slug, acuity) in adding) for acuity in ACUITIES}
+        excess = {acuity: loads[slug, acuity] + others[acuity] - places for acuity, places in hospital.capacity or ()}
+        if over := [acuity for acuity, n in excess.items() if n > 0]:
+            by = " and ".join(f"{excess[acuity]} {acuity}" for acuity in over)
+            counting = ", counting other incidents' patients" * any(others[acuity] for acuity in over)
+            yield f"{names[slug]} gets more than it offered, by {by}{counting}."
 
     if away := sum(each.needs_trauma_center and not hospitals[slug].trauma_center for each, slug in proposed):
         yield f"No trauma centre has offered a place for {_patients(away, 'immediate trauma patient')}."

@@ -4,9 +4,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.urls import reverse
 
-from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Incident
 from destinations.medalerts.services import planning
+from destinations.medalerts.words import in_words
 from edstatus.accounts.models import User
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
@@ -14,6 +14,8 @@ from edstatus.inbox.services import page
 from edstatus.live.bus import announce
 from edstatus.live.listeners import SCREENS
 from notifications.nudging import URGENT, nudge
+
+__all__ = ["MOST", "STANDS", "State", "address_of", "check_counts", "in_words", "lock", "log", "tell"]
 
 State = Incident.State
 
@@ -25,9 +27,19 @@ STANDS = {
 }
 
 
-def lock(incident: Incident, *states: Incident.State) -> Incident:
-    """The incident as it is now, locked, if it is in one of these states: by default, any but closed."""
+def lock(incident: Incident, *states: Incident.State, follow: bool = False) -> Incident:
+    """The incident as it is now, locked, if it is in one of these states: by default, any but closed.
+
+    With `follow`, one that was merged gives way to the one it went into, so that a form filled meanwhile is not lost.
+    Whoever locks two incidents holds the routing lock first, and so must a caller that follows.
+    """
     incident = Incident.objects.select_for_update(no_key=True).get(pk=incident.pk)
+    if incident.merged_into:
+        if follow:
+            return lock(incident.merged_into, *states)
+        raise Conflict(f"This Med-Alert was merged into {incident.merged_into.named}. Go on there.")
+    if incident.void:
+        raise Conflict("This Med-Alert is void: it was declared in error.")
     if incident.state not in (states or (State.ACTIVE, State.ENDED)):
         raise Conflict(STANDS[State(incident.state)])
     return incident
@@ -40,7 +52,7 @@ def log(
     incident.timeline.create(by=actor, text=text, message=message)
     record(actor, f"med_alert.{action}", str(incident), before={"said": was or None}, after={"said": text})
     announce("med-alert", SCREENS)
-    if incident.active and not message:
+    if not message:  # even after its end, its patients count in other incidents' plans
         nudge(planning.replan, URGENT)
 
 
@@ -59,7 +71,3 @@ def check_counts(counts: Mapping[str, int]) -> None:
         name: f"Enter a number from 0 to {MOST}." for name, count in counts.items() if not 0 <= count <= MOST
     }:
         raise ValidationError(dict(faults))
-
-
-def in_words(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{counts[each]} {each}" for each in (*ACUITIES, "deceased") if counts.get(each)) or "none"

@@ -1,6 +1,7 @@
 """Declaring, leading, ending and closing an incident (VII.C, and VII.D.1, 2 and 12 to 14)."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping
 from datetime import timedelta
 from statistics import mean
 from typing import Any
@@ -11,10 +12,11 @@ from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
-from destinations.medalerts import selectors
+from destinations.medalerts import likeness, selectors
 from destinations.medalerts.models import Incident, Patient
-from destinations.medalerts.services import polls, scene
+from destinations.medalerts.services import polls, vehicles
 from destinations.medalerts.services.common import check_counts, in_words, lock, log, tell
+from destinations.medalerts.services.headcount import add_patients
 from destinations.transports.models import Routing
 from destinations.transports.roads import travel_minutes
 from destinations.transports.services.common import lock_routing
@@ -22,11 +24,9 @@ from destinations.transports.services.routing import set_routing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, EMS, PEOPLE, Role, require
 from edstatus.accounts.selectors import dispatchers, on_call_staff, with_role
-from edstatus.core.errors import one_line, one_of
+from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.selectors import hospitals as all_hospitals
 from edstatus.inbox.services import raise_alarm, sentence
 from edstatus.oncall.models import Contact
 from edstatus.oncall.services import contact_on_call
@@ -38,21 +38,22 @@ AREAS = ("county", "metro", "reach")
 AT_SCENES = {Role.CREW, Role.SUPERVISOR}
 
 
+class AlreadyDeclared(Conflict):
+    """An active incident, which the user has not been shown, may be the same one."""
+
+
 def doubts(*, patients: Mapping[str, int], location: Point | None = None, **details: Any) -> list[str]:
     """Takes what `declare` does. Nothing is refused for these: the first count is often wrong."""
-    county, count, found = current_county(), sum(patients.values()), []
-    if (
-        count < (least := county.med_alerts.least_patients)
-        and not details.get("hazmat")
-        and not details.get("overload")
-    ):
-        found.append(f"A Med-Alert is for {least} or more patients, or hazardous materials. This has {count}.")
-    if location and not details.get("drill"):
-        same_scene = selectors.real_and_active().filter(scene=county.whereabouts(location))
-        found += [
-            f"{each} is already active near there: {sentence(each.title)} Is this the same one?" for each in same_scene
-        ]
-    return found
+    draft = Incident(**{name: details[name] for name in ("title", "drill", "overload") if name in details})
+    likeness.place(draft, location)
+    return too_few(patients=patients, **details) + likeness.queries(draft)
+
+
+def too_few(*, patients: Mapping[str, int], hazmat: bool = False, overload: bool = False, **details: Any) -> list[str]:
+    count, least = sum(patients.values()), current_county().med_alerts.least_patients
+    if count >= least or hazmat or overload:
+        return []
+    return [f"A Med-Alert is for {least} or more patients, or hazardous materials. This has {count}."]
 
 
 def declare(
@@ -66,20 +67,58 @@ def declare(
     trauma: bool | None = None,
     location: Point | None = None,
     area: str = "county",
+    distinct_from: Collection[int] | None = None,
 ) -> Incident:
+    """Given `distinct_from`, it is refused while any other active incident may be the same one."""
     require(actor, EMS if overload else DECIDERS)
     title = one_line("title", title, limit=100, missing="Say what has happened, and where.")
     check_counts(patients)
     one_of("area", area, AREAS, missing="Choose the area.")
-    incident = Incident(title=title, hazmat=hazmat, drill=drill, overload=overload, declared_by=actor)
+    incident = Incident(title=title, hazmat=hazmat, drill=drill, overload=overload, area=area, declared_by=actor)
+    incident.distinct_from = sorted(distinct_from or ())
     incident.trauma = not hazmat if trauma is None else trauma
     incident.scene_lead = actor if actor.role in AT_SCENES else None
     _locate(incident, location)  # it may wait on the road server, so before any lock
     with transaction.atomic():
         routing = lock_routing()
-        _open(actor, incident, patients, area)
+        if distinct_from is not None and (queries := likeness.queries(incident)):
+            raise AlreadyDeclared(" ".join(queries))
+        _open(actor, incident, patients)
         if overload and not drill and not routing.centralized:
             set_routing(actor=actor, mode=Routing.Mode.CENTRALIZED, reason=title)
+    return incident
+
+
+def join(
+    *,
+    actor: User,
+    incident: Incident,
+    patients: Mapping[str, int] | None = None,
+    hazmat: bool = False,
+    location: Point | None = None,
+) -> Incident:
+    """In place of declaring it again. It gains what it lacked: a lead, a count, a location or word of a hazard."""
+    require(actor, DECIDERS)
+    check_counts(counts := patients or {})
+    seen = Incident()
+    if location:
+        _locate(seen, location)
+    with transaction.atomic():
+        lock_routing()
+        incident = lock(incident, State.ACTIVE, follow=True)
+        if incident.overload:
+            raise Conflict("A system overload has no scene to join.")
+        was, said = _described(incident), [f"{actor} has joined."]
+        if incident.scene_lead is None and actor.role in AT_SCENES:
+            incident.scene_lead = actor
+            said = [f"{actor} has joined, and is the scene lead."]
+        if any(counts.values()):
+            said.append(_second_count(actor, incident, counts))
+        incident.hazmat |= hazmat
+        if location and not incident.scene:
+            incident.move_to(seen)
+        log(actor, incident, "joined", " ".join(said))
+        _save_news(actor, incident, was)
     return incident
 
 
@@ -90,7 +129,7 @@ def follow_routing(actor: User | None, routing: Routing, **kwargs: Any) -> None:
             _end(actor, lock(incident), "Centralized routing has ended.")
     elif actor and not selectors.real_and_active().exists():
         incident = Incident(title=f"System overload: {routing.reason}"[:100], overload=True, declared_by=actor)
-        _open(actor, incident, {}, "county")
+        _open(actor, incident, {})
 
 
 @transaction.atomic
@@ -112,18 +151,14 @@ def update(*, actor: User, incident: Incident, **changes: Any) -> Incident:
     if location := changes.get("location"):
         _locate(incident, location)
     with transaction.atomic():
+        lock_routing()
         current = lock(incident, State.ACTIVE)
         was = _described(current)
         current.title = one_line("title", changes.get("title", current.title), limit=100)
         current.hazmat = changes.get("hazmat", current.hazmat)
         if location:
-            current.scene, current.minutes = incident.scene, incident.minutes
-        current.save()
-        if _described(current) != was:
-            log(actor, current, "updated", f"Now: {_described(current)}", was=was)
-            tell(
-                selectors.hospital_staff(current), current, f"Update. {_described(current)}", alarm=f"news:{current.pk}"
-            )
+            current.move_to(incident)
+        _save_news(actor, current, was)
     return current
 
 
@@ -154,7 +189,8 @@ def hand_over(*, actor: User, incident: Incident, **leaders: Any) -> Incident:
 @transaction.atomic
 def post_message(*, actor: User, incident: Incident, text: str, page_hospitals: bool = False) -> Incident:
     require(actor, PEOPLE)
-    incident = lock(incident)
+    lock_routing()
+    incident = lock(incident, follow=True)
     text = one_line("text", text, limit=500, missing="Write the message.")
     if page_hospitals:
         selectors.require_runs(actor, incident)
@@ -173,13 +209,18 @@ def end(*, actor: User, incident: Incident) -> Incident:
         raise PermissionDenied("A system overload goes with centralized routing, so only EMS staff end it.")
     left = sum(each.stage == "at_scene" for each in Patient.objects.filter(incident=incident))
     _end(actor, incident, f"{left} still shown at the scene, and not transported." if left else "")
+    review_routing(actor, incident, routing)
+    return incident
+
+
+def review_routing(actor: User, incident: Incident, routing: Routing) -> None:
+    """After an incident has stopped being active."""
     if routing.centralized and not incident.drill and not selectors.real_and_active().exists():
         if incident.overload:
             set_routing(actor=actor, mode=Routing.Mode.NORMAL, reason="The system overload has ended")
         else:
             text = "The last Med-Alert has ended, and centralized routing is still in force. Cancel it if you can."
             raise_alarm(on_call_staff(), "routing", text, alarm="routing-left-on", link=reverse("routing"))
-    return incident
 
 
 @transaction.atomic
@@ -209,11 +250,13 @@ def remind_to_close() -> None:
                 tell(dispatchers(), incident, f"It ended over {hours} hours ago. Close it.", urgent=False)
 
 
-def _open(actor: User, incident: Incident, patients: Mapping[str, int], area: str) -> None:
+def _open(actor: User, incident: Incident, patients: Mapping[str, int]) -> None:
     incident.save()
-    scene.add_patients(incident, patients)
+    add_patients(incident, patients)
     log(actor, incident, "declared", f"Declared. {_described(incident)} Patients: {in_words(patients)}.")
-    polls.open_poll(incident, _in_area(incident, area))
+    polls.open_poll(incident, area := polls.in_area(incident))
+    if closed := [each.name for each in area if each.closed]:
+        log(actor, incident, "hospital_closed", f"CLOSED, and so not polled: {', '.join(closed)}.")
     others = (each for each in selectors.leaders(incident) if each != actor)
     tell(
         others,
@@ -224,15 +267,58 @@ def _open(actor: User, incident: Incident, patients: Mapping[str, int], area: st
     )
 
 
-def _end(actor: User | None, incident: Incident, note: str) -> None:
-    incident.state, incident.ended_at = State.ENDED, timezone.now()
+def stand_down(incident: Incident) -> None:
+    """It is no longer active, so nothing of it waits for an answer or holds a place."""
+    incident.ended_at = incident.ended_at or timezone.now()
     incident.save()
     incident.polls.update(open=False)
     Patient.objects.filter(incident=incident, registered_at=None).update(hospital=None)
-    settle(*(f"{name}:{incident.pk}" for name in ("declared", "leaders", "silent")))
+    settle(*(f"{name}:{incident.pk}" for name in ("declared", "leaders", "silent", "count", "places")))
+
+
+def still_active(incident: Incident) -> str:
+    """What must go with any news that an incident is over, lest it be taken for another."""
+    others = selectors.incidents().filter(state=State.ACTIVE, drill=incident.drill, overload=False)
+    names = [each.named for each in others.exclude(pk=incident.pk).reverse()]
+    return f"STILL ACTIVE: {', '.join(names)}." if names else ""
+
+
+def _end(actor: User | None, incident: Incident, note: str) -> None:
+    incident.state = State.ENDED
+    stand_down(incident)
     log(actor, incident, "ended", f"Ended. {note}".strip(), was=State.ACTIVE)
-    news = "Ended." if incident.overload else "Ended: the scene is clear. Go on registering patients as they arrive."
-    tell([*selectors.hospital_staff(incident), *selectors.leaders(incident)], incident, news, topic="med_alert")
+    if incident.overload:
+        news = "Ended."
+    elif likeness.alike(incident):
+        news = "This record has ended, but it may be a duplicate: go on expecting patients."
+    else:
+        news = "Ended: the scene is clear. Go on registering patients as they arrive."
+    everyone = [*selectors.hospital_staff(incident), *selectors.leaders(incident)]
+    tell(everyone, incident, f"{news} {still_active(incident)}".strip(), topic="med_alert")
+
+
+def _second_count(actor: User, incident: Incident, counts: Mapping[str, int]) -> str:
+    """Two counts of one scene are never added. The scene lead judges between them."""
+    standing = Counter(incident.patients.filter(walk_in=False).values_list("acuity", flat=True))
+    if not standing:
+        add_patients(incident, counts)
+        tell(selectors.hospital_staff(incident), incident, f"Update. {polls.summary(incident)}")
+        return f"Patients: {in_words(counts)}."
+    if +Counter(counts) != standing:
+        lead = [incident.scene_lead] if incident.scene_lead else dispatchers()
+        text = f"{actor} counts {in_words(counts)}. The record has {in_words(standing)}. Recount if it is wrong."
+        tell([each for each in lead if each != actor], incident, text, alarm=f"count:{incident.pk}", shared=True)
+    return f"Their count, which is not added: {in_words(counts)}."
+
+
+def _save_news(actor: User, incident: Incident, was: str) -> None:
+    incident.save()
+    if (now := _described(incident)) != was:
+        log(actor, incident, "updated", f"Now: {now}", was=was)
+        tell(selectors.hospital_staff(incident), incident, f"Update. {now}", alarm=f"news:{incident.pk}")
+        vehicles.restate_loads(actor, incident)
+        if incident.area == "reach":
+            polls.ask_too(actor, incident, polls.in_area(incident))
 
 
 def _locate(incident: Incident, location: Point | None) -> None:
@@ -240,17 +326,9 @@ def _locate(incident: Incident, location: Point | None) -> None:
     county = current_county()
     central = [each for each in county.hospitals if each.metro] or list(county.hospitals)
     middle = Point(latitude=mean(each.latitude for each in central), longitude=mean(each.longitude for each in central))
-    incident.minutes = travel_minutes(county, location or middle, air=False)[0]
-    incident.scene = county.whereabouts(location) if location else ""
-
-
-def _in_area(incident: Incident, area: str) -> Sequence[Hospital]:
-    county, everywhere = current_county(), list(all_hospitals())
-    chosen = {
-        "metro": [each for each in everywhere if county.by_slug[each.slug].metro],
-        "reach": [each for each in everywhere if incident.minutes.get(each.slug, 0) <= county.med_alerts.reach_minutes],
-    }.get(area, everywhere)
-    return chosen if any(not each.closed for each in chosen) else everywhere
+    minutes, incident.travel = travel_minutes(county, location or middle, air=False)
+    incident.minutes = {slug: minutes[slug] for slug in county.by_slug}  # a neighbour is in no poll or plan
+    likeness.place(incident, location)
 
 
 def _described(incident: Incident) -> str:

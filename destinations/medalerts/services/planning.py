@@ -1,4 +1,4 @@
-"""Keeps each active incident's plan in step with its patients, the poll and closures."""
+"""Keeps each active incident's plan in step with its patients, the poll, closures and other incidents."""
 
 from hashlib import sha256
 
@@ -6,7 +6,7 @@ from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
-from destinations.medalerts import selectors
+from destinations.medalerts import selectors, sharing
 from destinations.medalerts.allocation import ACUITIES, Problem, allocate
 from destinations.medalerts.models import Incident, Patient, Plan
 from edstatus.county.selectors import current_county
@@ -20,9 +20,10 @@ def problem_of(incident: Incident, *, moving: frozenset[int] = frozenset()) -> P
     county = current_county()
     listed = {each.pk: each for each in hospitals() if each.slug in incident.minutes}
     places = {each.hospital_id: each.places for each in selectors.latest_answers(incident)}
+    others = sharing.claims_around(incident)
     labels = {each.key: each.label for each in county.categories}
     everyone = Patient.objects.filter(incident=incident, acuity__in=ACUITIES)
-    patients = [each for each in everyone if each.gone_to is None or each.gone_to in listed]
+    patients = [each for each in everyone if not each.left or each.gone_to in listed]
     numbers = {each.number for each in patients}
     return Problem.model_validate(
         {
@@ -43,6 +44,8 @@ def problem_of(incident: Incident, *, moving: frozenset[int] = frozenset()) -> P
                     "name": each.name,
                     "minutes": incident.minutes[each.slug],
                     "capacity": places.get(pk),
+                    "elsewhere": sharing.taken(others[pk]),
+                    "presumed": next((claim.offered for claim in reversed(others[pk]) if claim.offered), None),
                     "closed": each.closed,
                     "trauma_center": each.slug in county.trauma_centers,
                     "lists": [category.label for category in county.categories if each.slug in category.hospitals],

@@ -1,23 +1,26 @@
 """The bed poll (VII.D.2 to 5)."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.utils import timezone
 
-from destinations.medalerts import selectors
+from destinations.medalerts import selectors, sharing
 from destinations.medalerts.models import Answer, Incident, Poll
 from destinations.medalerts.services.common import check_counts, in_words, lock, log, tell
 from destinations.transports.models import HospitalContacts
+from destinations.transports.services.common import lock_routing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, Role, require
 from edstatus.accounts.selectors import dispatchers, ed_staff
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.selectors import hospitals as all_hospitals
+from edstatus.hospitals.selectors import is_open
 from notifications.services import settle
 
 ASKING = "How many can you take? Answer in the portal now."
@@ -32,10 +35,38 @@ def summary(incident: Incident) -> str:
 def open_poll(incident: Incident, hospitals: Sequence[Hospital]) -> None:
     """Their screens sound for as long as an answer is awaited: see feeds.py."""
     incident.polls.update(open=False)
-    poll, question = incident.polls.create(), f"{summary(incident)} {ASKING}".strip()
-    for hospital in (each for each in hospitals if not each.closed):
-        poll.answers.create(hospital=hospital)
-        tell(ed_staff(hospital), incident, question)
+    incident.polls.create()
+    ask(incident, hospitals)
+
+
+def ask(incident: Incident, hospitals: Iterable[Hospital], news: str = "") -> list[Hospital]:
+    """Add to the latest poll those that are open and not yet in it, and return them. The caller holds the lock."""
+    poll = incident.polls.latest("pk")
+    polled = poll.answers.filter(void=False).values("hospital")
+    wanted = all_hospitals().filter(pk__in=[each.pk for each in hospitals], closure=None).exclude(pk__in=polled)
+    if asked := list(wanted):
+        question, others = f"{news} {summary(incident)} {ASKING}", sharing.claims_around(incident)
+        for hospital in asked:
+            poll.answers.create(hospital=hospital)
+            tell(ed_staff(hospital), incident, " ".join(f"{question} {sharing.reminder(others[hospital.pk])}".split()))
+        Poll.objects.filter(pk=poll.pk).update(chased=False)
+    return asked
+
+
+def ask_too(actor: User | None, incident: Incident, hospitals: Iterable[Hospital]) -> None:
+    """No hospital is counted on without being asked."""
+    if asked := ask(incident, hospitals):
+        log(actor, incident, "polled", f"Also polled: {', '.join(each.name for each in asked)}.")
+
+
+def in_area(incident: Incident) -> list[Hospital]:
+    """The hospitals to poll, with the closed ones. The whole county, if none in its area is open."""
+    county, everywhere = current_county(), list(all_hospitals())
+    chosen = {
+        "metro": [each for each in everywhere if county.by_slug[each.slug].metro],
+        "reach": [each for each in everywhere if incident.minutes.get(each.slug, 0) <= county.med_alerts.reach_minutes],
+    }.get(incident.area, everywhere)
+    return chosen if any(not each.closed for each in chosen) else everywhere
 
 
 @transaction.atomic
@@ -43,10 +74,10 @@ def poll_again(*, actor: User, incident: Incident, hospitals: Sequence[Hospital]
     """The same hospitals by default. Earlier answers stay with their own poll, and count no longer."""
     require(actor, DISPATCH)
     incident = lock(incident, Incident.State.ACTIVE)
-    asked = list(dict.fromkeys(hospitals)) or [each.hospital for each in selectors.latest_answers(incident)]
-    open_poll(incident, asked)
+    open_poll(incident, hospitals or [each.hospital for each in selectors.latest_answers(incident)])
     settle(f"silent:{incident.pk}")
-    log(actor, incident, "polled", f"Polled again: {', '.join(each.name for each in asked if not each.closed)}.")
+    asked = ", ".join(each.hospital.name for each in selectors.latest_answers(incident))
+    log(actor, incident, "polled", f"Polled again: {asked or 'no hospital is open'}.")
     return incident
 
 
@@ -61,29 +92,36 @@ def answer(
     minor: int,
     poll: int | None = None,
 ) -> Answer:
-    """In all, counting patients already sent. `poll` guards against answering one that has been replaced."""
+    """In all, counting patients already sent by this and other incidents.
+
+    `poll` guards against answering one that has been replaced.
+    """
     require_voice(actor, hospital)
     places = {"immediate": immediate, "delayed": delayed, "minor": minor}
     check_counts(places)
-    incident = lock(incident, Incident.State.ACTIVE)
-    latest = incident.polls.latest("pk")
-    if poll not in (None, latest.pk):
+    lock_routing()
+    asked, incident = incident, lock(incident, Incident.State.ACTIVE, follow=True)
+    if poll not in (None, asked.polls.latest("pk").pk):
         raise Conflict("A new poll has replaced that one. Answer the new one.")
+    if not is_open(hospital):
+        raise Conflict(f"{hospital.name} is CLOSED, so it can offer no places. It is asked again when it reopens.")
+    latest, now = incident.polls.latest("pk"), timezone.now()
     # A hospital outside the area may offer places too.
-    mine = latest.answers.filter(hospital=hospital).first() or Answer(poll=latest, hospital=hospital)
+    mine = latest.answers.filter(hospital=hospital, void=False).first()
+    mine = mine or Answer(poll=latest, hospital=hospital, asked_at=latest.opened_at)
     if (was := mine.places) != places:
-        mine.immediate, mine.delayed, mine.minor, mine.answered_at = (
-            immediate,
-            delayed,
-            minor,
-            mine.answered_at or timezone.now(),
-        )
+        mine.immediate, mine.delayed, mine.minor = immediate, delayed, minor
+        mine.answered_at, mine.revised_at = mine.answered_at or now, now
         mine.save()
         text = f"{hospital.name} {'now ' * bool(was)}offers: {in_words(places)}."
         log(actor, incident, "answered", text, was=in_words(was) if was else "")
-    if not selectors.awaited_answers().filter(poll=latest).exists():
-        settle(f"silent:{incident.pk}")
+    settle_if_answered(incident)
     return mine
+
+
+def settle_if_answered(incident: Incident) -> None:
+    if not selectors.awaited_answers().filter(poll__incident=incident).exists():
+        settle(f"silent:{incident.pk}")
 
 
 def require_voice(user: User, hospital: Hospital) -> None:
@@ -98,17 +136,24 @@ def phone_numbers() -> dict[int, str]:
 
 def chase() -> None:
     """Page each silent hospital again, and tell dispatch whom to phone."""
-    wait = timedelta(minutes=current_county().med_alerts.poll_minutes)
-    due = Poll.objects.filter(open=True, chased=False, opened_at__lte=timezone.now() - wait)
-    for poll in due.select_related("incident"):
+    long_ago = timezone.now() - timedelta(minutes=current_county().med_alerts.poll_minutes)
+    for poll in Poll.objects.filter(open=True, chased=False, opened_at__lte=long_ago):
         with transaction.atomic():
-            if not due.filter(pk=poll.pk).update(chased=True):
-                continue
-            silent, numbers = [each.hospital for each in selectors.awaited_answers().filter(poll=poll)], phone_numbers()
-            for hospital in silent:
-                tell(ed_staff(hospital), poll.incident, f"NO ANSWER YET from {hospital.name}. {ASKING}")
-            if silent:
-                whom = "; ".join(f"{each.name} {numbers.get(each.pk, '')}".strip() for each in silent)
-                alarm = f"silent:{poll.incident_id}"
-                tell(dispatchers(), poll.incident, f"No answer. Phone: {whom}.", alarm=alarm, shared=True)
-                log(None, poll.incident, "chased", f"No answer yet from: {', '.join(each.name for each in silent)}.")
+            incident = Incident.objects.select_for_update(no_key=True).get(pk=poll.incident_id)
+            waiting = list(selectors.awaited_answers().filter(poll=poll, chased=False))
+            # One that was asked late, on reopening, gets its full time.
+            due = [each for each in waiting if each.asked_at <= long_ago]
+            Answer.objects.filter(pk__in=[each.pk for each in due]).update(chased=True)
+            if due == waiting:
+                Poll.objects.filter(pk=poll.pk).update(chased=True)
+            if due:
+                _page_again(incident, [each.hospital for each in due])
+
+
+def _page_again(incident: Incident, silent: Sequence[Hospital]) -> None:
+    numbers = phone_numbers()
+    for hospital in silent:
+        tell(ed_staff(hospital), incident, f"NO ANSWER YET from {hospital.name}. {ASKING}")
+    whom = "; ".join(f"{each.name} {numbers.get(each.pk, '')}".strip() for each in silent)
+    tell(dispatchers(), incident, f"No answer. Phone: {whom}.", alarm=f"silent:{incident.pk}", shared=True)
+    log(None, incident, "chased", f"No answer yet from: {', '.join(each.name for each in silent)}.")

@@ -8,12 +8,14 @@ from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from destinations.medalerts import selectors
+from destinations.medalerts import selectors, sharing
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Incident, Patient
 from destinations.medalerts.services import identity
 from destinations.medalerts.services.common import lock, log, tell
-from destinations.medalerts.services.scene import add_patients, read_tag
+from destinations.medalerts.services.headcount import add_patients
+from destinations.medalerts.services.scene import read_tag
+from destinations.transports.services.common import lock_routing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS, require
 from edstatus.accounts.selectors import ed_staff
@@ -42,7 +44,8 @@ def register(
     tag = read_tag(tag, missing="Type or scan the tag number.")
     if acuity:
         one_of("acuity", acuity, Patient.Acuity.values, missing="")
-    incident = lock(incident)
+    lock_routing()
+    incident = lock(incident, follow=True)
     patient = _find(incident, hospital, tag, acuity, walk_in)
     if patient is None:
         patient = Patient.objects.get(pk=add_patients(incident, {acuity: 1}, walk_in=True)[0].pk)
@@ -77,6 +80,22 @@ def register(
     if not unregistered().filter(incident=incident, transport__hospital=hospital).exists():
         settle(f"register:{incident.pk}:{hospital.pk}")
     return Patient.objects.get(pk=patient.pk)
+
+
+def doubts(incident: Incident, hospital: Hospital, *, tag: str, walk_in: bool = False) -> list[str]:
+    """Entered under the wrong one of two incidents, a patient would be counted in both."""
+    incident, tag = incident.merged_into or incident, read_tag(tag, missing=None)
+    if walk_in or not tag or incident.patients.filter(tag=tag).exists():
+        return []
+    others = [
+        each.pk for each in Incident.objects.exclude(state=Incident.State.CLOSED) if sharing.overlap(incident, each)
+    ]
+    if tagged := Patient.objects.filter(incident__in=others, tag=tag).first():
+        return [f"This tag is patient {tagged.number} of {tagged.incident.named}."]
+    waiting = unregistered().filter(transport__hospital=hospital, tag="")
+    if (theirs := waiting.filter(incident__in=others).first()) and not waiting.filter(incident=incident).exists():
+        return [f"Nobody from this incident is waiting to be registered, but patients of {theirs.incident.named} are."]
+    return []
 
 
 def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in: bool) -> Patient | None:
@@ -120,7 +139,9 @@ def unregister(*, actor: User, incident: Incident, number: int) -> None:
 
 
 def unregistered() -> QuerySet[Patient]:
-    waiting = Patient.objects.filter(registered_at=None, transport__arrived_at__isnull=False)
+    waiting = Patient.objects.filter(
+        registered_at=None, transport__arrived_at__isnull=False, transport__hospital__isnull=False
+    )
     return waiting.exclude(incident__state=Incident.State.CLOSED)
 
 

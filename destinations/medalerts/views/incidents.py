@@ -1,9 +1,10 @@
+from contextlib import suppress
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from destinations.medalerts import forms, selectors
+from destinations.medalerts import forms, likeness, selectors
 from destinations.medalerts.models import Incident, Plan
 from destinations.medalerts.report import report, timeline
 from destinations.medalerts.services import incidents, planning, polls, registration
@@ -45,12 +46,22 @@ class Declare(FormPage):
             name: values.get(name, False) for name in ("title", "hazmat", "overload", "drill", "trauma", "area")
         }
         self.details |= {"patients": form.take_counts(), "location": form.location()}
-        if (doubts := incidents.doubts(**self.details)) and values["title"] and not values["confirmed"]:
-            return self.show(400, form=form, doubts=doubts)
-        return super().submit(form)
+        few = [] if values["confirmed"] or values["join"] or not values["title"] else incidents.too_few(**self.details)
+        if not few:
+            with suppress(incidents.AlreadyDeclared):
+                return super().submit(form)
+        draft = Incident(title=values["title"], drill=values["drill"], overload=self.details["overload"])
+        likeness.place(draft, self.details["location"])
+        alike = likeness.alike(draft)
+        return self.show(400, form=form, doubts=few, alike=alike, seen=" ".join(str(each.pk) for each in alike))
 
     def perform(self, values: dict[str, Any]) -> str:
-        self.incident = incidents.declare(actor=self.user, **self.details)
+        if values["join"]:
+            seen = {name: self.details[name] for name in ("patients", "hazmat", "location")}
+            self.incident = incidents.join(actor=self.user, incident=values["join"], **seen)
+            return f"You have joined {self.incident}. No second one was declared."
+        distinct_from = [int(each) for each in values["distinct_from"].split()]
+        self.incident = incidents.declare(actor=self.user, distinct_from=distinct_from, **self.details)
         return "Declared. The hospitals have been paged."
 
     def back(self) -> str:
@@ -77,7 +88,7 @@ class OneIncident(SignedIn):
         self.incident = selectors.incident_for(self.user, self.kwargs["pk"])
 
     def back(self) -> str:
-        return address_of(self.incident)
+        return address_of(self.incident.merged_into or self.incident)
 
 
 class Running(OneIncident):
@@ -121,7 +132,10 @@ class Overview(OneIncident, FormPage):
             "plan_is_current": incident.active and planning.is_current(incident),
             "phones": polls.phone_numbers(),
             "unregistered": set(overdue),
-            "runs": selectors.runs(self.user, incident),
+            "runs": (runs := selectors.runs(self.user, incident)),
+            "alike": likeness.alike(incident) if runs and incident.state != Incident.State.CLOSED else [],
+            "withdrawn": incident.void or incident.merged_into_id,
+            "correctable": runs and incident.state != Incident.State.CLOSED and not incident.overload,
             "dispatches": self.user.role in DISPATCH,
         }
 
@@ -168,6 +182,7 @@ class TakeLead(OneIncident, Button):
 
 
 class End(Running, FormPage):
+    template = "medalerts/end.html"
     form_class = Form
     title = "End the Med-Alert"
     button = "The scene is clear: end it"
@@ -180,6 +195,9 @@ class End(Running, FormPage):
         self.lead = f"{waiting}Hospitals go on entering patients until dispatch closes it."
         if self.incident.overload:
             self.button, self.lead = "End it", "Centralized routing ends with it, unless another Med-Alert is active."
+
+    def context(self) -> dict[str, Any]:
+        return {"incident": self.incident, "alike": likeness.alike(self.incident)}
 
     def perform(self, values: dict[str, Any]) -> str:
         incidents.end(actor=self.user, incident=self.incident)

@@ -8,6 +8,7 @@ from destinations.medalerts.models import Patient
 from destinations.medalerts.services import identity, registration, scene
 from destinations.medalerts.views.incidents import OneIncident
 from edstatus.accounts.roles import REPORTERS
+from edstatus.core.errors import Conflict
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, Page
 from edstatus.county.selectors import current_county
@@ -32,6 +33,7 @@ class Register(OneIncident, FormPage):
 
     def load(self) -> None:
         super().load()
+        self.incident = self.incident.merged_into or self.incident
         self.hospital = hospital_for(self.user, self.kwargs["slug"])
 
     def form(self, **bound: Any) -> Form:
@@ -51,6 +53,8 @@ class Register(OneIncident, FormPage):
         }
 
     def perform(self, values: dict[str, Any]) -> str:
+        if doubts := registration.doubts(self.incident, self.hospital, tag=values["tag"], walk_in=values["walk_in"]):
+            raise Conflict(f'{doubts[0]} Register them there, or tick "walk-in" if this is someone else.')
         patient = registration.register(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
         came = (
             f"from {patient.transport.unit}"
@@ -90,7 +94,7 @@ class Describe(OnePatient, FormPage):
             "parents": ", ".join(map(str, self.patient.parents)),
         }
         form = forms.PatientForm(county=current_county(), initial=initial, **bound)
-        for name in ("hospital", "trauma", "categories", "parents") if self.patient.gone_to else ():
+        for name in ("hospital", "trauma", "categories", "parents") if self.patient.left else ():
             del form.fields[name]
         return form
 

@@ -4,16 +4,18 @@ import json
 from collections import Counter
 from typing import Any
 
+from django.core.exceptions import ValidationError
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from destinations.medalerts import forms, selectors
+from destinations.medalerts import forms, selectors, sharing
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Patient, Plan
-from destinations.medalerts.services import polls, scene
+from destinations.medalerts.services import polls, rerouting, scene, vehicles
 from destinations.medalerts.table import table
 from destinations.medalerts.views.incidents import OneIncident, Running
 from destinations.transports.models import Unit
-from destinations.transports.selectors import unit_of
+from destinations.transports.selectors import transport_for, unit_of
 from destinations.transports.services.common import address_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, Role
 from edstatus.core.forms import Form
@@ -32,6 +34,7 @@ class Answer(OneIncident, FormPage):
         self.hospital = get_object_or_404(hospitals(), slug=self.kwargs["slug"])
         polls.require_voice(self.user, self.hospital)
         self.title = f"How many can {self.hospital.name} take?"
+        self.shared = sharing.reminder(sharing.claims_around(self.incident)[self.hospital.pk])
 
     def form(self, **bound: Any) -> Form:
         last = selectors.latest_answers(self.incident).filter(hospital=self.hospital).first()
@@ -122,12 +125,38 @@ class Send(OneIncident, FormPage):
             choices.append((each.number, ", ".join(filter(None, parts))))
         return choices
 
+    def submit(self, form: Form) -> HttpResponse:
+        try:
+            return super().submit(form)
+        except vehicles.AlreadyLeft as question:
+            return self.show(409, form=form, earlier=question.earlier)
+
     def perform(self, values: dict[str, Any]) -> str:
         details = {name: value for name, value in values.items() if name not in ACUITIES}
-        transport = scene.send(actor=self.user, incident=self.incident, counts=self.asked.take_counts(), **details)
-        if transport.unit == unit_of(self.user):
-            self.next = address_of(transport)
-        return f"{transport.unit} is on its way to {transport.destination}."
+        details |= {"counts": self.asked.take_counts(), "again": values["again"] or None}
+        left = vehicles.depart(actor=self.user, incident=self.incident, **details)
+        trip = left.transport
+        if trip.unit == unit_of(self.user):
+            self.next = address_of(trip)
+        where = "has arrived at" if trip.arrived_at else "is on its way to"
+        return f"{trip.unit} {where} {trip.destination}.{' It is counted once.' * bool(left.warnings)}"
 
     def back(self) -> str:
         return self.next or super().back()
+
+
+class Reroute(Button):
+    roles = DECIDERS
+
+    def load(self) -> None:
+        self.transport = transport_for(self.user, self.kwargs["pk"])
+
+    def perform(self) -> str:
+        form = forms.RerouteForm(data=self.request.POST)
+        if not form.is_valid():
+            raise ValidationError("Choose one of the county's hospitals.")
+        trip = rerouting.confirm(actor=self.user, transport=self.transport, **form.cleaned_data)
+        return f"{trip.unit} is going to {trip.destination}. Both hospitals have been told."
+
+    def back(self) -> str:
+        return address_of(self.transport)

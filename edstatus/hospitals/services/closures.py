@@ -18,7 +18,7 @@ from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.selectors import require_access
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import alarm_hospital, alarm_on_call, lock, page_field, redraw
-from edstatus.hospitals.signals import hospital_closed
+from edstatus.hospitals.signals import hospital_closed, hospital_reopened
 from edstatus.inbox.services import page, sentence
 from edstatus.oncall import escalation
 from notifications.services import settle
@@ -77,7 +77,7 @@ def approve_closure(*, actor: User, closure: Closure, cdph_notified: bool, reaso
     record(actor, "closure.approved", hospital, before=before, after=after)
     page_field(hospital, key=f"closed:{closure.pk}", urgent=True)
     _tell_hospital(closure, f"{hospital.name} is now CLOSED to ambulances, by EMS staff.")
-    hospital_closed.send(Hospital, hospital=hospital)
+    hospital_closed.send(Hospital, hospital=hospital, actor=actor)
     _tell_colleagues(actor, f"{actor} has closed {hospital.name}: {sentence(closure.reason)}")
     reminders.chase(hospital, county)
     return closure
@@ -144,6 +144,7 @@ def lift_closure(*, actor: User, closure: Closure, reason: str) -> Closure:
     settle(f"closed:{hospital.pk}")
     page_field(hospital, "Closure lifted.", key=f"lifted:{closure.pk}", urgent=True)
     _tell_hospital(closure, f"{hospital.name} is OPEN to ambulances again. {sentence(closure.end_reason)}")
+    hospital_reopened.send(Hospital, hospital=hospital, actor=actor)
     _tell_colleagues(actor, f"{actor} has reopened {hospital.name}.")
     reminders.chase(hospital, current_county())
     return closure

@@ -43,7 +43,9 @@ def test_declaring_pages_and_polls_every_open_hospital(cast, declare):
 
 def test_too_few_patients_warns_and_goes_on(cast, declare):
     assert "5 or more" in declare(patients={"minor": 4}).declared.json()["warnings"][0]
-    assert declare(patients={"minor": 1}, hazmat=True, location=None).declared.json()["warnings"] == []
+    assert (
+        declare(title="Gas leak", patients={"minor": 1}, hazmat=True, location=None).declared.json()["warnings"] == []
+    )
     client = browser(cast.dispatcher)
     assert ("Declare it anyway?" in client.post("/med-alerts/new/", FORM).text, Incident.objects.count()) == (True, 2)
     page = client.post("/med-alerts/new/", FORM | {"confirmed": "on"}, follow=True)

@@ -53,7 +53,7 @@ def test_a_child_follows_a_parent_who_has_left(cast, crash):
 def test_a_med_alerts_vehicle_needs_no_order_and_takes_no_turn(cast, crash, kern):
     for mode in ("centralized", "rotation"):
         api(cast.on_call).put("/api/v1/routing/", {"mode": mode, "reason": "Earthquake"})
-        sent = crash.send("san-joaquin", minor=1)
+        sent = crash.send("san-joaquin", f"Bus {mode}", minor=1)
         assert trip(cast.supervisor, sent, "divert", hospital="mercy", reason="Road shut").status_code == 200
     assert api(cast.crew).get("/api/v1/routing/").json()["queue"] == list(kern.rotation)
     assert crash.cell("mercy", "minor")[2] == 2
