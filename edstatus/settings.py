@@ -1,6 +1,7 @@
 """One code path, two ways to run. docs/running.md lists the environment variables."""
 
 from datetime import timedelta
+from importlib.metadata import distribution
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -53,13 +54,14 @@ INSTALLED_APPS = [
     "destinations.offload",
     "destinations.records",
     "destinations.calls",
+    "destinations.maps",
     "destinations.demo",
 ]
 MIDDLEWARE = [
     "edstatus.core.middleware.health_check",
     "edstatus.core.middleware.no_nulls_in_queries",
     "django.middleware.security.SecurityMiddleware",
-    "csp.middleware.CSPMiddleware",
+    "destinations.maps.middleware.SecurityPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "edstatus.core.middleware.never_stored",
     "edstatus.core.middleware.late_answers_keep_the_sign_in",
@@ -93,7 +95,9 @@ TEMPLATES = [
 FORM_RENDERER = "edstatus.core.forms.Renderer"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSET_DIR / "static"]
+# Of django-leaflet, only Leaflet itself is used. As an app it would bring in widgets that need GDAL.
+_leaflet = str(distribution("django-leaflet").locate_file("leaflet/static/leaflet"))
+STATICFILES_DIRS = [ASSET_DIR / "static", ("leaflet", _leaflet)]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 

@@ -18,6 +18,7 @@ urlpatterns = [
     path("", include("destinations.offload.urls")),
     path("", include("destinations.records.urls")),
     path("", include("destinations.calls.urls")),
+    path("", include("destinations.maps.urls")),
 ]
 if settings.DEMO:
     urlpatterns.append(path("", include("destinations.demo.urls")))

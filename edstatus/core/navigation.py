@@ -34,6 +34,7 @@ MANAGE = [
     ("Gateways and group pagers", "gateways", ADMINS, "How pages leave the portal."),
     ("Status feed", "feed", ADMINS, "A read-only token for a neighbouring county's system."),
     ("Certified dispatchers", "certified", ADMINS, "Who may pick up a parked call."),
+    ("Map layers and tiles", "map-layers", ADMINS, "The county's own shapes, and streets under the map."),
     ("County file", "county", ADMINS, "Hospitals, designations and every figure in the rules."),
 ]
 

@@ -1,0 +1,48 @@
+"""The part of the map that stands still. A browser fetches it once, and again only when its version changes."""
+
+from collections.abc import Iterable
+from typing import Any
+from zlib import crc32
+
+from destinations.maps import selectors
+from destinations.maps.names import short_names
+from edstatus.county.geography import Point
+from edstatus.county.schema import County
+from edstatus.county.selectors import current_version
+
+Json = dict[str, Any]
+
+
+def at(point: Point) -> list[float]:
+    return [point.latitude, point.longitude]
+
+
+def outline() -> Json:
+    """What an administrator can change, with a `version` that covers the county file too."""
+    tiles = selectors.tiles()
+    added = {
+        "layers": [{"id": pk, "name": name} for pk, name in selectors.layer_names()],
+        "tiles": tiles and {"url": tiles.url, "attribution": tiles.attribution},
+    }
+    return added | {"version": f"{crc32(repr((current_version().digest, added)).encode()):08x}"}
+
+
+def ground(county: County) -> Json:
+    short = short_names(county)
+    return outline() | {
+        "bounds": bounds(county.named_points.values()),
+        "metro": {"name": county.metro.name, "boundary": county.metro.boundary},
+        "roads": [{"name": each.name, "points": each.points} for each in county.roads],
+        "hospitals": [at(each) for each in county.hospitals],
+        "places": [{"name": each.name, "at": at(each)} for each in county.places],
+        "neighbours": [
+            {"id": each.slug, "name": each.name, "label": short[each.slug], "city": each.city, "at": at(each)}
+            for each in county.neighbours
+        ],
+    }
+
+
+def bounds(points: Iterable[Point]) -> list[list[float]]:
+    """The south-west corner and the north-east one."""
+    latitudes, longitudes = zip(*map(at, points), strict=True)
+    return [[min(latitudes), min(longitudes)], [max(latitudes), max(longitudes)]]

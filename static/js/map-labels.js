@@ -1,0 +1,94 @@
+// Draws each mark as a shape at its true place, and a label wherever map-layout.js finds room.
+import { shape } from "./map-frame.js";
+import { layOut } from "./map-layout.js";
+import { element } from "./page.js";
+
+const { L } = globalThis;
+const UNPINNED = ["metro", "route", "street"];
+
+export class Labels {
+  drawn = new Map();
+
+  constructor(leaflet, choose) {
+    Object.assign(this, { leaflet, choose });
+    // The text under the map says all of this, in order.
+    leaflet.getPane("markerPane").setAttribute("aria-hidden", "true");
+  }
+
+  /** Gives whether anything changed. */
+  set(marks) {
+    const ids = new Set(marks.map((each) => each.id));
+    const gone = [...this.drawn.keys()].filter((id) => !ids.has(id));
+    for (const id of gone) {
+      this.drawn.get(id).marker.remove();
+      this.drawn.delete(id);
+    }
+    const changed = marks.filter((each) => this.drawn.get(each.id)?.mark.signature !== each.signature);
+    for (const mark of changed) this.draw(mark);
+    return gone.length + changed.length > 0;
+  }
+
+  draw(mark) {
+    const item = this.drawn.get(mark.id) ?? this.add(mark);
+    const badge = mark.badge && element("b", "map-badge", shape(mark.state), mark.badge);
+    const name = element("span", "map-name", mark.label, ...(mark.note ? [" ", element("small", "", mark.note)] : []));
+    const label = element("span", "map-label", ...[badge, name].filter(Boolean));
+    const leader = element("i", "map-leader");
+    const pinned = !UNPINNED.includes(mark.kind);
+    Object.assign(item, { mark, badge, label, leader, pinned, sizes: null });
+    item.root.className = `map-mark map-${mark.kind}-mark is-${mark.state}`;
+    item.root.classList.toggle("is-chosen", mark.id === this.chosen);
+    item.root.replaceChildren(leader, ...(pinned ? [shape(mark.state)] : []), label);
+    item.marker.setLatLng(mark.at).setZIndexOffset(-1000 * mark.rank);
+  }
+
+  add({ id, at, quiet }) {
+    const root = element("div", "");
+    root.dataset.mark = id;
+    const icon = L.divIcon({ html: root, className: "", iconSize: [0, 0] });
+    const marker = L.marker(at, { icon, keyboard: false, interactive: !quiet, bubblingMouseEvents: true });
+    const item = { root, marker };
+    marker.addTo(this.leaflet).on("click", () => this.choose(item.mark));
+    this.drawn.set(id, item);
+    return item;
+  }
+
+  highlight(id) {
+    this.drawn.get(this.chosen)?.root.classList.remove("is-chosen");
+    this.drawn.get(id)?.root.classList.add("is-chosen");
+    this.chosen = id;
+  }
+
+  /** Keeps clear of `controls`. Gives how many marks in view are left with no name. */
+  arrange(controls) {
+    const view = this.leaflet.getContainer().getBoundingClientRect();
+    if (!view.width) return 0;
+    const [zoom, items] = [this.leaflet.getZoom(), [...this.drawn.values()]];
+    // Everything is measured before anything moves, so the browser lays the page out once.
+    for (const item of items) {
+      item.sizes ??= [item.label, item.badge].filter(Boolean).map((each) => [each.offsetWidth + 2, item.label.offsetHeight]);
+      Object.assign(item, this.leaflet.latLngToContainerPoint(item.mark.at));
+      if (zoom !== this.zoom) item.spot = null;
+    }
+    this.zoom = zoom;
+    const taken = [...controls].map((each) => {
+      const { left, top, width, height } = each.getBoundingClientRect();
+      return { left: left - view.left, top: top - view.top, width, height };
+    });
+    const inView = ({ x, y, mark }) => x >= 0 && y >= 0 && x <= view.width && y <= view.height && zoom >= (mark.from ?? 0);
+    const shown = items.filter(inView);
+    const spots = layOut(shown, view, taken);
+    for (const item of items) place(item, spots.get(item));
+    return shown.filter((each) => !each.mark.quiet && (!each.spot || each.spot.brief)).length;
+  }
+}
+
+function place(item, spot) {
+  item.spot = spot;
+  item.root.dataset.shows = spot ? (spot.brief ? "badge" : "name") : "nothing";
+  item.leader.hidden = !spot?.leads;
+  if (!spot) return;
+  item.label.style.translate = `${spot.dx}px ${spot.dy}px`;
+  item.leader.style.width = `${Math.hypot(...spot.reach)}px`;
+  item.leader.style.rotate = `${Math.atan2(spot.reach[1], spot.reach[0])}rad`;
+}
