@@ -23,7 +23,9 @@ class Stream(FileView):
         token_id = request.auth.pk if isinstance(request.auth, Token) else None
         session_key = None if token_id else request.session.session_key
         # The portal's own pages ask for HTML fragments and alarms in place of `board`.
-        screen = "screen" in request.query_params
-        scope[LISTENER] = Listener.of(self.user, token_id=token_id, session_key=session_key, screen=screen)
+        screen, extras = "screen" in request.query_params, request.query_params.getlist("with")
+        scope[LISTENER] = Listener.of(
+            self.user, token_id=token_id, session_key=session_key, screen=screen, extras=extras
+        )
         headers = {"X-Accel-Buffering": "no", "X-User": str(self.user.pk)}
         return HttpResponse(content_type="text/event-stream", headers=headers)

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from edstatus.accounts.models import Token, User
+from edstatus.accounts.models import Organization, Token, User
 
 PROGRAMS, SCREENS, EMS_SCREENS = "programs", "screens", "ems"
+# What a screen is sent only if it asks, because few pages show it.
+EXTRAS = frozenset({"map"})
 
 
 def user_screens(user_id: int) -> str:
@@ -23,6 +25,20 @@ def organization_screens(organization_id: int) -> str:
     return f"organization:{organization_id}"
 
 
+def asking_screens(extra: str, user: User) -> str:
+    """Those with this user's role and organization who asked for `extra`. All who asked are in `extra` too."""
+    return f"{extra}:{user.role}:{user.organization.kind}:{user.organization_id}"
+
+
+def who_asked(extra: str, audiences: Collection[str]) -> dict[str, User]:
+    """Each such audience, with an unsaved user who has its role and organization."""
+    parts = {each: each.split(":") for each in audiences if each.startswith(f"{extra}:")}
+    return {
+        each: User(role=role, organization=Organization(pk=int(pk), kind=kind))
+        for each, (_, role, kind, pk) in parts.items()
+    }
+
+
 @dataclass(frozen=True)
 class Listener:
     user_id: int
@@ -34,7 +50,9 @@ class Listener:
     audiences: frozenset[str]
 
     @classmethod
-    def of(cls, user: User, *, token_id: int | None, session_key: str | None, screen: bool) -> "Listener":
+    def of(
+        cls, user: User, *, token_id: int | None, session_key: str | None, screen: bool, extras: Collection[str] = ()
+    ) -> "Listener":
         audiences = {
             SCREENS,
             user_screens(user.pk),
@@ -43,6 +61,8 @@ class Listener:
         }
         if user.is_ems:
             audiences.add(EMS_SCREENS)
+        for extra in EXTRAS.intersection(extras):
+            audiences |= {extra, asking_screens(extra, user)}
         joined = frozenset(audiences if screen else {PROGRAMS})
         return cls(user.pk, user.access_version, user.role, user.organization_id, token_id, session_key, joined)
 

@@ -7,13 +7,19 @@ const SILENCE_MS = 20_000; // the server beats every five seconds
 const NAME = `stream-${portal.user}`;
 
 const tabs = new BroadcastChannel(NAME);
-const state = new Map(); // each event's present items, for a tab that opens later
+const state = new Map(); // each event's present items, for a tab or a script that comes later
+const extras = new Set(); // what only some pages show, once one of the tabs has asked for it
+let reopen; // ends this tab's reading, so that it starts again
 let leading = false;
 let heardAt = Date.now();
 let beatAt = 0; // only a beat says that all is well
 
 export function connect() {
-  tabs.onmessage = ({ data: [name, data] }) => (name === "who" ? introduce() : deliver(name, data));
+  tabs.onmessage = ({ data: [name, data] }) => {
+    if (name === "who") introduce();
+    else if (name === "ask") include(data);
+    else deliver(name, data);
+  };
   tabs.postMessage(["who"]);
   if (!navigator.locks) return lead(new AbortController().signal);
   queue();
@@ -22,6 +28,21 @@ export function connect() {
     if (!leading && !document.hidden && Date.now() - heardAt > 12_000) queue({ steal: true });
   }, 2000);
 }
+
+/** Have the stream carry something that it leaves out unless asked, such as "map". */
+export function ask(extra) {
+  if (!extras.has(extra)) tabs.postMessage(["ask", extra]);
+  include(extra);
+}
+
+function include(extra) {
+  if (extras.has(extra)) return;
+  extras.add(extra);
+  reopen?.();
+}
+
+/** The items of one of the stream's lists, or undefined while it has not said. */
+export const present = (field) => state.has(field) ? [...state.get(field).items.values()] : undefined;
 
 let waiting;
 async function queue({ steal = false } = {}) {
@@ -38,11 +59,12 @@ async function queue({ steal = false } = {}) {
 async function lead(deposed) {
   leading = true;
   for (let failures = 0; !deposed.aborted; failures++) {
+    const asked = extras.size;
     const wasLive = await read(deposed).catch(() => false);
     if (deposed.aborted) return;
     if (wasLive) failures = 0;
-    state.clear();
     share("broken");
+    if (extras.size > asked) continue;
     // Jitter keeps a county's screens from all coming back in the same instant.
     const pause = Math.min(500 * 2 ** failures, 4000) * (1 + Math.random());
     await new Promise((resume) => setTimeout(resume, pause));
@@ -55,10 +77,12 @@ async function read(deposed) {
   const abort = () => stop.abort();
   let silence = setTimeout(abort, SILENCE_MS);
   let wasLive = false;
+  reopen = abort;
   deposed.addEventListener("abort", abort, { signal: stop.signal });
   addEventListener("offline", abort, { signal: stop.signal });
   try {
-    const response = await request("/api/v1/stream/?screen", { signal: stop.signal });
+    const query = ["screen", ...[...extras].map((each) => `with=${each}`)].join("&");
+    const response = await request(`/api/v1/stream/?${query}`, { signal: stop.signal });
     if (response.status === 401 || (response.ok && response.headers.get("X-User") !== portal.user)) {
       share("signed-out");
     } else if (response.ok) {
@@ -66,7 +90,6 @@ async function read(deposed) {
         clearTimeout(silence);
         silence = setTimeout(abort, SILENCE_MS);
         wasLive = true;
-        remember(name, data);
         share(name, data);
       }
     }
@@ -92,14 +115,17 @@ async function* events(body) {
 }
 
 function remember(name, data) {
-  if (data.complete === undefined) return;
+  if (name === "broken") state.clear();
+  if (data?.complete === undefined) return;
   const field = Object.keys(data).find((key) => key !== "complete");
-  const items = data.complete ? new Map() : state.get(field).items;
+  const items = data.complete ? new Map() : state.get(field)?.items;
+  if (!items) return; // a new tab can hear of a change before it is introduced
   for (const item of data[field]) items.set(item.id, item);
   state.set(field, { name, items });
 }
 
 function introduce() {
+  for (const extra of extras) tabs.postMessage(["ask", extra]);
   if (!leading || !state.size) return;
   for (const [field, { name, items }] of state) tabs.postMessage([name, { [field]: [...items.values()], complete: true }]);
   tabs.postMessage(["alive", { age: Date.now() - beatAt }]);
@@ -112,6 +138,7 @@ function share(name, data) {
 
 function deliver(name, data) {
   heardAt = Date.now();
+  remember(name, data);
   if (name === "beat") beatAt = heardAt;
   steady().then(() => emit(name, data));
 }
