@@ -15,6 +15,7 @@ from destinations.calls.services.dispatching import send
 from destinations.calls.services.intake import take_call
 from destinations.calls.services.responding import post_unit
 from destinations.demo.dispatch import with_plan
+from destinations.medalerts.models import Incident
 from destinations.medalerts.services.planning import replan
 from destinations.medalerts.services.polls import answer
 from destinations.medalerts.services.scene import recount
@@ -148,6 +149,7 @@ class Examples:
 
     def _med_alerts(self):
         step, places = "POST med-alerts/{{id}}/{}/".format, {"immediate": 1, "delayed": 2, "minor": 3}
+        newest = {"id": lambda: Incident.objects.latest("pk").pk}
         return {
             "POST med-alerts/": by("supervisor", title="Bus crash", patients=places, location=DOWNTOWN),
             "POST med-alerts/warn/": by("nurse", text="Six walk-ins with burns"),
@@ -159,6 +161,17 @@ class Examples:
             step("count"): by("supervisor", counts=places),
             step("send"): by("supervisor", hospital="mercy", vehicle="Bus 1", counts={"minor": 1}),
             step("close"): by("dispatcher", step("end"), reason="All are home"),
+            step("join"): by("crew", patients=places, location=DOWNTOWN),
+            step("merge"): Example(
+                "dispatcher", {"into": self.records["med-alerts"].pk}, ("POST med-alerts/",), newest
+            ),
+            step("void"): Example("dispatcher", {"reason": "False report"}, ("POST med-alerts/",), newest),
+            "POST transports/{id}/med-alert-reroute/": Example(
+                "dispatcher",
+                {"hospital": "heart"},
+                (step("send"), "POST closures/{id}/approve/"),
+                {"id": lambda: Transport.objects.latest("pk").pk},
+            ),
             step("register/{slug}"): by("nurse", tag="T2", walk_in=True),
             "PATCH med-alerts/{id}/patients/{number}/": Example(
                 "supervisor", {"acuity": "delayed"}, path={"number": 2}

@@ -70,7 +70,7 @@ NOT_FREE = {
     "county": "digest",
     "oncall": "alarm",
     "health": "name",
-    "medalerts": "made_from",
+    "medalerts": "made_from travel area",
     "offload": "digest key version service destination_type flaw",
     "calls": "plan_name age_unit problem determinant priority role planned_mode kind",
 }

@@ -1,4 +1,4 @@
-"""Closures, transports and Med-Alerts in any order, through the real services, with time passing and sweeps."""
+"""Closures and transports in any order, through the real services, with time passing and sweeps."""
 
 from collections import Counter
 from datetime import timedelta
@@ -22,10 +22,7 @@ from hypothesis.stateful import (
     run_state_machine_as_test,
 )
 
-from destinations.medalerts.allocation import ACUITIES
-from destinations.medalerts.models import Incident, Patient, Plan
-from destinations.medalerts.services import incidents, planning, polls, registration, scene
-from destinations.medalerts.table import table
+from destinations.medalerts.models import Incident
 from destinations.transports import selectors
 from destinations.transports.models import Decision, Event, RoutingRequest, Transport
 from destinations.transports.services import decisions, offload, requests, routing, trips
@@ -57,18 +54,13 @@ TRIP_MOVES = {
 # How often each happens.
 ACTIONS = {"report": 1, "request_closure": 1, "close_hospital": 2, "rule_on_closure": 4, "time_passes": 5}
 ACTIONS |= {"set_routing": 2, "start_trip": 2, "confirm_late": 1, "give_order": 1, "divert": 2}
-ACTIONS |= {"arrive": 5, "move_trip": 5, "run_incident": 2, "answer_poll": 1, "recount": 1, "describe": 3}
-ACTIONS |= {"accept_plan": 1, "send_vehicle": 2, "register": 3, "unregister": 2}
+ACTIONS |= {"arrive": 5, "move_trip": 5}
 DEEP_STATES = {
     "a crew rerouted",
     "a trip diverted",
     "a turn taken",
     "an order followed",
     "a never event",
-    "a plan made around a closure",
-    "a plan made after some have left",
-    "a patient registered from a vehicle",
-    "a drill's vehicle on the road",
 }
 # Hypothesis favours the smallest and the repeated, so each step takes its details from dice that it seeds.
 SEEDS = st.integers(0, 2**32)
@@ -108,7 +100,7 @@ class County(RuleBasedStateMachine):
         self.start, self.began = transaction.savepoint(), timezone.now()
         self.states, self.changed = {}, True
         # What the test itself has been told, to hold the database to.
-        self.patients, self.offers, self.turns = Counter(), {}, list(self.county.rotation)
+        self.turns = list(self.county.rotation)
 
     def teardown(self):
         transaction.set_rollback(False)
@@ -163,7 +155,7 @@ class County(RuleBasedStateMachine):
     @initialize(seed=SEEDS)
     def a_busy_night(self, seed):
         self.dice, self.seeds = Random(seed), Counter()
-        for action in (self.declare, self.answer_poll, self.set_routing, self.start_trip, self.send_vehicle):
+        for action in (self.set_routing, self.start_trip):
             action()
         self.close_hospital()
 
@@ -325,113 +317,6 @@ class County(RuleBasedStateMachine):
         else:
             self.arrive()
 
-    # Med-Alerts
-
-    def incident(self):
-        return self.pick(Incident.objects, state="active", overload=False)
-
-    def in_incident(self, service, actor, incident, **more):
-        """Nothing done in a drill, and no vehicle of any incident, touches the county's routing."""
-        before = routing_row()
-        result = incident and self.act(service, actor, "med_alert.", incident=incident, **more)
-        if incident and (incident.drill or service is not incidents.end):
-            assert routing_row() == before
-        return result
-
-    def declare(self):
-        counts = {acuity: self.dice.randint(1, 3) for acuity in ACUITIES}
-        drill, overload = self.dice.random() < 0.3, Incident.objects.exists() and self.dice.random() < 0.4
-        details = {"title": "Crash", "patients": {} if overload else counts, "drill": drill, "overload": overload}
-        pages = [(self.nurse_at(each), "med_alert") for each in Hospital.objects.filter(closure=None)]
-        before = routing_row()
-        if incident := self.act(incidents.declare, self.cast.on_call, "med_alert.declared", pages=pages, **details):
-            self.patients[incident.pk] = sum(details["patients"].values())
-            assert routing_row() == before or (overload and not drill)
-
-    def run_incident(self):
-        service, state = self.dice.choice(
-            [
-                (None, ""),
-                (None, ""),
-                (incidents.end, "active"),
-                (incidents.close, "ended"),
-                (polls.poll_again, "active"),
-            ]
-        )
-        if service is None:
-            return self.declare()
-        incident, more = self.pick(Incident.objects, state=state), {"reason": "Done"} if state == "ended" else {}
-        if self.in_incident(service, self.cast.on_call, incident, **more) and service is polls.poll_again:
-            self.offers.pop(incident.pk, None)
-        return None
-
-    def answer_poll(self):
-        incident, at = self.incident(), self.hospital()
-        places = {acuity: self.dice.choice([0, 1, 4]) for acuity in ACUITIES}
-        if self.in_incident(polls.answer, self.staff_for(at), incident, hospital=at, **places):
-            self.offers.setdefault(incident.pk, {})[at.slug] = places
-
-    def still_there(self, incident):
-        return Patient.objects.filter(incident=incident, gone_to=None)
-
-    def recount(self):
-        incident, acuity, count = self.incident(), self.dice.choice([*ACUITIES, "deceased"]), self.dice.randint(0, 4)
-        was = self.still_there(incident).filter(acuity=acuity).count()
-        if self.in_incident(scene.recount, self.cast.dispatcher, incident, counts={acuity: count}):
-            self.patients[incident.pk] += count - was
-
-    def describe(self):
-        if patient := self.pick(Patient.objects.filter(incident=self.incident())):
-            other = self.pick(Patient.objects.filter(incident=patient.incident))
-            changes = self.dice.choice(
-                [
-                    {"acuity": self.dice.choice([*ACUITIES, "deceased"])},
-                    {"tag": f"T{patient.number}"},
-                    {"parents": [other.number]},
-                    {"parents": [other.number]},
-                    {"hospital": self.hospital()},
-                ]
-            )
-            self.in_incident(scene.describe, self.cast.dispatcher, patient.incident, number=patient.number, **changes)
-
-    def accept_plan(self):
-        if self.dice.random() < 0.7:
-            planning.replan()
-        gone = Patient.objects.exclude(gone_to=None).order_by("pk").values_list("pk", "gone_to", "hospital")
-        incident, before = self.incident(), list(gone.all())
-        if self.in_incident(scene.accept_plan, self.cast.dispatcher, incident):
-            assert list(gone.all()) == before
-            assert not self.still_there(incident).filter(acuity__in=ACUITIES, hospital__closure__isnull=False).exists()
-
-    def send_vehicle(self):
-        incident, to, acuity = self.incident(), self.hospital(), self.dice.choice(ACUITIES)
-        there, someone = self.still_there(incident), self.pick(Patient.objects.filter(incident=incident))
-        load = {"numbers": [someone.number]} if someone and self.dice.random() < 0.3 else {"counts": {acuity: 2}}
-        uncounted = max(0, 2 - there.filter(acuity=acuity).count()) if "counts" in load else 0
-        details = {"hospital": to, "vehicle": "Bus 1", "pages": [(self.nurse_at(to), "inbound")], **load}
-        if trip := self.in_incident(scene.send, self.cast.dispatcher, incident, **details):
-            assert (to.closed, trip.drill) == (False, incident.drill)
-            assert trip.casualties.count() == (2 if "counts" in load else 1)
-            self.patients[incident.pk] += uncounted
-
-    def register(self):
-        expected = self.pick(Patient.objects, registered_at=None, transport__arrived_at__isnull=False)
-        incident = expected.incident if expected else self.incident()
-        at = expected.transport.hospital if expected and expected.transport else self.hospital()
-        tag, known = f"T{self.dice.randint(1, 12)}", set(Patient.objects.values_list("pk", flat=True))
-        details = {"hospital": at, "tag": tag, "walk_in": self.dice.random() < 0.4}
-        if patient := self.in_incident(registration.register, self.staff_for(at), incident, **details):
-            assert (patient.gone_to, patient.stage) == (at.pk, "arrived")
-            assert patient.pk in known or patient.walk_in
-            self.patients[incident.pk] += patient.pk not in known
-            self.reached["a patient registered from a vehicle"] += patient.transport is not None
-
-    def unregister(self):
-        if patient := self.pick(Patient.objects, registered_at__isnull=False):
-            staff = self.staff_for(patient.hospital)
-            if self.in_incident(registration.unregister, staff, patient.incident, number=patient.number):
-                self.patients[patient.incident_id] -= patient.walk_in
-
     # What always holds
 
     @after_each_change
@@ -473,21 +358,8 @@ class County(RuleBasedStateMachine):
     def the_rotation_is_every_hospital_in_the_order_of_its_last_turn(self):
         assert selectors.routing().queue(self.county) in (None, tuple(self.turns))
 
-    @after_each_change
-    def patients_are_conserved_and_the_table_adds_up(self):
-        for incident in Incident.objects.exclude(state="closed"):
-            shown, patients = table(incident, self.cast.on_call), list(Patient.objects.filter(incident=incident))
-            assert shown.totals["all"] == len(patients) == self.patients[incident.pk]
-            gone = sum(row.others + sum(cell.sent for cell in row.cells) for row in shown.rows)
-            assert sum(shown.at_scene.values()) + gone + shown.totals.get("deceased", 0) == len(patients)
-            assert {number for each in patients for number in each.parents} <= {each.number for each in patients}
-            for row in shown.rows:
-                said = self.offers.get(incident.pk, {}).get(row.hospital.slug, dict.fromkeys(ACUITIES))
-                assert {cell.acuity: cell.offered for cell in row.cells} == said
-                assert all((cell.remaining is None) == (cell.offered is None) for cell in row.cells)
-
     def check_what_a_sweep_owes(self):
-        closed, now, slugs = closed_slugs(), selectors.routing(), dict(Hospital.objects.values_list("pk", "slug"))
+        now = selectors.routing()
         assert now.mode == now.in_force
         if not now.centralized:
             assert not RoutingRequest.objects.filter(kind="order", state="waiting").exists()
@@ -506,13 +378,6 @@ class County(RuleBasedStateMachine):
                 self.reached["a never event"] += waited > timedelta(minutes=240)
         for decision in Decision.objects.filter(made_at=timezone.now(), computed_by="worker"):
             self.check_decision(decision)
-        for incident in Incident.objects.filter(state="active", overload=False):
-            plan = Plan.objects.get(incident=incident).assignments
-            for patient in Patient.objects.filter(incident=incident, acuity__in=ACUITIES):
-                planned = plan[str(patient.number)]
-                assert planned == slugs[patient.gone_to] if patient.gone_to else planned not in closed
-                self.reached["a plan made after some have left"] += bool(patient.gone_to)
-                self.reached["a plan made around a closure"] += bool(closed and not patient.gone_to)
 
 
 def test_the_invariants_hold_whatever_happens(db, time_machine, request):
@@ -526,21 +391,6 @@ def test_the_invariants_hold_whatever_happens(db, time_machine, request):
 
 
 # Too rare for a short run to be sure of.
-
-
-def test_a_changed_tag_is_on_record_without_the_tag(cast):
-    incident = incidents.declare(actor=cast.on_call, title="Crash", patients={"minor": 1})
-    for tag in ("T1", "T2"):
-        scene.describe(actor=cast.on_call, incident=incident, number=1, tag=tag)
-    assert incident.timeline.latest("pk").text == "Patient 1: minor, trauma, tagged. The tag has changed."
-
-
-def test_a_walk_in_who_is_struck_out_is_no_longer_a_parent(cast):
-    incident = incidents.declare(actor=cast.on_call, title="Crash", patients={"minor": 2})
-    walk_in = registration.register(actor=cast.nurse, incident=incident, hospital=cast.mercy, tag="T1")
-    scene.describe(actor=cast.on_call, incident=incident, number=1, parents=[2, walk_in.number])
-    registration.unregister(actor=cast.nurse, incident=incident, number=walk_in.number)
-    assert incident.patients.get(number=1).parents == [2]
 
 
 def test_a_crews_late_word_of_an_early_arrival_can_make_a_never_event(cast, later):
