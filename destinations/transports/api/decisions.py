@@ -37,7 +37,8 @@ class DecisionSerializer(Serializer):
     warnings = serializers.ListField(child=serializers.CharField())
     closest = serializers.CharField(allow_null=True, help_text="In an emergency, when it is not the destination.")
     options = OptionSerializer(many=True)
-    travel = serializers.ChoiceField(Travel.choices)
+    travel = serializers.ChoiceField([(each.value, each.label) for each in Travel if each.kind == each])
+    travel_source = serializers.ChoiceField(Travel.choices, help_text="As `travel`, and more exactly.")
     needs_order = serializers.BooleanField(help_text="Centralized routing: ask on-call staff for the destination.")
     outdated = serializers.CharField(allow_blank=True, help_text="Why it no longer holds, if it does not.")
     made_at = serializers.DateTimeField()
@@ -52,7 +53,8 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
     fields = vars(result) | {
         "id": decision.pk,
         "options": options(decision),
-        "travel": decision.travel,
+        "travel": decision.travel_source.kind,
+        "travel_source": decision.travel,
         "needs_order": now.needs_order,
         "outdated": now.outdated,
         "made_at": decision.made_at,

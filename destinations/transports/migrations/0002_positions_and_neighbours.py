@@ -10,6 +10,21 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AlterField(
+            model_name="decision",
+            name="travel",
+            field=models.CharField(
+                choices=[
+                    ("road", "by road"),
+                    ("mixed", "by road, some estimated"),
+                    ("highways", "highway estimate"),
+                    ("estimate", "estimate"),
+                    ("flight", "straight-line flight"),
+                ],
+                default="estimate",
+                max_length=10,
+            ),
+        ),
         migrations.CreateModel(
             name="Position",
             fields=[

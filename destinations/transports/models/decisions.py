@@ -40,6 +40,10 @@ class Decision(AppendOnly):
     def __str__(self) -> str:
         return f"Decision {self.pk}"
 
+    @property
+    def travel_source(self) -> Travel:
+        return Travel(self.travel)
+
     @cached_property
     def scenario(self) -> Scenario:
         return Scenario.model_validate(self.inputs)

@@ -147,7 +147,8 @@ def test_the_estimate_makes_each_hospital_closest_to_its_own_door(kern):
         assert [each for each in minutes if minutes[each] == 0] == [slug]
 
 
-def test_the_estimate_uses_town_then_highway_speed_and_flies_straight(kern):
+def test_with_no_roads_the_estimate_uses_town_then_highway_speed_and_flies_straight(kern):
+    kern = kern.model_copy(update={"roads": ()})
     mercy = kern.by_slug["mercy"]
     degree_north = Point(latitude=mercy.latitude + 1, longitude=mercy.longitude)  # 111.2 km
     assert estimate_minutes(kern, degree_north, air=False)["mercy"] == pytest.approx(13.3 + 85.0, abs=0.1)

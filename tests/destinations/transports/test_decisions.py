@@ -96,7 +96,7 @@ def test_bad_input_names_its_field_and_stores_nothing(cast, change, field):
 def test_the_page_and_the_api_agree(cast, scored):
     page = browser(cast.crew).post("/destination/", FORM | {"categories": "stroke"}, follow=True)
     assert page.context["best"].hospital == ask(cast, categories=["stroke"]).json()["destination"] == "mercy"
-    assert "(estimate)" in page.text
+    assert "estimate)" in page.text
 
 
 def test_the_page_asks_for_a_place_when_there_is_no_fix(cast):
