@@ -44,7 +44,7 @@ class DeclareForm(SceneForm, CountsForm):
     join = forms.ModelChoiceField(Incident.objects.all(), required=False, widget=forms.HiddenInput)
     distinct_from = forms.RegexField(r"^[0-9]{1,18}( [0-9]{1,18})*$", required=False, widget=forms.HiddenInput)
 
-    unknown_place = "Not known yet"
+    unknown_place = "As on the map, or not known yet"
 
     def __init__(self, *, county: County, **kwargs: Any) -> None:
         super().__init__(county=county, **kwargs)
@@ -60,7 +60,7 @@ class UpdateForm(SceneForm):
     hazmat = forms.BooleanField(label="Hazardous materials", required=False)
     field_order = ["title"]
 
-    unknown_place = "As it is"
+    unknown_place = "As on the map"
 
 
 class AnswerForm(CountsForm):

@@ -12,7 +12,7 @@ from destinations.medalerts.services.common import lock
 from destinations.transports.models import Transport
 from destinations.transports.positions import fresh_position
 from destinations.transports.roads import Travel, travel_minutes
-from destinations.transports.selectors import require_trip
+from destinations.transports.selectors import on_the_way, require_trip
 from destinations.transports.services import trips
 from destinations.transports.services.common import lock_routing, take
 from edstatus.accounts.models import User
@@ -36,7 +36,7 @@ class Suggestion:
 def suggestion(transport: Transport) -> Suggestion | None:
     """None unless it is a Med-Alert's vehicle, on its way to a closed hospital while another is open."""
     stranded = transport.state == Transport.State.EN_ROUTE and transport.hospital and transport.hospital.closed
-    incident = _incident_of(transport) if stranded and not transport.decision_id else None
+    incident = _incident_of(transport) if stranded and not decided_aboard(transport) else None
     if incident is None:
         return None
     position = fresh_position(transport.unit)
@@ -62,9 +62,9 @@ def confirm(*, actor: User, transport: Transport, hospital: Hospital) -> Transpo
     with transaction.atomic():
         lock_routing()
         transport = take(actor, transport, Transport.State.EN_ROUTE, roles=DECIDERS)
-        incident = None if transport.decision_id else _incident_of(transport)
+        incident = None if decided_aboard(transport) else _incident_of(transport)
         if incident is None:
-            raise Conflict("This is not a Med-Alert's vehicle. Get a new destination for it, and confirm that.")
+            raise Conflict("A patient aboard has a decision. Get a new destination for them, and confirm that.")
         if not is_open(hospital):
             raise Conflict(f"{hospital.name} is CLOSED. Look at the recommendation again.")
         if transport.hospital == hospital:
@@ -77,6 +77,11 @@ def confirm(*, actor: User, transport: Transport, hospital: Hospital) -> Transpo
         if incident.active:
             polls.ask_too(actor, lock(incident), [hospital])
     return transport
+
+
+def decided_aboard(transport: Transport) -> Transport | None:
+    """A trip in the same vehicle that the crew asked a destination for. The county's rules then say where all go."""
+    return None if transport.drill else on_the_way(transport.unit).filter(decision__isnull=False).first()
 
 
 def _incident_of(transport: Transport) -> Incident | None:

@@ -9,6 +9,7 @@ from edstatus.hospitals.models import Hospital
 register = template.Library()
 register.simple_tag(feeds.banner, name="med_alert_banner")
 register.simple_tag(rerouting.suggestion, name="med_alert_reroute")
+register.simple_tag(rerouting.decided_aboard)
 
 
 @register.simple_tag

@@ -134,6 +134,7 @@ class Overview(OneIncident, FormPage):
             "unregistered": set(overdue),
             "runs": (runs := selectors.runs(self.user, incident)),
             "alike": likeness.alike(incident) if runs and incident.state != Incident.State.CLOSED else [],
+            "mapped": incident.state != Incident.State.CLOSED and not incident.overload,
             "withdrawn": incident.void or incident.merged_into_id,
             "correctable": runs and incident.state != Incident.State.CLOSED and not incident.overload,
             "dispatches": self.user.role in DISPATCH,
@@ -141,6 +142,7 @@ class Overview(OneIncident, FormPage):
 
 
 class Update(Running, FormPage):
+    template = "medalerts/update.html"
     title = "Update the incident"
     lead = "The hospitals are paged."
 
@@ -150,6 +152,8 @@ class Update(Running, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         changes = {"title": values["title"], "hazmat": values["hazmat"], "location": self.asked.location()}
+        if changes["location"] == self.incident.point:  # the map starts with the scene on it
+            del changes["location"]
         incidents.update(actor=self.user, incident=self.incident, **changes)
         return ""
 
