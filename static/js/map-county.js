@@ -163,7 +163,7 @@ export class CountyMap {
   go(view, options = {}) {
     const { bounds, metro } = this.ground;
     const extent = { county: bounds, metro: metro.boundary, area: this.options.area ?? bounds }[view];
-    this.leaflet.fitBounds(extent ?? this.aroundScene(), { padding: [32, 48], maxZoom: CLOSE_ZOOM, ...options });
+    this.leaflet.fitBounds(extent ?? this.aroundScene(), { padding: [24, 48], maxZoom: CLOSE_ZOOM, ...options });
   }
 
   aroundScene() {
@@ -173,8 +173,8 @@ export class CountyMap {
   }
 
   arrange() {
-    const unnamed = this.labels.arrange(this.root.querySelectorAll(".map-tools, .map-zoom, .leaflet-control-scale"));
-    this.crowding.textContent = unnamed ? `Zoom in to name ${unnamed} more.` : "";
+    const unnamed = this.labels.arrange(this.root.querySelectorAll(".map-tools, .map-zoom, .map-crowding, .leaflet-control-scale"));
+    this.crowding.textContent = unnamed ? `Zoom in for ${unnamed} more` : "";
   }
 
   show(mark) {

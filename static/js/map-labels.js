@@ -11,6 +11,8 @@ export class Labels {
 
   constructor(leaflet, choose) {
     Object.assign(this, { leaflet, choose });
+    leaflet.createPane("leaders").style.zIndex = 500; // over the roads, and under every label
+    this.leaders = L.polyline([], { className: "map-leaders", pane: "leaders", interactive: false }).addTo(leaflet);
     // The text under the map says all of this, in order.
     leaflet.getPane("markerPane").setAttribute("aria-hidden", "true");
   }
@@ -33,12 +35,11 @@ export class Labels {
     const badge = mark.badge && element("b", "map-badge", shape(mark.state), mark.badge);
     const name = element("span", "map-name", mark.label, ...(mark.note ? [" ", element("small", "", mark.note)] : []));
     const label = element("span", "map-label", ...[badge, name].filter(Boolean));
-    const leader = element("i", "map-leader");
     const pinned = !UNPINNED.includes(mark.kind);
-    Object.assign(item, { mark, badge, label, leader, pinned, sizes: null });
+    Object.assign(item, { mark, badge, label, pinned, sizes: null });
     item.root.className = `map-mark map-${mark.kind}-mark is-${mark.state}`;
     item.root.classList.toggle("is-chosen", mark.id === this.chosen);
-    item.root.replaceChildren(leader, ...(pinned ? [shape(mark.state)] : []), label);
+    item.root.replaceChildren(...(pinned ? [shape(mark.state)] : []), label);
     item.marker.setLatLng(mark.at).setZIndexOffset(-1000 * mark.rank);
   }
 
@@ -64,13 +65,15 @@ export class Labels {
     const view = this.leaflet.getContainer().getBoundingClientRect();
     if (!view.width) return 0;
     const [zoom, items] = [this.leaflet.getZoom(), [...this.drawn.values()]];
+    // Otherwise a label stays where it is, if it can.
+    const afresh = zoom !== this.zoom || this.incomplete;
     // Everything is measured before anything moves, so the browser lays the page out once.
     for (const item of items) {
       item.sizes ??= [item.label, item.badge].filter(Boolean).map((each) => [each.offsetWidth + 2, item.label.offsetHeight]);
       Object.assign(item, this.leaflet.latLngToContainerPoint(item.mark.at));
-      if (zoom !== this.zoom) item.spot = null;
+      if (afresh) item.spot = null;
     }
-    this.zoom = zoom;
+    [this.zoom, this.incomplete] = [zoom, !items.some((each) => each.badge)];
     const taken = [...controls].map((each) => {
       const { left, top, width, height } = each.getBoundingClientRect();
       return { left: left - view.left, top: top - view.top, width, height };
@@ -79,6 +82,8 @@ export class Labels {
     const shown = items.filter(inView);
     const spots = layOut(shown, view, taken);
     for (const item of items) place(item, spots.get(item));
+    const lines = [...spots.values()].map((each) => each.leader).filter(Boolean);
+    this.leaders.setLatLngs(lines.map((line) => line.map((point) => this.leaflet.containerPointToLatLng(point))));
     return shown.filter((each) => !each.mark.quiet && (!each.spot || each.spot.brief)).length;
   }
 }
@@ -86,9 +91,5 @@ export class Labels {
 function place(item, spot) {
   item.spot = spot;
   item.root.dataset.shows = spot ? (spot.brief ? "badge" : "name") : "nothing";
-  item.leader.hidden = !spot?.leads;
-  if (!spot) return;
-  item.label.style.translate = `${spot.dx}px ${spot.dy}px`;
-  item.leader.style.width = `${Math.hypot(...spot.reach)}px`;
-  item.leader.style.rotate = `${Math.atan2(spot.reach[1], spot.reach[0])}rad`;
+  if (spot) item.label.style.translate = `${spot.box.left - item.x}px ${spot.box.top - item.y}px`;
 }

@@ -18,7 +18,7 @@ export function hospital(each) {
   const load = unknown ? "Score unknown." : `Score ${score}, ${LOADS[state]}.`;
   const advisories = notes.map((text) => ` Advisory: ${text}`);
   const updated = () => (since ? [overdue ? " Overdue: updated " : " Updated ", time("ago", since), "."] : []);
-  const flags = [unknown && "unknown", overdue && !unknown && "overdue", notes.length && !closed && "advisory"];
+  const flags = [overdue && !unknown && "overdue", notes.length && !closed && "advisory"];
   return signed(each, {
     id: `hospital-${each.id}`,
     kind: "hospital",
@@ -27,7 +27,7 @@ export function hospital(each) {
     state,
     name: each.name,
     label: each.label,
-    badge: closed ? "CLOSED" : String(score ?? "?"),
+    badge: closed ? "CLOSED" : String(score ?? "unknown"),
     note: flags.filter(Boolean).join(", "),
     words: () => (closed ? [`CLOSED. Do not transport here. ${notes[0]}`] : [`Open. ${load}`, ...updated(), ...advisories]),
   });
