@@ -10,13 +10,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from destinations.calls import plans, selectors
+from destinations.calls import fleet, likeness, plans, selectors
 from destinations.calls.forms import IntakeForm
 from destinations.calls.models import Assignment, Call, Post
-from destinations.calls.services import dispatching, intake, responding
+from destinations.calls.services import dispatching, duplicates, intake, responding
 from destinations.calls.situation import Situation
 from destinations.transports.models import Unit
-from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DECIDERS, DISPATCH, Roles
 from edstatus.core.api import ApiView, Serializer, by_id, lists
 from edstatus.core.api_schema import JSON, Schema
@@ -29,11 +28,13 @@ def _shape(name: str, field: forms.Field) -> dict[str, Any]:
     shape: dict[str, Any] = {"type": ["string", "null"], "title": field.label}
     if isinstance(field, forms.BooleanField):
         return shape | {"type": ["boolean", "null"]}
-    if isinstance(field, forms.IntegerField):
-        return shape | {"type": ["integer", "null"], "minimum": field.min_value, "maximum": field.max_value}
+    if isinstance(field, forms.FloatField):
+        return shape | {"type": ["number", "null"], "minimum": field.min_value, "maximum": field.max_value}
+    if name in ("age", "patients"):
+        return shape | {"type": ["number", "string", "null"], "description": 'Or the caller\'s words, such as "2-3".'}
     if isinstance(field, forms.ChoiceField):
         return shape | {"enum": [*dict.fromkeys(str(key) for key, _ in field.widget.choices), None]}
-    return shape | ({"maxLength": intake.TEXTS[name]} if name in intake.TEXTS else {})
+    return shape | ({"description": f"Cut at {intake.TEXTS[name]}, with a warning."} if name in intake.TEXTS else {})
 
 
 def _misfit(field: forms.Field, value: object) -> str | None:
@@ -68,9 +69,28 @@ class AssignmentSerializer(Serializer):
     step = serializers.CharField()
     mode = serializers.CharField()
     transport = serializers.IntegerField(source="transport_id", allow_null=True)
+    closer = serializers.BooleanField(help_text="It was sent as the closer unit.")
+    called_away = serializers.BooleanField(help_text="It left with a patient who is not this call's.")
+
+
+class ResourceSerializer(Serializer):
+    unit = serializers.IntegerField(source="unit.pk")
+    name = serializers.CharField(source="unit.name")
+    kind = serializers.CharField(source="post.kind")
+    state = serializers.CharField()
+    minutes = serializers.FloatField(allow_null=True, help_text="To the scene, from where it was at `located_at`.")
+    travel = serializers.CharField(help_text="The source of the minutes.")
+    located_at = serializers.DateTimeField(source="fix.at", allow_null=True, default=None)
+    pageable = serializers.BooleanField()
 
 
 class CallSerializer(CallSummarySerializer):
+    position = serializers.DictField(child=serializers.FloatField(), allow_null=True)
+    located_by = serializers.CharField(help_text="address, map or coordinates. Empty when it is not exact.")
+    waiting_for = serializers.CharField(help_text="Such as Uncovered. Empty while it has its units.")
+    units = ResourceSerializer(many=True, help_text="The nearest first. For dispatch only, as are the next two.")
+    closer = serializers.IntegerField(allow_null=True, help_text="A free unit much nearer than those of the plan.")
+    similar = serializers.ListField(child=serializers.IntegerField(), help_text="Calls that this may repeat.")
     details = serializers.DictField()
     assignments = AssignmentSerializer(many=True)
     proposed = serializers.ListField(child=serializers.IntegerField(), help_text="Units to send.")
@@ -122,24 +142,15 @@ class CallOutcomeSerializer(Serializer):
     why = _why()
 
 
+class DuplicateSerializer(Serializer):
+    of = by_id(Call, help_text="The call that stays open.")
+
+
 class PostSerializer(Serializer):
     latitude = serializers.FloatField(min_value=-90, max_value=90)
     longitude = serializers.FloatField(min_value=-180, max_value=180)
     kind = serializers.ChoiceField(Post.Kind.choices, required=False)
     in_service = serializers.BooleanField(allow_null=True, required=False)
-
-
-def _described(user: User, call: Call, refusal: str = "") -> dict[str, Any]:
-    now = Situation(call := Call.objects.get(pk=call.pk))
-    hidden = () if selectors.sees_caller(user, call) else intake.PRIVATE
-    return CallSummarySerializer(call).data | {
-        "details": {name: getattr(call, name) for name in intake.DETAILS if name not in hidden} | call.answers,
-        "assignments": AssignmentSerializer(now.sent, many=True).data,
-        "proposed": [each.unit.pk for each in now.proposals.values() if each],
-        "prompts": [f"{text} ({clause})" for text, clause in now.response.prompts],
-        "marks": [each.key for each in selectors.marks_for(user, call, now.response)],
-        "warnings": [*filter(None, [refusal]), *now.warnings],
-    }
 
 
 class Dispatching(ApiView):
@@ -148,6 +159,26 @@ class Dispatching(ApiView):
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
         self.plan = plans.load(selectors.plan_in_force())
+
+    def described(self, call: Call, refusal: str = "") -> dict[str, Any]:
+        user, dispatching = self.user, self.user.role in DISPATCH
+        in_transaction = self.request.method == "POST" and "Idempotency-Key" in self.request.headers
+        now = Situation.on_screen(Call.objects.get(pk=call.pk), ask=dispatching and not in_transaction)
+        call, similar = now.call, likeness.similar_to(now.call) if dispatching else []
+        hidden = () if selectors.sees_caller(user, call) else intake.PRIVATE
+        shown = [name for name in (*intake.DETAILS, "patients_said", "age_said") if name not in hidden]
+        return CallSummarySerializer(call).data | {
+            **{name: getattr(call, name) for name in ("position", "located_by", "waiting_for")},
+            "details": {name: getattr(call, name) for name in shown} | call.answers,
+            "assignments": AssignmentSerializer(now.sent, many=True).data,
+            "proposed": [each.unit.pk for each in now.proposals.values() if each],
+            "units": ResourceSerializer(now.units if dispatching else [], many=True).data,
+            "closer": now.closer.near.unit.pk if dispatching and now.closer else None,
+            "similar": [each.call.pk for each in similar],
+            "prompts": [f"{text} ({clause})" for text, clause in now.response.prompts],
+            "marks": [each.key for each in selectors.marks_for(user, call, now.response)],
+            "warnings": [*filter(None, [refusal]), *now.warnings, *map(str, similar)],
+        }
 
     def details(self, call: Call | None) -> dict[str, Any]:
         """Those that were given, checked as the console checks them."""
@@ -172,8 +203,8 @@ class Calls(Dispatching):
 
     @extend_schema(responses={201: CallSerializer})
     def post(self, request: Request) -> Response:
-        """A determinant that cannot be read gives a warning, and does not stop the call."""
-        return Response(_described(self.user, *intake.take_call(actor=self.user, details=self.details(None))), 201)
+        """Nothing that a caller says stops the call. What cannot be kept as it was typed gives a warning."""
+        return Response(self.described(*intake.take_call(actor=self.user, details=self.details(None))), 201)
 
 
 class OneCall(Dispatching):
@@ -182,13 +213,13 @@ class OneCall(Dispatching):
 
     @extend_schema(responses=CallSerializer)
     def get(self, request: Request, pk: int) -> Response:
-        return Response(_described(self.user, selectors.call_for(self.user, pk)))
+        return Response(self.described(selectors.call_for(self.user, pk)))
 
     @extend_schema(responses=CallSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         call = selectors.call_for(self.user, pk)
         refusal = intake.update_call(actor=self.user, call=call, details=self.details(call))
-        return Response(_described(self.user, call, refusal))
+        return Response(self.described(call, refusal))
 
 
 class PostUnit(Dispatching):
@@ -203,26 +234,43 @@ class PostUnit(Dispatching):
         return Response(status=204)
 
 
+class Send(Dispatching):
+    roles = DISPATCH
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        # Here, since an Idempotency-Key puts the whole of `post` in a transaction.
+        call = Call.objects.filter(pk=kwargs["pk"]).first()
+        self.drives = fleet.drives_to(call.point if call else None)
+
+    @extend_schema(request=SendSerializer, responses=CallSerializer, description=dispatching.send.__doc__)
+    def post(self, request: Request, pk: int) -> Response:
+        call = selectors.call_for(self.user, pk)
+        dispatching.send(actor=self.user, call=call, drives=self.drives, **self.read(SendSerializer))
+        return Response(self.described(call))
+
+
 def _step(service: Callable[..., None], roles: Roles, body: type[Serializer]) -> Callable[..., HttpResponseBase]:
     class Step(Dispatching):
         @extend_schema(request=body, responses=CallSerializer, description=service.__doc__)
         def post(self, request: Request, pk: int) -> Response:
             call = selectors.call_for(self.user, pk)
             service(actor=self.user, call=call, **self.read(body))
-            return Response(_described(self.user, call))
+            return Response(self.described(call))
 
     Step.roles = roles
     return Step.as_view()
 
 
-STEPS = {
-    "send": _step(dispatching.send, DISPATCH, SendSerializer),
+STEPS: dict[str, Callable[..., HttpResponseBase]] = {
+    "send": Send.as_view(),
     "note": _step(intake.add_note, DECIDERS, CallNoteSerializer),
     "mark": _step(intake.mark, DECIDERS, MarkSerializer),
     "priority": _step(dispatching.reprioritize, DISPATCH, PrioritySerializer),
     "stamp": _step(responding.stamp, DISPATCH | CREWS, UnitStampSerializer),
     "direct": _step(dispatching.direct, DISPATCH | CREWS, DirectSerializer),
     "close": _step(dispatching.close, DISPATCH, CallOutcomeSerializer),
+    "duplicate": _step(duplicates.close_as_duplicate, DISPATCH, DuplicateSerializer),
 }
 
 

@@ -2,12 +2,19 @@
 
 from dataclasses import dataclass
 
+from django.conf import settings
+from django.db.models import Exists, F, OuterRef, Q
+
+from destinations.calls import whereabouts
 from destinations.calls.models import Assignment, Post
 from destinations.calls.plans import Response
-from destinations.rules.travel import minutes_between
+from destinations.calls.whereabouts import Drives, Fix
 from destinations.transports.models import Shift, Transport, Unit
+from destinations.transports.roads import Travel
+from edstatus.core.templatetags.portal import clock
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
+from notifications.models import Address, Preference
 
 
 @dataclass(frozen=True)
@@ -17,6 +24,9 @@ class Resource:
     state: str
     crewed: bool
     minutes: float | None
+    fix: Fix | None = None
+    travel: Travel = Travel.ESTIMATE
+    pageable: bool = True
 
     @property
     def unit(self) -> Unit:
@@ -27,36 +37,81 @@ class Resource:
         return "" if self.minutes is None else f"{max(1, round(self.minutes))} min"
 
     @property
+    def kind(self) -> str:
+        return f"{self.unit.level.upper()} {self.post.get_kind_display().lower()}"
+
+    @property
     def described(self) -> str:
-        away = f"about {self.away} away" if self.away else "distance not known"
-        return f"{self.unit.level.upper()} {self.post.get_kind_display().lower()}, {away}"
+        """For where there is no live clock to give its position's age."""
+        if not (self.away and self.fix):
+            return f"{self.kind}, distance not known"
+        old = f"from where it was at {clock(self.fix.at)}"
+        return f"{self.kind}, about {self.away} {'away' if self.fix.fresh else old}"
 
     @property
     def free(self) -> bool:
         return self.state == "Available"
+
+    @property
+    def out_of_reach(self) -> str:
+        """Why a page would not get to it."""
+        if not self.crewed:
+            return "No crew is signed on: use the radio."
+        return "" if self.pageable else "Its crew cannot be paged: use the radio."
 
 
 def post_of(unit: Unit) -> Post:
     return unit.post if hasattr(unit, "post") else Post(unit=unit)
 
 
-def fleet(scene: Point | None = None) -> list[Resource]:
-    """Every ground unit, whatever its provider. The nearest come first, and those with no position last."""
-    county, crewed = current_county(), set(Shift.objects.values_list("unit", flat=True))
+def fleet(scene: Point | None = None, *, ask: bool = False, drives: Drives | None = None) -> list[Resource]:
+    """Every ground unit, whatever its provider. The nearest come first, and those with no position last.
+
+    Only with `ask` may it wait for the road server. Inside a transaction, give the `drives` measured before it.
+    """
+    county, posts, crews = current_county(), _posts(), _crews()
     assigned = {each.unit_id: each for each in Assignment.objects.exclude(step=Assignment.Step.CLEAR)}
-    on_trips = set(Transport.objects.filter(state__in=Transport.ACTIVE).values_list("unit", flat=True))
+    on_trips = set(Transport.objects.filter(state__in=Transport.ACTIVE, drill=False).values_list("unit", flat=True))
+    fixes = whereabouts.latest_fixes(county, posts)
+    origins = {fixes[post.unit_id].point for post in posts if post.unit_id in fixes}
+    if ask:
+        drives = whereabouts.measure(county, origins, scene)
+    drives = whereabouts.without_waiting(county, origins, scene, drives)
     found = []
-    for unit in Unit.objects.filter(active=True, air=False).select_related("post").order_by("name"):
-        post, assignment = post_of(unit), assigned.get(unit.pk)
-        in_service = unit.pk in crewed if post.in_service is None else post.in_service
-        idle = "On a transport" if unit.pk in on_trips else "Available" if in_service else "Out of service"
-        minutes = minutes_between(county, post.point, scene, air=False) if scene and post.point else None
+    for post in posts:
+        assignment, fix, crewed = assigned.get(post.unit_id), fixes.get(post.unit_id), post.unit_id in crews
+        in_service = crewed if post.in_service is None else post.in_service
+        idle = "On a transport" if post.unit_id in on_trips else "Available" if in_service else "Out of service"
+        state = assignment.get_step_display() if assignment else idle
+        minutes = drives.minutes.get(fix.point) if fix else None
         found.append(
-            Resource(
-                post, assignment, assignment.get_step_display() if assignment else idle, unit.pk in crewed, minutes
-            )
+            Resource(post, assignment, state, crewed, minutes, fix, drives.travel, crews.get(post.unit_id, False))
         )
     return sorted(found, key=lambda each: (each.minutes is None, each.minutes))
+
+
+def drives_to(scene: Point | None) -> Drives:
+    """For a service that is about to take its locks."""
+    units = [each for each in fleet(scene, ask=True) if each.fix] if scene else []
+    minutes = {each.fix.point: each.minutes for each in units if each.fix and each.minutes is not None}
+    return Drives(scene, minutes, units[0].travel if units else Travel.ESTIMATE)
+
+
+def _posts() -> list[Post]:
+    units = Unit.objects.filter(active=True, air=False).select_related("post").order_by("name")
+    return [post_of(each) for each in units]
+
+
+def _crews() -> dict[int, bool]:
+    """For each unit with a crew, whether a page can leave the portal for one of them."""
+    working = Address.objects.filter(Q(gateway=None) | Q(gateway__active=True), active=True, user=OuterRef("user"))
+    shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
+    found: dict[int, bool] = {}
+    rows = shifts.annotate(addressed=Exists(working))
+    for unit, addressed, email, wish in rows.values_list("unit", "addressed", "user__email", "user__preference__email"):
+        by_email = bool(email and settings.PAGE_BY_EMAIL) and wish != Preference.Email.NEVER
+        found[unit] = found.get(unit, False) or addressed or by_email
+    return found
 
 
 def suits(kind: str, level: str, response: Response) -> bool:
@@ -72,9 +127,12 @@ def suits(kind: str, level: str, response: Response) -> bool:
 def proposals(response: Response, sent: list[Assignment], units: list[Resource]) -> dict[str, Resource | None]:
     """For each role still to fill, the unit to send, or None if there is none."""
     # Once someone is there, a unit that was cancelled is not replaced, and no first responder is added.
-    attended = any(each.arrived for each in sent)
-    filled = {each.role for each in sent if (each.active or attended) and suits(each.kind, each.unit.level, response)}
+    attended = any(each.attended for each in sent)
+    staying = [each for each in sent if each.active or (attended and not each.called_away)]
+    filled = {each.role for each in staying if suits(each.kind, each.unit.level, response)}
     filled |= {"first_responder"} if attended else set()
+    # One that was called away always is, unless another of its kind is still on the call.
+    filled -= {each.role for each in sent if each.gap} - {each.role for each in sent if each.active}
     free = [each for each in units if each.free and suits(each.post.kind, each.unit.level, response)]
     if response.equipment == "bls":  # keeps ALS for those who need it
         free.sort(key=lambda each: each.unit.level != Unit.Level.BLS)

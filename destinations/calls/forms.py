@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 
+from destinations.calls.addresses.columns import NOT_USED, PARTS
 from destinations.calls.fleet import Resource
 from destinations.calls.models import Answer, Assignment, Call, Mode, Post
 from destinations.calls.plans import Plan
@@ -12,7 +13,7 @@ from destinations.transports.forms.question import QuestionForm, SceneForm
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DISPATCH
 from edstatus.accounts.selectors import with_role
-from edstatus.core.forms import Form, WholeNumber, one_choice, text_field
+from edstatus.core.forms import Form, one_choice, text_field
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 
@@ -27,15 +28,18 @@ class IntakeForm(Form):
     address = text_field("Location")
     callback = text_field("Call-back number")
     complaint = text_field("Complaint, in the caller's words")
-    patients = WholeNumber(label="Patients", required=False, min_value=0, max_value=999)
+    patients = text_field("Patients")
     conscious = select("Conscious", Answer.choices, initial=Answer.UNKNOWN)
     breathing = select("Breathing", Answer.choices, initial=Answer.UNKNOWN)
     hazmat = select("Hazmat", Answer.choices, initial=Answer.UNKNOWN)
     hazards = text_field("Hazards and safety notes")
     determinant = text_field("Determinant")
-    age = WholeNumber(label="Age", required=False, min_value=0, max_value=999)
+    age = text_field("Age")
     age_unit = select("Age in", ((each, each) for each in ("years", "months", "days")), initial="years")
     caller = text_field("Caller's name")
+    # Empty until the map is tapped or an address is chosen, so that an old position is never sent as a new one.
+    latitude = forms.FloatField(required=False, min_value=-90, max_value=90, widget=forms.HiddenInput)
+    longitude = forms.FloatField(required=False, min_value=-180, max_value=180, widget=forms.HiddenInput)
 
     def __init__(self, plan: Plan, call: Call | None, **bound: Any) -> None:
         super().__init__(**bound)
@@ -46,9 +50,11 @@ class IntakeForm(Form):
         if plan.problems:
             self.fields["problem"] = select("Problem", [("", "Not known"), *plan.problems.items()])
         if call:
-            self.initial = {name: getattr(call, name) for name in self.fields} | call.answers
+            said = {"patients": call.patients_in_words, "age": call.age_in_words.removesuffix(" years")}
+            self.initial = {name: getattr(call, name, None) for name in self.fields} | said | call.answers
         else:
             self.fields["address"].widget.attrs["autofocus"] = True
+        self.fields["age"].widget.attrs["placeholder"] = "60s, 6 wks"
         for each in plan.questions:
             choice = select(each.label, each.options.items(), initial=next(iter(each.options), None))
             self.fields[each.key] = choice if each.options else forms.BooleanField(label=each.label, required=False)
@@ -78,7 +84,11 @@ class SendForm(Form):
 
     def __init__(self, resources: list[Resource], **bound: Any) -> None:
         super().__init__(**bound)
-        free = [(each.unit.pk, f"{each.unit}: {each.described}") for each in resources if each.free]
+        free = [
+            (each.unit.pk, f"{each.unit}: {each.described}. {each.out_of_reach}") for each in resources if each.free
+        ]
+        if travel := next((each.travel for each in resources if each.away), None):
+            self.fields["units"].help_text = f"Minutes: {travel.label}."
         self.fields["units"].widget.choices = free
         if not free:
             self.fields["units"].help_text = "None is free. On the console, open a unit to put it in service."
@@ -134,6 +144,25 @@ class CertifyForm(Form):
     dispatchers = forms.ModelMultipleChoiceField(
         with_role(DISPATCH), label="Certified EMDs", required=False, widget=forms.CheckboxSelectMultiple
     )
+
+
+class AddressFileForm(Form):
+    """Once a file's headers are known, it offers them for each part."""
+
+    file = forms.FileField(
+        label="File",
+        help_text="CSV, Excel or GeoJSON, in latitude and longitude. A large file takes a minute or so.",
+        error_messages={"required": "Choose the file."},
+    )
+
+    def __init__(self, headers: list[str], **bound: Any) -> None:
+        super().__init__(**bound)
+        choices = [("", "Go by the headers"), (NOT_USED, "None"), *((each, each) for each in headers)]
+        if headers:
+            self.fields |= {name: select(part.label, choices) for name, part in PARTS.items()}
+
+    def columns(self) -> list[forms.BoundField]:
+        return [self[name] for name in PARTS if name in self.fields]
 
 
 class TransportForm(QuestionForm):

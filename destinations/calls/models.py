@@ -3,6 +3,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from destinations.calls import plans
+from destinations.calls.addresses.columns import PARTS
 from destinations.transports.models import Transport, Unit
 from edstatus.accounts.models import User
 from edstatus.core.append_only import AppendOnly
@@ -42,12 +43,22 @@ class Call(Located):
         INFORMATION = "information", "Information or advice only"
         DUPLICATE = "duplicate", "Another call covers it"
 
+    class Source(models.TextChoices):
+        ADDRESS = "address", "the county's address list"
+        MAP = "map", "the map"
+        COORDINATES = "coordinates", "the coordinates typed"
+
     plan_name = models.CharField(max_length=20, help_text="It keeps the plan that it began under.")
     received_at = models.DateTimeField(default=timezone.now, db_index=True)
     address = models.CharField(max_length=200, blank=True)
+    located_by = models.CharField(
+        max_length=12, choices=Source, blank=True, help_text="Empty when its position is only that of its place."
+    )
     callback = models.CharField(max_length=40, blank=True)
     caller = models.CharField(max_length=100, blank=True)
     patients = models.PositiveSmallIntegerField(null=True)
+    patients_said = models.CharField(max_length=60, blank=True, help_text="The caller's words, if not a plain number.")
+    age_said = models.CharField(max_length=60, blank=True, help_text="The caller's words, if not a plain number.")
     age = models.PositiveSmallIntegerField(null=True)
     age_unit = models.CharField(max_length=6, default="years")
     complaint = models.CharField(max_length=300, blank=True)
@@ -74,7 +85,17 @@ class Call(Located):
 
     @property
     def location(self) -> str:
-        return ", ".join(filter(None, [self.address, self.place and f"near {self.place}"]))
+        tapped = self.point if self.located_by == self.Source.MAP else None
+        spot = f"map point {tapped.latitude:.4f}, {tapped.longitude:.4f}" if tapped else ""
+        return ", ".join(filter(None, [self.address, self.place and f"near {self.place}", spot]))
+
+    @property
+    def patients_in_words(self) -> str:
+        return self.patients_said or ("" if self.patients is None else str(self.patients))
+
+    @property
+    def age_in_words(self) -> str:
+        return self.age_said or ("" if self.age is None else f"{self.age} {self.age_unit}")
 
     @property
     def nature(self) -> str:
@@ -82,11 +103,14 @@ class Call(Located):
 
     @property
     def waiting_for(self) -> str:
-        """Why it is open with no unit on it."""
+        """Why it is open with no unit on it, or with none in place of one that was called away."""
         sent = self.assignments.all()
-        if self.outcome or any(each.active for each in sent):
+        covered = {each.role for each in sent if each.active}
+        if not self.outcome and any(each.gap and each.role not in covered for each in sent):
+            return "Uncovered"
+        if self.outcome or covered:
             return ""
-        if any(each.arrived for each in sent) or (sent and not self.planned["roles"]):
+        if any(each.attended for each in sent) or (sent and not self.planned["roles"]):
             return "All clear: close it"
         if self.planned["hold"] or not self.planned["incident"]:
             return "On hold" if self.planned["hold"] else "No incident yet"
@@ -139,6 +163,10 @@ class Assignment(models.Model):
     planned_mode = models.CharField(max_length=10, blank=True)
     mode = models.CharField(max_length=10, choices=Mode, blank=True)
     transport = models.ForeignKey(Transport, models.PROTECT, null=True, related_name="+")
+    trips = models.JSONField(default=list, help_text="The id of each transport of one of this call's patients.")
+    closer = models.BooleanField(default=False, help_text="It was sent as the closer unit.")
+    called_away = models.BooleanField(default=False, help_text="It left with a patient who is not this call's.")
+    gap = models.BooleanField(default=False, help_text="It was called away, and none has been sent in its place.")
 
     class Meta:
         ordering = ["pk"]
@@ -154,6 +182,11 @@ class Assignment(models.Model):
     @property
     def arrived(self) -> bool:
         return not {"on_scene", "at_patient", "transporting"}.isdisjoint(self.reached)
+
+    @property
+    def attended(self) -> bool:
+        """It reached the scene, and did not leave it for someone else."""
+        return self.arrived and not self.called_away
 
     @property
     def responding(self) -> bool:
@@ -194,3 +227,66 @@ class Certificate(models.Model):
 
     def __str__(self) -> str:
         return str(self.user)
+
+
+class AddressFile(models.Model):
+    """One import of the county's address points. At most one is in use, and one on its way."""
+
+    class State(models.TextChoices):
+        READING = "reading"
+        REFUSED = "refused"
+        PREVIEW = "preview"
+        IN_USE = "in_use", "In use"
+        DROPPED = "dropped"
+
+    name = models.CharField(max_length=100)
+    state = models.CharField(max_length=10, choices=State, default=State.READING)
+    by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    at = models.DateTimeField(default=timezone.now)
+    rows = models.PositiveIntegerField(default=0)
+    count = models.PositiveIntegerField(default=0, help_text="Of addresses. With those left out, it makes the rows.")
+    headers = models.JSONField(default=list)
+    columns = models.JSONField(default=list, help_text="For each sheet, the header that each part was read from.")
+    left_out = models.JSONField(default=list, help_text="Each reason, its number of rows, and the first of them.")
+    refusal = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["state"], condition=~Q(state="dropped"), name="one_address_file_at_a_time")
+        ]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def read_as(self) -> list[tuple[str, str]]:
+        """Each part's label, with its header."""
+        pairs = ((PARTS[part].label, sheet[part]) for part in PARTS for sheet in self.columns if part in sheet)
+        return list(dict.fromkeys(pairs))
+
+    @property
+    def sample(self) -> list["AddressPoint"]:
+        return list(self.points.order_by("pk")[:5])
+
+
+class AddressPoint(models.Model):
+    file = models.ForeignKey(AddressFile, models.PROTECT, related_name="points", db_index=False)
+    street = models.CharField(max_length=120, help_text="With its number, as the file has it.")
+    town = models.CharField(max_length=60, blank=True)
+    latitude = models.FloatField()
+    longitude = models.FloatField()
+
+    number = models.CharField(max_length=9, blank=True)
+    words = models.CharField(max_length=255, help_text="The street and town in one spelling, each between spaces.")
+    spot = models.CharField(max_length=16, help_text="To a kilometre: it tells a repeat from a namesake elsewhere.")
+
+    class Meta:
+        # Searches go by this index too.
+        constraints = [models.UniqueConstraint(fields=["file", "number", "words", "spot"], name="each_address_once")]
+
+    def __str__(self) -> str:
+        return ", ".join(filter(None, [self.street, self.town]))
+
+    @property
+    def point(self) -> Point:
+        return Point(latitude=self.latitude, longitude=self.longitude)

@@ -2,7 +2,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from destinations.calls.models import Assignment, Call, Certificate
+from destinations.calls.models import AddressFile, Assignment, Call, Certificate
 from destinations.calls.plans import Response, holds
 from destinations.calls.plans.schema import Mark
 from edstatus.accounts.models import User
@@ -67,3 +67,8 @@ def marks_for(user: User, call: Call, response: Response) -> list[Mark]:
     }
     unused = (each for each in call.plan.marks if each.key not in call.marks and not call.outcome)
     return [each for each in unused if may[each.by] and holds(each.when, response.facts)]
+
+
+def address_files() -> QuerySet[AddressFile]:
+    """The one in use, and the one being imported."""
+    return AddressFile.objects.exclude(state=AddressFile.State.DROPPED).select_related("by").order_by("-pk")

@@ -1,12 +1,17 @@
 """A call as facts, and what its plan makes of them now."""
 
+from collections.abc import Iterable
+from copy import copy
 from functools import cached_property
 
 from destinations.calls import fleet
+from destinations.calls.closer import Closer, closer_unit
 from destinations.calls.models import Answer, Assignment, Call
 from destinations.calls.plans import Determinant, Response, holds, read_determinant, respond
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
+
+HEADING = 40
 
 
 class Situation:
@@ -14,6 +19,16 @@ class Situation:
         self.call, self.plan, self.county = call, call.plan, current_county()
         self.sent = list(call.assignments.select_related("unit"))
         self.units = fleet.fleet(call.point) if units is None else units
+
+    @classmethod
+    def on_screen(cls, call: Call, *, ask: bool = True) -> "Situation":
+        """By the best minutes to be had. They may show a response to be slow before any change has recorded it."""
+        now = cls(call, fleet.fleet(call.point, ask=ask and not call.outcome))
+        if "slow" in call.marks or not now.is_slow:
+            return now
+        call = copy(call)
+        call.marks = [*call.marks, "slow"]
+        return cls(call, now.units)
 
     @cached_property
     def determinant(self) -> Determinant | None:
@@ -36,11 +51,29 @@ class Situation:
         waiting = self.response.hold or not self.response.incident or self.call.outcome
         return {} if waiting else fleet.proposals(self.response, self.sent, self.units)
 
+    @cached_property
+    def coming(self) -> list[fleet.Resource]:
+        """Those on their way."""
+        responding = {each.unit_id for each in self.sent if each.responding}
+        return [each for each in self.units if each.unit.pk in responding]
+
+    @cached_property
+    def closer(self) -> Closer | None:
+        """A free unit that the plan has not chosen, but that would be there much sooner."""
+        wanted = self.proposals or self.coming
+        if (
+            not wanted
+            or any(each.attended for each in self.sent)
+            or not holds(self.plan.closer_when, self.response.facts)
+        ):
+            return None
+        return closer_unit([*self.coming, *filter(None, self.proposals.values())], self.units)
+
     @property
     def is_slow(self) -> bool:
         """Its one resource is too far off, or there is none."""
         limit, sent = self.plan.slow_minutes, [each for each in self.sent if each.active]
-        if limit is None or len(self.response.roles) != 1 or any(each.arrived for each in self.sent):
+        if limit is None or len(self.response.roles) != 1 or any(each.attended for each in self.sent):
             return False
         if self.proposals:
             return any(each is None or (each.minutes or 0) > limit for each in self.proposals.values())
@@ -81,15 +114,18 @@ class Situation:
             if each.action == action and holds(each.when, self.response.facts | set(more)):
                 raise Conflict(f"{each.text} ({each.clause})")
 
-    def page(self, mode: str, news: str = "") -> str:
+    def page(self, mode: str, news: str = "", notes: Iterable[str] = ()) -> str:
         """No page has the caller's name or number."""
         call = self.call
         labels = [call.determinant, self.response.type_code, call.priority and f"P{call.priority}"]
         count = f"{call.patients} patients." if (call.patients or 0) > 1 else ""
-        detail = [news, *self.warnings, *self.response.told, *labels, count, call.complaint * bool(call.problem)]
+        count = f"Patients: {call.patients_said}." if call.patients_said else count
+        # The heading has room for only the start of a complaint, and "with a gun" may come at its end.
+        complaint = call.complaint if call.problem or len(call.complaint) > HEADING else ""
+        detail = [news, *self.warnings, *self.response.told, *labels, count, complaint, *notes]
         return self.plan.page.format(
             mode=mode.upper(),
-            type=call.nature[:40],
+            type=call.nature[:HEADING],
             location=call.location or "not known yet",
             detail=" ".join(dict.fromkeys(filter(None, detail))),
             **{name: Answer(getattr(call, name)).label for name in ("conscious", "breathing", "hazmat")},
@@ -109,8 +145,8 @@ class Situation:
             "county_priority": self._county_priority(),
             "responding": any(each.responding for each in sent),
             "arrived": any(each.arrived for each in sent),
-            "als_arrived": any(each.arrived and each.is_als for each in sent),
-            "at_patient": any("at_patient" in each.reached for each in sent),
+            "als_arrived": any(each.attended and each.is_als for each in sent),
+            "at_patient": any("at_patient" in each.reached and each.attended for each in sent),
         }
         return {
             *filter(true.get, true),

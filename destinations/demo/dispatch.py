@@ -1,10 +1,14 @@
-"""The demo's response plan, and units for it to send."""
+"""The demo's response plan, units for it to send, and addresses to send them to."""
 
+import csv
 import re
+from io import BytesIO, StringIO
+from itertools import product
 
 from django.utils import timezone
 
 from destinations.calls.models import Certificate, Post
+from destinations.calls.services import addresses
 from destinations.transports.models import Unit
 from edstatus.accounts.models import User
 from edstatus.county import services
@@ -20,6 +24,7 @@ UNITS = [
     ("Bariatric 8", "als", "bariatric", "heart"),
     ("Van 9", "bls", "mental_health", "kern-medical"),
 ]
+STREETS = ("Main St", "Maple Ave", "Center St", "N Orchard Rd", "Oak Ln")
 
 
 def with_plan(county_file: str, plan: str) -> str:
@@ -40,3 +45,17 @@ def post_units() -> None:
         where = {"place": f"at {hospital.name}", "position": hospital.model_dump(include={"latitude", "longitude"})}
         Post.objects.create(unit=unit, kind=kind, in_service=True, placed_at=timezone.now(), **where)
     Certificate.objects.create(user=User.objects.get(username="dispatch"))
+    _list_addresses()
+
+
+def _list_addresses() -> None:
+    """Made up: every town has the same few streets, so the console has to tell them apart."""
+    towns = {each.name.partition(",")[0]: each for each in reversed(current_county().places)}
+    writer = csv.writer(text := StringIO())
+    writer.writerow(["Address", "Town", "Latitude", "Longitude"])
+    for (town, middle), (row, street), block in product(towns.items(), enumerate(STREETS), range(1, 6)):
+        position = round(middle.latitude + row * 0.002, 5), round(middle.longitude + block * 0.002, 5)
+        writer.writerow([f"{block}00 {street}", town, *position])
+    file = addresses.read(actor=None, file=BytesIO(text.getvalue().encode()), name="made-up-addresses.csv")
+    if file.count:  # a county file need name no places
+        addresses.use(actor=None, file=file)

@@ -1,8 +1,15 @@
 // The dispatcher's keys, and the prompt that a caller's words raise as they are typed.
+import "./address.js";
+import { saveFirst } from "./save-first.js";
 
 document.addEventListener("keydown", (event) => {
   if (!event.altKey || event.ctrlKey || event.metaKey || event.repeat) return;
   const target = [...document.querySelectorAll("[data-key]")].find(({ dataset }) => [`Key${dataset.key}`, `Digit${dataset.key}`].includes(event.code));
+  // A call that is not saved has no units to send yet. Saving it brings them up.
+  if (!target && event.code === "KeyS" && document.getElementById("intake")) {
+    event.preventDefault();
+    saveFirst();
+  }
   if (!target) return;
   event.preventDefault();
   if (target.matches("a, button")) target.click();
@@ -19,12 +26,6 @@ document.addEventListener("keydown", (event) => {
 // A field that is drawn again gets its cursor at the start, where the next words would go in backwards.
 document.addEventListener("focusin", ({ target }) => {
   if (target.matches("#intake input[type=text]") && target.selectionEnd === 0) target.selectionStart = target.value.length;
-});
-
-// A new call has no draft: one that came back later would pass for the next caller's.
-document.addEventListener("click", (event) => {
-  const leaving = event.target.closest("a[href]:not([href^='#'], [href^='tel:'])") && document.querySelector("#intake[data-edited]:not([data-draft])");
-  if (leaving && !confirm("This call is not saved. Leave, and lose what you typed?")) event.preventDefault();
 });
 
 document.addEventListener("input", ({ target }) => {

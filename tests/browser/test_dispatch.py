@@ -1,12 +1,22 @@
+import pytest
 from playwright.sync_api import expect
 
+from tests.support.portal import Portal
 from tests.support.steps import press, settled
 from tests.support.waiting import eventually
 
 
+@pytest.fixture
+def portal(tmp_path):
+    """One for each test. They send the same units and switch the plan, so in one portal a failure would spread."""
+    with Portal(tmp_path) as running:
+        yield running.start("demo", "--still")
+        assert "Traceback" not in running.log, running.log
+
+
 def take(dispatcher, address, complaint, **choices):
     dispatcher.get_by_label("Location").fill(address)
-    dispatcher.get_by_label("Complaint").fill(complaint)
+    dispatcher.get_by_label("Complaint, in").fill(complaint)
     for label, choice in {"Near": "Mercy Hospital", **choices}.items():
         dispatcher.get_by_label(label, exact=True).select_option(choice)
 
@@ -34,6 +44,7 @@ def test_a_call_from_intake_to_transfer_of_care_then_a_case_under_each_plan(port
     dispatcher.get_by_label("Patients", exact=True).fill("1")
     keys.press("Alt+s")
     expect(response).to_contain_text("Medic 1: dispatched")
+    expect(response).to_contain_text("Patients: 1.")
     expect(dispatcher.get_by_label("Patients", exact=True)).to_have_value("1")
     crew.locator("#alarms a").click()
     expect(crew.get_by_role("heading", level=1)).to_contain_text("respond emergency")
@@ -96,10 +107,6 @@ def test_a_dispatcher_keeps_their_place_and_one_press_acknowledges_a_call(portal
     switch(dispatcher, "Monterey")
     take(dispatcher, "4 Main St", "Fell")
     expect(dispatcher.get_by_text("Not saved yet")).to_be_visible()
-    with dispatcher.expect_event("dialog") as asked:
-        dispatcher.once("dialog", lambda dialog: dialog.dismiss())
-        keys.press("Alt+n")
-    assert "not saved" in asked.value.message
 
     # The caller goes on talking while the save is on its way.
     held = []
@@ -151,3 +158,81 @@ def test_a_note_begun_while_the_call_is_being_saved_is_kept(portal, visit):
     press(dispatcher, "Safety warning")
     expect(dispatcher.locator("#call")).to_contain_text("Dog loose")
     expect(dispatcher.get_by_label("Note for responders")).to_have_value("")
+
+
+def test_every_action_on_the_console_saves_what_was_typed_first(portal, visit):
+    dispatcher = visit("dispatch")
+    response, keys, field = dispatcher.locator("#call"), dispatcher.keyboard, dispatcher.get_by_label
+    press(dispatcher, "Calls")
+    take(dispatcher, "5 Main St", "Fell")
+    keys.press("Alt+s")
+    expect(response).to_contain_text("Send Engine 5 and Medic 1")
+
+    # With no answer from the portal, nobody is sent without the warning.
+    field("Hazards").fill("Man with a gun")
+    field("Age", exact=True).fill("60s")
+    field("Note for responders").fill("Gate code 12")
+    dispatcher.route("**/calls/*/", lambda route: route.abort() if route.request.method == "POST" else route.fallback())
+    keys.press("Alt+s")
+    expect(dispatcher.get_by_text("was not done, since what you typed is not saved")).to_be_visible()
+    assert portal.pages("crew-als", "call") == []
+    dispatcher.unroute("**/calls/*/")
+    keys.press("Alt+s")
+    keys.press("Alt+s")
+    expect(response).to_contain_text("Medic 1: dispatched")
+    (page,) = portal.pages("crew-als", "call")
+    assert ("Man with a gun" in page, "Gate code 12" in page) == (True, True)
+
+    field("Patients", exact=True).fill("2-3")
+    press(dispatcher, "En route: Medic 1")
+    expect(response).to_contain_text("Medic 1: en route")
+    expect(response).to_contain_text("Patients: 2-3.")
+
+    field("Complaint, in").fill("Fell, and is bleeding")
+    press(dispatcher, "Mode or priority")
+    expect(dispatcher.get_by_text("Fell, and is bleeding, 5 Main St")).to_be_visible()
+
+    # The console that a form's answer brings up saves first too, and so does leaving a new call.
+    field("Downgraded", exact=True).check()
+    field("Why").fill("Fog")
+    with dispatcher.expect_response("**/css/console.css"):
+        press(dispatcher, "Save")
+    field("Call-back").fill("555-0142")
+    keys.press("Alt+n")
+    expect(dispatcher.get_by_role("heading", level=1)).to_contain_text("New call")
+    settled(dispatcher)
+    field("Location").fill("6 Main St")
+    keys.press("Alt+1")
+    expect(field("Call-back")).to_have_value("555-0142")
+    expect(dispatcher.locator("#queue")).to_contain_text("6 Main St")
+
+
+def test_an_address_is_found_by_keyboard_and_units_chosen_for_another_town_are_not_sent(portal, visit, accessible):
+    dispatcher = visit("dispatch")
+    response, keys, location = dispatcher.locator("#call"), dispatcher.keyboard, dispatcher.get_by_label("Location")
+    press(dispatcher, "Calls")
+    keys.type("100 main stre bak")
+    expect(dispatcher.get_by_role("listbox").get_by_role("option")).to_have_count(1)
+    keys.press("ArrowDown")
+    accessible(dispatcher)
+    keys.press("Enter")
+    expect(dispatcher.get_by_text("Exact position, from the county's address list")).to_be_visible()
+    expect(location).to_have_value("100 Main St, Bakersfield")
+    expect(response).to_contain_text("and Medic 1")
+
+    location.fill("100 main del")
+    dispatcher.get_by_role("option", name="100 Main St, Delano").click()
+    keys.press("Alt+s")
+    expect(dispatcher.get_by_text("Saved, and that changes the response")).to_be_visible()
+    expect(response).to_contain_text("and Medic 4")
+    assert portal.pages("crew-als", "call") == []
+
+    # A second caller, from the same house.
+    keys.press("Alt+n")
+    expect(location).to_have_value("")
+    settled(dispatcher)
+    key_in(keys, "100 Main Street Delano", "", "", "", "Not breathing")
+    expect(response).to_contain_text("The same patient?")
+    accessible(dispatcher)
+    dispatcher.get_by_role("button", name="Add this to").click()
+    expect(response).to_contain_text("Complaint: Not breathing.")

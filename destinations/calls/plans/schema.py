@@ -78,6 +78,8 @@ class Plan(Frozen):
     phrases: tuple[str, ...] = ()
     slow_minutes: int | None = None
     near_minutes: int | None = None
+    closer_when: Conditions = ()  # the calls on which a closer unit of another kind is offered
+    closer_tell: str = ""  # for a unit that is sent as the closer one
     page: str = "{mode} {type} at {location}. {detail}"
     questions: tuple[Question, ...] = ()
     rules: tuple[Rule, ...]

@@ -5,19 +5,24 @@ from django.urls import reverse
 from django.utils import timezone
 
 from destinations.calls import selectors
-from destinations.calls.models import Assignment, Call
+from destinations.calls.fleet import Resource
+from destinations.calls.models import Assignment, Call, Post
 from destinations.calls.situation import Situation
+from destinations.transports.models import Unit
 from destinations.transports.selectors import crew_of
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, Role, Roles, require
 from edstatus.accounts.selectors import dispatchers, on_call_staff, with_role
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
+from edstatus.county.geography import Point
+from edstatus.county.selectors import current_county
 from edstatus.inbox.services import page, raise_alarm
 from edstatus.live.bus import announce
 from edstatus.live.listeners import role_screens
 from notifications.services import settle
 
+NOTES_PAGED = 2
 PLANNED = (
     "mode",
     "priority",
@@ -74,8 +79,26 @@ def alarm_of(assignment: Assignment) -> str:
 
 def page_unit(now: Situation, assignment: Assignment, news: str = "") -> None:
     """Each restates the whole call, so a newer one may replace it."""
-    text = now.page(assignment.mode, news)
-    raise_alarm(crew_of(assignment.unit), "call", text, alarm=alarm_of(assignment), link=address_of(now.call))
+    if assignment.closer and assignment.responding:
+        news = " ".join(filter(None, [news, "CLOSER UNIT.", now.plan.closer_tell]))
+    notes = now.call.entries.filter(kind="note").reverse().values_list("text", flat=True)[:NOTES_PAGED]
+    alarm_crew(assignment, now.page(assignment.mode, news, [each for each in list(notes)[::-1] if each not in news]))
+
+
+def alarm_crew(assignment: Assignment, text: str) -> None:
+    """Whoever is signed on to a unit is on duty for its calls, whatever they last said."""
+    alarm, link = alarm_of(assignment), address_of(assignment.call)
+    page(
+        crew_of(assignment.unit),
+        "call",
+        text,
+        alarm=alarm,
+        series=alarm,
+        link=link,
+        urgent=True,
+        shared=True,
+        insist=True,
+    )
 
 
 def page_audience(now: Situation, audience: str, text: str) -> None:
@@ -117,9 +140,9 @@ def set_on_call(actor: User | None, call: Call, name: str, value: str, why: str)
         setattr(call, name, value)
 
 
-def replan(actor: User | None, call: Call, news: str = "") -> Situation:
+def replan(actor: User | None, call: Call, news: str = "", units: list[Resource] | None = None) -> Situation:
     """After any change. A mode or priority set by hand stands until the plan's own answer changes."""
-    now = Situation(call)
+    now = Situation(call, units)
     if now.is_slow and "slow" not in call.marks:
         remember(call, "slow")
         now = Situation(call, now.units)
@@ -144,3 +167,31 @@ def replan(actor: User | None, call: Call, news: str = "") -> Situation:
     if news and "dispatched" in call.marks:
         page_audience(now, response.audience, now.page(call.mode, news))
     return now
+
+
+def finish(actor: User, call: Call, outcome: str, why: str = "") -> None:
+    call.outcome = outcome
+    call.save()
+    log(actor, call, "closed", f"Closed. {call.get_outcome_display()}.", why)
+    settle(*(f"{about}:{call.pk}" for about in ("call", "parked", "page_failed", "altered", "safety", "uncovered")))
+
+
+def carry_on(actor: User, call: Call) -> None:
+    """A call closes by itself once a patient has been taken and every unit is clear, if the plan lets it.
+
+    One that became a Med-Alert, or lost a unit that nobody replaced, may still have patients: it waits for dispatch.
+    """
+    now = replan(actor, call)
+    # A trip that was cancelled leaves its stamp behind, and then a later one of "at patient".
+    carried = any(each.reached[-2:] == ["transporting", "clear"] and not each.called_away for each in now.sent)
+    if carried and "med_alert" not in call.marks and not any(each.active or each.gap for each in now.sent):
+        try:
+            now.require("close", f"outcome:{Call.Outcome.DONE}")
+        except Conflict:
+            return
+        finish(actor, call, Call.Outcome.DONE)
+
+
+def place(unit: Unit, point: Point) -> None:
+    where = {"position": point.model_dump(include={"latitude", "longitude"}), "placed_at": timezone.now()}
+    Post.objects.update_or_create(unit=unit, defaults=where | {"place": current_county().whereabouts(point)[:100]})

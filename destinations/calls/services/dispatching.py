@@ -3,14 +3,15 @@
 import re
 
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.db import IntegrityError, transaction
+from django.db import transaction
 
 from destinations.calls import fleet, selectors
-from destinations.calls.models import Assignment, Call, Mode
+from destinations.calls.closer import beats
+from destinations.calls.models import Assignment, Call, Mode, Post
 from destinations.calls.services.common import (
-    address_of,
+    alarm_crew,
     alarm_dispatch,
-    alarm_of,
+    finish,
     log,
     move,
     page_audience,
@@ -22,12 +23,13 @@ from destinations.calls.services.common import (
     take,
 )
 from destinations.calls.situation import Situation
+from destinations.calls.whereabouts import Drives
 from destinations.transports.models import Unit
-from destinations.transports.selectors import crew_of
+from destinations.transports.services.common import lock_routing
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH
 from edstatus.core.errors import Conflict, one_line, one_of
-from edstatus.inbox.services import raise_alarm, sentence
+from edstatus.inbox.services import sentence
 from notifications.services import settle
 
 Step = Assignment.Step
@@ -36,10 +38,13 @@ ASKERS = {"dispatch": "Dispatch", "law": "Law enforcement on scene", "public": "
 
 
 @transaction.atomic
-def send(*, actor: User, call: Call, units: list[Unit], why: str = "") -> None:
+def send(*, actor: User, call: Call, units: list[Unit], why: str = "", drives: Drives | None = None) -> None:
     """Any free unit may go, with a reason if it does not suit. With none, only the plan's wider audience is paged."""
-    call = take(actor, call, DISPATCH)
-    now, why = Situation(call), one_line("why", why, limit=300, missing=None)
+    lock_routing()  # as whoever starts a trip does, so that a unit cannot take a call and a patient in one moment
+    call, why = take(actor, call, DISPATCH), one_line("why", why, limit=300, missing=None)
+    now = Situation(call, fleet.fleet(call.point, drives=drives))
+    if now.is_slow:
+        remember(call, "slow")
     resources = {each.unit: each for each in now.units}
     if not units and now.response.audience == "units":
         raise ValidationError({"units": "Choose a unit."})
@@ -49,15 +54,13 @@ def send(*, actor: User, call: Call, units: list[Unit], why: str = "") -> None:
             raise Conflict(f"{unit} is no longer available. Nothing was sent.")
         if not (why or fleet.suits(resource.post.kind, unit.level, now.response)):
             raise ValidationError({"why": f"{unit} is not the kind that this call takes. Say why it goes."})
-        try:
-            details = {"kind": resource.post.kind, "role": resource.post.role, "minutes": resource.minutes}
-            assignment = call.assignments.create(unit=unit, **details)
-        except IntegrityError:
-            raise Conflict(f"{unit} has just been sent to another call. Nothing was sent.") from None
-        move(actor, assignment, Step.DISPATCHED, why)
+    for unit in dict.fromkeys(units):
+        _assign(actor, now, resources[unit], [resources[each] for each in units], why)
     is_first = "dispatched" not in call.marks
     remember(call, "dispatched")
-    now = replan(actor, call)
+    now = replan(actor, call, units=fleet.fleet(call.point, drives=drives))
+    if units and call.waiting_for != "Uncovered":
+        settle(f"uncovered:{call.pk}")
     if now.response.audience != "units" and (is_first or not units):
         log(actor, call, "paged", f"Paged the {now.response.audience}.")
         page_audience(now, now.response.audience, now.page(call.mode))
@@ -127,18 +130,24 @@ def close(*, actor: User, call: Call, outcome: str, why: str = "") -> None:
     finish(actor, call, outcome, why)
 
 
-def finish(actor: User, call: Call, outcome: str, why: str = "") -> None:
-    call.outcome = outcome
-    call.save()
-    log(actor, call, "closed", f"Closed. {call.get_outcome_display()}.", why)
-    settle(*(f"{about}:{call.pk}" for about in ("call", "parked", "page_failed", "altered", "safety")))
-
-
 def stand_down(actor: User, assignment: Assignment, why: str) -> None:
     call = assignment.call
     move(actor, assignment, Step.CLEAR, why)
     text = f"{sentence(why.strip())} {assignment}, do not go on to {call.location or call}."
-    raise_alarm(crew_of(assignment.unit), "call", text, alarm=alarm_of(assignment), link=address_of(call))
+    alarm_crew(assignment, text)
+
+
+def _assign(actor: User, now: Situation, resource: fleet.Resource, with_it: list[fleet.Resource], why: str) -> None:
+    call, post = now.call, resource.post
+    # AD2: an ambulance is told when it will be there well before a unit that was sent first, or with it.
+    overtakes = post.role == Post.Kind.AMBULANCE and any(beats(resource, each) for each in [*now.coming, *with_it])
+    is_closer = overtakes or (now.closer is not None and now.closer.near == resource)
+    assignment = call.assignments.create(
+        unit=resource.unit, kind=post.kind, role=post.role, minutes=resource.minutes, closer=is_closer
+    )
+    move(actor, assignment, Step.DISPATCHED, why)
+    if replaced := call.assignments.filter(gap=True, role=post.role).first():
+        call.assignments.filter(pk=replaced.pk).update(gap=False)
 
 
 def _reason(why: str) -> str:

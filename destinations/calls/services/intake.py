@@ -1,13 +1,13 @@
 """Taking a call, and what is learnt of it afterwards."""
 
-import re
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
-from destinations.calls import selectors
+from destinations.calls import locating, selectors, spoken
 from destinations.calls.models import Call, Certificate
 from destinations.calls.plans import read_determinant
 from destinations.calls.services import dispatching
@@ -17,6 +17,8 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, require
 from edstatus.accounts.selectors import with_role
 from edstatus.core.errors import Conflict, one_line
+from edstatus.core.reading import without_controls
+from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import sentence
 from notifications.models import Delivery
@@ -25,32 +27,45 @@ from notifications.services import settle
 TEXTS = {"address": 200, "callback": 40, "caller": 100, "complaint": 300, "hazards": 300}
 PRIVATE = ("callback", "caller")
 DETAILS = (*TEXTS, "place", "patients", "age", "age_unit", "conscious", "breathing", "hazmat", "problem", "determinant")
-COORDINATES = re.compile(r"(?<![\d.])(-?[0-8]?\d\.\d+), *(-?(?:1[0-7]\d|\d\d?)\.\d+)", re.ASCII)
+AS_TYPED = set(DETAILS) - {"patients", "age", "age_unit"}
+COORDINATES = locating.COORDINATES
+LONGEST_SAID = 60
+
+
+@dataclass
+class _Written:
+    """What one save made of what was typed."""
+
+    changes: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    too_long: dict[str, str] = field(default_factory=dict)  # in full
 
 
 @transaction.atomic
 def take_call(*, actor: User, details: Mapping[str, Any]) -> tuple[Call, str]:
-    """The call, and why its determinant was refused, if it was. That never holds the call up."""
+    """The call, and a warning of anything that could not be kept as typed. That never holds the call up."""
     require(actor, DISPATCH)
     call = Call(plan_name=selectors.plan_in_force())
-    _, refusal = _write(call, details)
-    if not (call.location or call.callback):
-        raise ValidationError({"address": "Enter where it is, or at least a number to call back."})
+    written = _write(call, details)
+    if not written.changes:
+        raise ValidationError({"address": "Enter where it is, or anything else that the caller has said."})
     call.save()
     log(actor, call, "received", "Call received.")
+    _keep_in_full(actor, call, written)
     replan(actor, call)
-    return call, refusal
+    return call, " ".join(written.warnings)
 
 
 @transaction.atomic
 def update_call(*, actor: User, call: Call, details: Mapping[str, Any]) -> str:
-    """Responders are told at once. Gives why a determinant was refused, if one was."""
+    """Responders are told at once. Gives a warning of anything that could not be kept as typed."""
     call = take(actor, call, DISPATCH)
-    changes, refusal = _write(call, details)
-    if changes:
-        log(actor, call, "details", " ".join(sentence(each) for each in changes.values()))
-        replan(actor, call, "UPDATE." if changes.keys() - set(PRIVATE) else "")
-    return refusal
+    written = _write(call, details)
+    if written.changes:
+        log(actor, call, "details", " ".join(sentence(each) for each in written.changes.values()))
+        _keep_in_full(actor, call, written)
+        replan(actor, call, "UPDATE." if written.changes.keys() - set(PRIVATE) else "")
+    return " ".join(written.warnings)
 
 
 @transaction.atomic
@@ -112,29 +127,74 @@ def notice_failed_page(delivery: Delivery, **kwargs: Any) -> None:
         alarm_dispatch(call, f"the page to {delivery.user} failed. Reach them another way.", "page_failed")
 
 
-def _write(call: Call, details: Mapping[str, Any]) -> tuple[dict[str, str], str]:
-    changes, refusal, plan = {}, "", call.plan
+def _write(call: Call, details: Mapping[str, Any]) -> _Written:
+    written, plan, address_was = _Written(), call.plan, call.address
     questions = {each.key: each for each in plan.questions}
     for name, value in details.items():
         if name in TEXTS:
-            value = one_line(name, value, limit=TEXTS[name], missing=None)
+            value = _fitted(name, value, TEXTS[name], written)
         if name == "determinant" and value:
             try:
                 value = str(read_determinant(value, plan.protocols))
             except ValueError as error:
-                refusal = f"The determinant was not saved. {error}"
+                written.warnings.append(f"The determinant was not saved. {error}")
                 continue
         if question := questions.get(name):
             if (call.answers.get(name) or None) != (value or None):
                 call.answers[name] = value
-                changes[name] = f"{question.label}: {question.options.get(value) or ('yes' if value else 'no')}"
-        elif name in DETAILS and value != getattr(call, name):
+                written.changes[name] = f"{question.label}: {question.options.get(value) or ('yes' if value else 'no')}"
+        elif name in AS_TYPED and (value != getattr(call, name) or name in written.too_long):
             setattr(call, name, value)
-            shown = "changed" if name in PRIVATE else plan.problems.get(value, value) if name == "problem" else value
-            changes[name] = f"{name.replace('_', ' ').capitalize()}: {'none' if shown in ('', None) else shown}"
-    if typed := COORDINATES.search(call.address):
-        call.position = {"latitude": float(typed[1]), "longitude": float(typed[2])}
-    else:
-        place = current_county().named_points.get(call.place)
-        call.position = place and place.model_dump(include={"latitude", "longitude"})
-    return changes, refusal
+            shown = plan.problems.get(value, value) if name == "problem" else value
+            written.changes[name] = f"{name.capitalize()}: {'changed' if name in PRIVATE else shown or 'none'}"
+    _write_numbers(call, details, written)
+    _write_position(call, details, written, address_was)
+    return written
+
+
+def _fitted(name: str, value: object, limit: int, written: _Written) -> str:
+    text = " ".join(without_controls("" if value is None else str(value)).split())
+    if len(text) <= limit:
+        return text
+    written.too_long[name] = text
+    # The log never holds the caller's name or number.
+    rest = f'This was left off: "{text[limit - 1 :][:200]}".' if name in PRIVATE else "All of it is in the notes."
+    written.warnings.append(f"The {name} is saved to {limit} characters. {rest}")
+    return f"{text[: limit - 1]}…"
+
+
+def _keep_in_full(actor: User, call: Call, written: _Written) -> None:
+    for name, text in written.too_long.items():
+        if name not in PRIVATE:
+            log(actor, call, "safety" if name == "hazards" else "note", text)
+
+
+def _write_numbers(call: Call, details: Mapping[str, Any], written: _Written) -> None:
+    """The caller's words are kept for people to read, and the number in them, if any, for the rules."""
+    before = {"patients": call.patients_in_words, "age": call.age_in_words}
+    if "patients" in details:
+        said = _fitted("patients", details["patients"], LONGEST_SAID, written)
+        call.patients, call.patients_said = spoken.count_in(said), "" if spoken.is_plain(said) else said
+    if "age" in details or "age_unit" in details:
+        said = _fitted("age", details.get("age", call.age_said or call.age), LONGEST_SAID, written)
+        # A unit that was read from earlier words, such as "6 wks", is no guide to a new age.
+        unit = details.get("age_unit") or ("years" if call.age_said else call.age_unit)
+        call.age, call.age_unit = spoken.age_in(said, unit) or (None, unit)
+        call.age_said = "" if spoken.is_plain(said) else said
+    for name, now in (("patients", call.patients_in_words), ("age", call.age_in_words)):
+        if now != before[name]:
+            written.changes[name] = f"{name.capitalize()}: {now or 'none'}"
+
+
+def _write_position(call: Call, details: Mapping[str, Any], written: _Written, address_was: str) -> None:
+    county, before, pin = current_county(), (call.position, call.located_by), None
+    given = {name: details.get(name) for name in ("latitude", "longitude")}
+    if None not in given.values():
+        pin = Point.model_validate(given)
+    if any(each is not None for each in given.values()) and not (pin and locating.is_about(county, pin)):
+        written.warnings.append("The position was not saved. Give a latitude and a longitude in or near the county.")
+        pin = None
+    locating.locate(call, county, changed=written.changes, address_was=address_was, pin=pin)
+    if (call.position, call.located_by) != before and (call.located_by or before[1]):
+        source = f"from {call.get_located_by_display()}" if call.located_by else "no longer exact"
+        written.changes["position"] = f"Position: {source}"

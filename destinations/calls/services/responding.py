@@ -1,4 +1,4 @@
-"""A unit's own times and position, and the join with its transport."""
+"""A unit's own times and position."""
 
 from contextlib import suppress
 from typing import Any
@@ -6,15 +6,16 @@ from typing import Any
 from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
 
-from destinations.calls import fleet, selectors
+from destinations.calls import selectors
 from destinations.calls.models import Assignment, Call, Certificate, Post
-from destinations.calls.services.common import address_of, alarm_of, lock, move, redraw, replan, take
-from destinations.calls.services.dispatching import finish
-from destinations.calls.situation import Situation
-from destinations.transports.models import Event, Transport, Unit
+from destinations.calls.services.carrying import follow_transport as follow_transport
+from destinations.calls.services.carrying import require_fit_to_transport as require_fit_to_transport
+from destinations.calls.services.common import address_of, alarm_of, carry_on, move, place, redraw, take
+from destinations.transports.models import Unit
+from destinations.transports.positions import fresh_position
 from destinations.transports.selectors import unit_of
+from destinations.transports.services.positions import report_position
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, DISPATCH, require
 from edstatus.audit.services import record
@@ -49,9 +50,10 @@ def stamp(*, actor: User, call: Call, assignment: Assignment, step: str) -> None
     if step == Step.TRANSPORTING:
         require_fit_to_transport(call, assignment)
     move(actor, assignment, step)
-    if assignment.arrived and call.point:
-        _place(assignment.unit, call.point)
-    _carry_on(actor, call)
+    # The middle of a town is a worse guide to where it is than its own phone.
+    if assignment.arrived and call.point and (call.located_by or not fresh_position(assignment.unit)):
+        place(assignment.unit, call.point)
+    carry_on(actor, call)
 
 
 def take_up_call(actor: User, message: Message, **kwargs: Any) -> None:
@@ -62,41 +64,23 @@ def take_up_call(actor: User, message: Message, **kwargs: Any) -> None:
             stamp(actor=actor, call=mine.call, assignment=mine, step=Step.ACKNOWLEDGED)
 
 
-def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:
-    """A trip that starts while its unit is on a call belongs to that call."""
-    found = Assignment.objects.filter(unit=transport.unit).exclude(step=Step.CLEAR).first()
-    if found is None or transport.drill or found.transport_id not in (None, transport.pk):
-        return
-    call = lock(found.call)
-    assignment = call.assignments.get(pk=found.pk)
-    if not assignment.transport_id and event.kind == Event.Kind.SENT and assignment.active:
-        if transport.decision_id:  # in a Med-Alert, the scene lead's word is enough
-            require_fit_to_transport(call, assignment)
-        assignment.transport = transport
-        move(event.by, assignment, Step.TRANSPORTING, f"To {transport.destination}")
-        transport.note = transport.note or call.nature[:120]
-        transport.save(update_fields=["note"])
-    elif assignment.transport_id and transport.state == Transport.State.CANCELLED:
-        assignment.transport = None
-        move(event.by, assignment, Step.AT_PATIENT, "Its transport was cancelled")
-    elif assignment.transport_id and not transport.active:
-        move(event.by, assignment, Step.CLEAR, transport.get_state_display())
-        if hospital := transport.hospital and current_county().by_slug.get(transport.hospital.slug):
-            _place(assignment.unit, hospital)
-        _carry_on(event.by, call)
-
-
 def work_in_hand(user: User, **kwargs: Any) -> str | None:
     mine = selectors.own_assignment(user)
     return address_of(mine.call) if mine and current_county().dispatch.plan != "none" else None
 
 
-@transaction.atomic
 def post_unit(*, actor: User, unit: Unit, point: Point | None, **settings: Any) -> None:
-    """The settings are `kind` and `in_service`. A crew gives only its own position."""
-    post = fleet.post_of(unit)
-    if settings or unit != unit_of(actor):
-        require(actor, DISPATCH)
+    """The settings are `kind` and `in_service`. A crew gives only its own position, which is kept only on shift."""
+    if settings or not actor.is_crew or unit != unit_of(actor):
+        _post(actor, unit, point, settings)
+    elif point:
+        report_position(actor=actor, unit=unit, point=point)
+
+
+@transaction.atomic
+def _post(actor: User, unit: Unit, point: Point | None, settings: dict[str, Any]) -> None:
+    require(actor, DISPATCH)
+    post = Post.objects.select_for_update().get_or_create(unit=unit)[0]
     if settings:
         before = {name: getattr(post, name) for name in settings}
         post.kind = one_of("kind", settings.get("kind", post.kind), Post.Kind.values, missing="Choose one.")
@@ -104,7 +88,7 @@ def post_unit(*, actor: User, unit: Unit, point: Point | None, **settings: Any) 
         post.save()
         record(actor, "unit.posted", str(unit), before=before, after=settings)
     if point:
-        _place(unit, point)
+        place(unit, point)
     redraw()
 
 
@@ -116,24 +100,3 @@ def certify(*, actor: User, dispatchers: list[User]) -> None:
     Certificate.objects.bulk_create(Certificate(user=each) for each in dispatchers)
     after = sorted(each.username for each in dispatchers)
     record(actor, "dispatchers.certified", "EMD certificates", before={"held by": before}, after={"held by": after})
-
-
-def require_fit_to_transport(call: Call, assignment: Assignment) -> None:
-    now = Situation(call)
-    now.require("transport", *now.unit_facts(assignment))
-
-
-def _carry_on(actor: User, call: Call) -> None:
-    """A call closes by itself once a patient has been taken and every unit is clear, if the plan lets it."""
-    now = replan(actor, call)
-    if not any(each.active for each in now.sent) and any(Step.TRANSPORTING in each.reached for each in now.sent):
-        try:
-            now.require("close", f"outcome:{Call.Outcome.DONE}")
-        except Conflict:
-            return
-        finish(actor, call, Call.Outcome.DONE)
-
-
-def _place(unit: Unit, point: Point) -> None:
-    where = {"position": point.model_dump(include={"latitude", "longitude"}), "placed_at": timezone.now()}
-    Post.objects.update_or_create(unit=unit, defaults=where | {"place": current_county().whereabouts(point)[:100]})

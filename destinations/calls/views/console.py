@@ -7,18 +7,22 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from destinations.calls import fleet, plans, selectors
+from destinations.calls import fleet, likeness, plans, selectors
+from destinations.calls.addresses import finding
 from destinations.calls.forms import IntakeForm
+from destinations.calls.locating import to_navigate
 from destinations.calls.models import Call
 from destinations.calls.services import intake
 from destinations.calls.services.common import address_of
 from destinations.calls.services.responding import next_steps
 from destinations.calls.situation import Situation
+from destinations.calls.whereabouts import latest_fixes
 from destinations.transports.maps import directions
 from destinations.transports.selectors import unit_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, require
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, SignedIn
+from edstatus.county.selectors import current_county
 
 
 class Dispatching(SignedIn):
@@ -61,6 +65,8 @@ class Console(Dispatching, FormPage):
         return super().submit(form)
 
     def perform(self, values: dict[str, Any]) -> str:
+        if "age" in values:  # here it is typed with its unit
+            values = {"age_unit": "years"} | values
         if self.call:
             refusal = intake.update_call(actor=self.user, call=self.call, details=values)
         else:
@@ -73,35 +79,43 @@ class Console(Dispatching, FormPage):
         return address_of(self.call) if self.call else super().back()
 
     def context(self) -> dict[str, Any]:
-        now = Situation(Call.objects.get(pk=self.call.pk)) if self.call else None
+        # Only the console shows minutes, so a responder's page never waits for the road server.
+        now = Situation.on_screen(Call.objects.get(pk=self.call.pk), ask=self.dispatching) if self.call else None
         calls = list(selectors.calls_for(self.user).filter(outcome="").prefetch_related("assignments__unit"))
-        shared = {
-            "plan": self.plan,
-            "calls": calls,
-            "parked": [each for each in calls if each.planned["parked"]],
-            "units": (now.units if now else fleet.fleet()) if self.dispatching else [],
-            "unit": unit_of(self.user),
-        }
+        shared: dict[str, Any] = {"plan": self.plan, "calls": calls}
+        if self.dispatching:
+            shared |= {
+                "parked": [each for each in calls if each.planned["parked"]],
+                "alike": [each for each in calls if likeness.among(each, calls)],
+                "units": now.units if now else fleet.fleet(),
+                "has_addresses": finding.are_loaded(),
+            }
+        elif not now and (unit := unit_of(self.user)):
+            shared |= {"unit": unit, "fix": latest_fixes(current_county(), [fleet.post_of(unit)]).get(unit.pk)}
         return shared | (self._about(now) if now else {})
 
     def _about(self, now: Situation) -> dict[str, Any]:
-        call, mine = now.call, selectors.own_assignment(self.user)
+        call, mine = now.call, None if self.dispatching else selectors.own_assignment(self.user)
         mine = mine if mine in now.sent else None
-        typed = intake.COORDINATES.search(call.address)
-        to = typed[0] if typed else f"{call.address or call.place}, {now.county.name}"
         entries = list(call.entries.select_related("by").reverse())
+        resources = {each.unit.pk: each for each in now.units}
         return {
             "call": call,
             "situation": now,
             "response": now.response,
             "mine": mine,
             "my_steps": next_steps(mine, staging=now.response.stage) if mine else [],
-            "sent": [(each, next_steps(each, staging=now.response.stage)) for each in now.sent],
+            "sent": [
+                (each, next_steps(each, staging=now.response.stage), resources.get(each.unit_id)) for each in now.sent
+            ],
+            "has_units": any(each.active for each in now.sent),
+            "gaps": [each for each in now.sent if each.gap and not call.outcome],
             "proposed": [each for each in now.proposals.values() if each],
+            "similar": likeness.similar_to(call) if self.dispatching else [],
             "marks": selectors.marks_for(self.user, call, now.response),
-            "sees_caller": selectors.sees_caller(self.user, call),
+            "sees_caller": self.dispatching or mine is not None,
             "entries": entries,
             "notes": [each for each in entries if each.kind == "note"],
-            "by_radio": {each.unit.pk for each in now.units if not each.crewed},
-            "directions": directions(to, self.request.headers.get("User-Agent", "")),
+            "travel": next((each.travel for each in now.units if each.away), None),
+            "directions": directions(to_navigate(call, now.county), self.request.headers.get("User-Agent", "")),
         }

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 
 from destinations.calls import fleet, forms, selectors
 from destinations.calls.models import Answer, Certificate
-from destinations.calls.services import dispatching, intake, responding
+from destinations.calls.services import carrying, dispatching, duplicates, intake, responding
 from destinations.calls.services.common import address_of
 from destinations.calls.views.console import Dispatching
 from destinations.medalerts.views.incidents import Declare
@@ -40,10 +41,12 @@ class Send(OneCall, FormPage):
     title, button = "Send other units", "Send"
 
     def form(self, **bound: Any) -> Form:
-        return forms.SendForm(fleet.fleet(self.call.point), **bound)
+        self.drives = fleet.drives_to(self.call.point)  # before the transaction that sends
+        return forms.SendForm(fleet.fleet(self.call.point, drives=self.drives), **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
-        dispatching.send(actor=self.user, call=self.call, units=list(values["units"]), why=values["why"])
+        units = list(values["units"])
+        dispatching.send(actor=self.user, call=self.call, units=units, why=values["why"], drives=self.drives)
         return ""
 
 
@@ -82,6 +85,19 @@ class Close(OneCall, FormPage):
     def perform(self, values: dict[str, Any]) -> str:
         dispatching.close(actor=self.user, call=self.call, **values)
         return f"{self.call} is closed."
+
+
+class Duplicate(OneCall, Button):
+    roles = DISPATCH
+
+    def perform(self) -> str:
+        number = self.request.POST.get("of", "")
+        if not (number.isascii() and number.isdecimal() and len(number) < 19):
+            raise Conflict("Choose the call that this one repeats.")
+        closed, kept = self.call, selectors.call_for(self.user, int(number))
+        duplicates.close_as_duplicate(actor=self.user, call=closed, of=kept)
+        self.call = kept
+        return f"{closed} is closed, and what its caller said is in the notes of {kept}."
 
 
 class Stamp(OneCall, Button):
@@ -126,7 +142,7 @@ class Transport(Ask):
     def submit(self, form: Form) -> Any:
         if (mine := selectors.own_assignment(self.user)) is None or mine.call_id != self.call.pk:
             raise Conflict("Your unit is no longer on this call.")
-        responding.require_fit_to_transport(self.call, mine)  # now, and not only once a hospital has been chosen
+        carrying.require_fit_to_transport(self.call, mine)  # now, and not only once a hospital has been chosen
         return super().submit(form)
 
 
@@ -141,7 +157,9 @@ class MedAlert(Declare):
             "title": f"{call.nature[:50]}, {call.place or call.address}"[:100],
             "hazmat": call.hazmat == Answer.YES,
         }
-        return super().form(initial=known | {"place": call.place} | (call.position or {}), **bound)
+        # A place, once chosen, would win over an exact position.
+        where = {"place": "" if call.located_by else call.place} | (call.position or {})
+        return super().form(initial=known | where, **bound)
 
     @transaction.atomic
     def perform(self, values: dict[str, Any]) -> str:
@@ -171,9 +189,13 @@ class PostUnit(Dispatching, FormPage):
     def submit(self, form: Form) -> Any:
         assert isinstance(form, forms.PostForm)
         self.point = form.location()
-        if self.user.is_crew and self.point is None:
+        if not self.user.is_crew:
+            return super().submit(form)
+        if self.point is None:
             raise Conflict("There is no GPS fix yet. Choose the nearest place.")
-        return super().submit(form)
+        # Not through `once`: a repeat does no harm, and its transaction must not wait for the road server.
+        messages.success(self.request, self.perform(form.cleaned_data))
+        return redirect(self.back())
 
     def perform(self, values: dict[str, Any]) -> str:
         rest = {name: values[name] for name in ("kind", "in_service") if name in values}

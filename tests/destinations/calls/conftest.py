@@ -1,7 +1,9 @@
+from io import BytesIO
+
 import pytest
 
 from destinations.calls.models import Call
-from destinations.calls.services import dispatching, intake, responding
+from destinations.calls.services import addresses, dispatching, intake, responding
 from destinations.calls.situation import Situation
 from destinations.demo.dispatch import with_plan
 from destinations.transports.models import Unit
@@ -76,3 +78,20 @@ class Desk:
 @pytest.fixture
 def desk(cast):
     return Desk(cast)
+
+
+POINTS = """Address,City,Latitude,Longitude
+100 Main St,Taft,35.142,-119.456
+100 Main St,Delano,35.769,-119.247
+100 Maine Ave,Bakersfield,35.371,-119.021
+100 S Chester Ave,Bakersfield,35.353,-119.020
+1001 Main St,Taft,35.143,-119.466
+7 Oak Lane,Wasco,35.594,-119.341
+"""
+
+
+@pytest.fixture
+def listed(desk, cast):
+    """The dispatcher, in a county that has imported its address points."""
+    addresses.use(actor=cast.admin, file=addresses.read(actor=cast.admin, file=BytesIO(POINTS.encode()), name="a.csv"))
+    return desk.under("pinellas")

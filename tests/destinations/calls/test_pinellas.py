@@ -216,6 +216,13 @@ def test_the_non_emergency_line(clause, facts, code, shipped, priority, acuity, 
     assert (got.first_responder, got.ambulance) == (shipped, True)
 
 
+@pytest.mark.parametrize("code", ["04B01", "23O01", "17A01"])
+@pytest.mark.parametrize("facts", ["hospital", "request:acute", "hospital nursing poison_centre"])
+def test_ad4_an_acute_care_hospital_on_the_911_line_gets_a_full_response(facts, code):
+    got = planned(facts, code)
+    assert (got.roles, got.hold, got.equipment) == (["first_responder", "ambulance"], False, "als")
+
+
 def test_ad6_any_bls_exclusion_or_missing_mental_health_criterion_means_als():
     exclusions = [f"care:bls ct27 {each.key}" for each in PLAN.questions if each.key.startswith("no_bls")]
     lacking = [MENTAL.replace(each, "") for each in MENTAL.split()[1:]]

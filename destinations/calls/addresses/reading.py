@@ -1,0 +1,137 @@
+"""A county's file of address points, row by row. Each row is used, or counted with its reason. Needs no Django."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from typing import IO, NamedTuple
+
+from destinations.calls.addresses import columns, geojson
+from destinations.calls.addresses.spelling import key_of
+from edstatus.core import tables
+from edstatus.core.reading import FileError, Problem, without_controls
+from edstatus.county.geography import Point
+
+MOST_ROWS = 2_000_000
+LISTED_FOR_EACH_REASON = 20
+LONGEST_STREET, LONGEST_TOWN = 120, 60
+# How far past the county's outermost named place an address may lie: about 100 km.
+MARGIN_DEGREES = 1.0
+STREET_PARTS = ("number", "number_suffix", "direction", "type_before", "street", "type", "direction_after")
+# What exporters write in an empty cell.
+BLANKS = {"<Null>", "<null>", "NULL", "null", "None", "N/A", "#N/A", "nan", "NaN"}
+
+
+class Address(NamedTuple):
+    street: str  # with its number
+    town: str
+    latitude: float
+    longitude: float
+
+
+class Unusable(ValueError):
+    """Why a row is left out."""
+
+
+class Bounds:
+    """A generous box round the county."""
+
+    def __init__(self, known: Collection[Point]) -> None:
+        latitudes, longitudes = [each.latitude for each in known], [each.longitude for each in known]
+        self.south, self.north = min(latitudes) - MARGIN_DEGREES, max(latitudes) + MARGIN_DEGREES
+        self.west, self.east = min(longitudes) - MARGIN_DEGREES, max(longitudes) + MARGIN_DEGREES
+
+    def hold(self, latitude: float, longitude: float) -> bool:
+        return self.south <= latitude <= self.north and self.west <= longitude <= self.east
+
+
+class Reading:
+    """One pass over a file, and what was found on the way."""
+
+    def __init__(self, name: str, bounds: Bounds, chosen: Mapping[str, str]) -> None:
+        self.name, self.bounds, self.chosen = name, bounds, chosen
+        self.rows = 0
+        self.headers: list[str] = []
+        self.columns: list[dict[str, str]] = []  # for each sheet that was read, each part's header
+        self.left_out: Counter[str] = Counter()
+        self.examples: dict[str, list[str]] = {}
+
+    def addresses(self, file: IO[bytes]) -> Iterator[Address]:
+        is_json = geojson.is_json(file)
+        sheets = [geojson.sheet(file, self.name)] if is_json else tables.sheets(file, self.name, columns.part_of)
+        lacking = "it is empty"
+        for number, sheet in enumerate(sheets, 1):
+            header = [_tidy(each)[:100] for each in sheet.header]
+            self.headers = list(dict.fromkeys([*self.headers, *filter(None, header)]))
+            try:
+                places = columns.choose(header, self.chosen)
+                self.columns.append({part: header[at] for part, at in places.items()})
+            except columns.Lacking as error:  # perhaps a cover sheet
+                places, lacking = {}, str(error)
+            except columns.Unclear as error:
+                raise FileError(self.name, [Problem(str(error))]) from None
+            where = "Feature" if is_json else "Line" if number == 1 else f"Sheet {number}, line"
+            yield from self._rows(sheet, places, where)
+        if not self.columns:
+            raise FileError(self.name, [Problem(lacking)])
+
+    def _rows(self, sheet: tables.Sheet, places: dict[str, int], where: str) -> Iterator[Address]:
+        for line, cells in sheet.rows:
+            self.rows += 1
+            if self.rows > MOST_ROWS:
+                raise FileError(self.name, [Problem(f"it has over {MOST_ROWS:,} rows")])
+            try:
+                if not places:
+                    raise Unusable("On a sheet with no address columns")
+                if cells == sheet.header:
+                    raise Unusable("Repeats the header")
+                if any(cells[len(sheet.header) :]):
+                    raise Unusable("Has more cells than the header, so they may be out of place")
+                row = {part: cells[at] for part, at in places.items() if at < len(cells) and cells[at] not in BLANKS}
+                yield Address(*_named(row), *self._position(row))
+            except Unusable as error:
+                self.left_out[reason := str(error)] += 1
+                if self.left_out[reason] <= LISTED_FOR_EACH_REASON:
+                    shown = [cells[at] for at in places.values() if at < len(cells)] or cells
+                    example = f"{where} {line}: {_tidy(', '.join(filter(None, shown)))[:150]}"
+                    self.examples.setdefault(reason, []).append(example)
+
+    def _position(self, row: dict[str, str]) -> tuple[float, float]:
+        if not (row.get("latitude") and row.get("longitude")):
+            raise Unusable("Has no point")
+        try:
+            latitude, longitude = _degrees(row["latitude"]), _degrees(row["longitude"])
+        except ValueError:
+            raise Unusable("Its latitude or longitude is not a decimal number") from None
+        if self.bounds.hold(latitude, longitude):
+            return latitude, longitude
+        if self.bounds.hold(longitude, latitude):
+            raise Unusable("Its latitude and longitude are the wrong way round")
+        if self.bounds.hold(latitude, -longitude):
+            raise Unusable("Its longitude has the wrong sign")
+        if max(abs(latitude), abs(longitude)) > 360:
+            raise Unusable("Its point is not in degrees: export the file in WGS 84 (EPSG:4326)")
+        raise Unusable("Lies far outside the county")
+
+
+def _named(row: dict[str, str]) -> tuple[str, str]:
+    street, town = _tidy(row.get("address", "")), _tidy(row.get("town", ""))
+    if not street:
+        street = _tidy(" ".join([row.get(part, "") for part in STREET_PARTS])) if row.get("street") else ""
+    elif street[0].isdigit() and "," in street:  # as in "100 Main St, Taft, CA 93268"
+        street, after, *_ = (each.strip() for each in street.split(","))
+        town = town or after
+    elif row.get("number") and not street.startswith(row["number"]) and not row.get("street"):
+        street = f"{_tidy(row['number'])} {street}"
+    if not key_of(street).strip("0123456789 "):
+        raise Unusable("Has no street")
+    if len(street) > LONGEST_STREET or len(town) > LONGEST_TOWN:
+        raise Unusable(f"Its address is over {LONGEST_STREET} characters, or its town over {LONGEST_TOWN}")
+    return street, town
+
+
+def _degrees(text: str) -> float:
+    return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°"))
+
+
+def _tidy(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", without_controls(text)).split())
