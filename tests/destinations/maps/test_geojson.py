@@ -1,6 +1,4 @@
 import json
-import os
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -9,6 +7,7 @@ from hypothesis import strategies as st
 from destinations.maps import geojson
 from edstatus.core.reading import FileError
 from tests.support.layers import collection, feature, stations
+from tests.support.programs import public_files
 
 KERN = [[34.8, -119.7], [35.8, -117.6]]
 HERE, THERE, YONDER = [-119.0, 35.4], [-118.9, 35.4], [-118.9, 35.5]
@@ -129,9 +128,7 @@ def test_any_json_is_refused_or_gives_features_that_read_back_the_same(kind, mem
 
 @pytest.mark.parametrize("name", ["kern-county", "kern-places", "kern-state-highways"])
 def test_published_files_are_read_whole(name):
-    path = Path(os.environ.get("EDSTATUS_PUBLIC", "/nonexistent"), "map", f"{name}.geojson")
-    if not path.exists():
-        pytest.skip("set EDSTATUS_PUBLIC to a folder that holds map/")
+    path = public_files("map") / f"{name}.geojson"
     features = read(path.read_bytes())
     assert len(features) == len(json.loads(path.read_text())["features"])
     assert all(each["properties"]["name"] for each in features)
