@@ -5,11 +5,11 @@ import { on } from "./page.js";
 import { steadily } from "./steady.js";
 
 const maps = new Map(); // by their place's key
-const styled = document.getElementById("map-styles") ? Promise.resolve() : addStyles();
+const SHEETS = ["../leaflet/leaflet.css", "../css/map.css"];
+const styled = Promise.all(document.getElementById("map-styles") ? [] : SHEETS.map(addSheet));
 
-function addStyles() {
-  const link = document.createElement("link");
-  Object.assign(link, { id: "map-styles", rel: "stylesheet", href: new URL("../css/map.css", import.meta.url) });
+function addSheet(path) {
+  const link = Object.assign(document.createElement("link"), { rel: "stylesheet", href: new URL(path, import.meta.url) });
   document.head.append(link);
   return new Promise((resolve) => (link.onload = link.onerror = resolve));
 }
