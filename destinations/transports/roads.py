@@ -69,5 +69,5 @@ def _completed(
     county: County, routed: dict[K, float], wanted: Collection[K], estimate: Callable[[], dict[K, float]]
 ) -> tuple[dict[K, float], Travel]:
     if not routed:
-        return estimate(), Travel.ESTIMATE
+        return estimate(), Travel.HIGHWAYS if county.roads else Travel.ESTIMATE
     return (routed, Travel.ROAD) if len(routed) == len(wanted) else (estimate() | routed, Travel.MIXED)

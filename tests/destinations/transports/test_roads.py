@@ -49,7 +49,7 @@ def test_road_times_decide_and_are_labelled(cast, osrm):
 def test_any_bad_answer_falls_back_to_the_labelled_estimate(cast, osrm, answer):
     osrm.answer = lambda: answer
     decision = decide(cast.crew)
-    assert (decision["destination"], decision["travel"]) == ("mercy", "estimate")
+    assert (decision["destination"], decision["travel"], decision["travel_source"]) == ("mercy", "estimate", "highways")
 
 
 def test_a_neighbour_with_no_route_is_estimated_and_the_rest_keep_their_road_times(kern, osrm):
@@ -67,6 +67,19 @@ def test_a_server_that_hangs_is_given_up_on_and_then_left_alone(cast, osrm, monk
     assert [decide(cast.crew)["travel"] for _ in "12"] == ["estimate"] * 2
     released.set()
     assert len(osrm.asked) <= 1
+
+
+def test_with_no_server_the_countys_highways_decide_and_are_named(cast):
+    frazier_park = {"latitude": 34.823, "longitude": -118.945}
+    decision = decide(cast.crew, location=frazier_park, findings=["cardiopulmonary_arrest"])
+    assert (decision["destination"], decision["travel_source"]) == ("heart", "highways")
+    assert "(highway estimate)" in browser(cast.crew).get(f"/decisions/{decision['id']}/").text
+
+
+def test_with_no_roads_either_the_straight_line_is_named(kern):
+    county, scene = kern.model_copy(update={"roads": ()}), kern.places[0]
+    assert roads.travel_minutes(county, scene, air=False)[1] == roads.Travel.ESTIMATE
+    assert roads.minutes_to(county, {"unit": kern.places[1]}, scene)[1] == roads.Travel.ESTIMATE
 
 
 def test_an_aircraft_flies_straight(cast, osrm):
