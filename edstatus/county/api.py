@@ -5,8 +5,10 @@ from rest_framework.response import Response
 
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.api import ApiView, Serializer, lists
-from edstatus.county import services
+from edstatus.county import loader, services
 from edstatus.county.models import CountyVersion
+
+WARNINGS = "What is probably a slip in the file, such as a road that joins no other."
 
 
 class FileSerializer(Serializer):
@@ -19,6 +21,10 @@ class VersionSerializer(FileSerializer):
     replaces = serializers.IntegerField(write_only=True, help_text="As the preview gave it.")
 
 
+class LoadedSerializer(VersionSerializer):
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True, help_text=WARNINGS)
+
+
 class ChangeSerializer(Serializer):
     what = serializers.CharField()
     before = serializers.CharField()
@@ -29,6 +35,7 @@ class ChangeSerializer(Serializer):
 class PreviewSerializer(Serializer):
     replaces = serializers.IntegerField()
     changes = ChangeSerializer(many=True)
+    warnings = serializers.ListField(child=serializers.CharField(), help_text=WARNINGS)
 
 
 class Versions(ApiView):
@@ -38,10 +45,10 @@ class Versions(ApiView):
     def get(self, request: Request) -> Response:
         return self.paged(CountyVersion.objects.all(), VersionSerializer)
 
-    @extend_schema(request=VersionSerializer, responses={201: VersionSerializer})
+    @extend_schema(request=VersionSerializer, responses={201: LoadedSerializer})
     def post(self, request: Request) -> Response:
         version = services.load_version(actor=self.user, **self.read(VersionSerializer))
-        return Response(VersionSerializer(version).data, status=201)
+        return Response(LoadedSerializer(version).data, status=201)
 
 
 class Preview(ApiView):
@@ -49,5 +56,7 @@ class Preview(ApiView):
 
     @extend_schema(request=FileSerializer, responses=PreviewSerializer)
     def post(self, request: Request) -> Response:
-        current, changes = services.preview(actor=self.user, **self.read(FileSerializer))
-        return Response(PreviewSerializer({"replaces": current.number, "changes": changes}).data)
+        text = self.read(FileSerializer)["text"]
+        current, changes = services.preview(actor=self.user, text=text)
+        preview = {"replaces": current.number, "changes": changes, "warnings": loader.warnings(text)}
+        return Response(PreviewSerializer(preview).data)

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from difflib import SequenceMatcher
 from typing import Any
 
+from edstatus.county.roads import Road
 from edstatus.county.schema import County
 
 # The tables whose entries have an identity, with the key that gives it.
-NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name", "roads": "name"}
+NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name"}
 
 
 @dataclass(frozen=True)
@@ -19,11 +21,39 @@ class Change:
 
 
 def changes(old: County, new: County) -> list[Change]:
-    return list(_differences("", _outline(old), _outline(new)))
+    before, after = ({road.name: road for road in county.roads} for county in (old, new))
+    roads = [each for name in before | after for each in _road(f"roads / {name}", before.get(name), after.get(name))]
+    return [*_differences("", _outline(old), _outline(new)), *roads]
+
+
+def _road(what: str, old: Road | None, new: Road | None) -> Iterator[Change]:
+    """Only the points that differ, since nobody can compare two long lines of coordinates."""
+    if old is None or new is None:
+        before, after = (f"{_trip(road)}, at {_speeds(road)}" if road else "" for road in (old, new))
+        yield Change(what, before, after, "Added" if new else "Removed")
+        return
+    effect = f"End to end, {_trip(old)} becomes {_trip(new)}." if _trip(old) != _trip(new) else ""
+    if _speeds(old) != _speeds(new):
+        yield Change(f"{what} / speed", _speeds(old), _speeds(new), effect)
+    edits = [each for each in SequenceMatcher(None, old.points, new.points).get_opcodes() if each[0] != "equal"]
+    if edits:
+        gone = [list(point) for _, start, end, _, _ in edits for point in old.points[start:end]]
+        come = [list(point) for _, _, _, start, end in edits for point in new.points[start:end]]
+        note = f"Only the points that differ are shown. {effect}"
+        yield Change(f"{what} / points", _shown(gone), _shown(come), note.strip())
+
+
+def _trip(road: Road) -> str:
+    return f"{road.km:.0f} km in {road.minutes:.0f} min"
+
+
+def _speeds(road: Road) -> str:
+    speeds = road.kmh if len(set(road.kmh)) > 1 else road.kmh[:1]
+    return f"{', '.join(f'{kmh:g}' for kmh in speeds)} km/h"
 
 
 def _outline(county: County) -> dict[str, Any]:
-    outline = county.model_dump(mode="json")
+    outline = county.model_dump(mode="json", exclude={"roads"})
     outline["order of hospitals"] = list(county.by_slug)
     outline["order of categories"] = [category.key for category in county.categories]
     for table, key in NAMED.items():

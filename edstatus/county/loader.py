@@ -8,9 +8,12 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from edstatus.core.reading import FileError, Location, Problem, causes, describe, read_text, without_controls
+from edstatus.county import checks
 from edstatus.county.schema import County
 
 KERN = Path(__file__).with_name("kern.toml")
+
+MOST_WARNINGS = 20
 
 _HEADER = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]")
 _KEY = re.compile(r"\s*(\w+)\s*=")
@@ -33,6 +36,28 @@ def parse(text: str, name: str = "county file") -> County:
         lines = _lines(text)
         problems = [Problem(describe(at, cause), _nearest(lines, at)) for at, cause in causes(error)]
         raise FileError(name, problems) from None
+
+
+def parse_new(text: str, name: str = "county file") -> County:
+    """As `parse`, for a file that is about to be put in force."""
+    county = parse(text, name)
+    if slips := checks.impossible(county):
+        raise FileError(name, _problems(text, slips))
+    return county
+
+
+@lru_cache(maxsize=4)
+def warnings(text: str, name: str = "county file") -> tuple[str, ...]:
+    """Each with its line. For a stored version, these include what a new file is refused for."""
+    county = parse(text, name)
+    said = FileError(name, _problems(text, checks.impossible(county) or checks.doubtful(county))).messages
+    more = len(said) - MOST_WARNINGS
+    return (*said[:MOST_WARNINGS], f"{name}: and {more} more.") if more > 0 else tuple(said)
+
+
+def _problems(text: str, slips: list[checks.Slip]) -> list[Problem]:
+    lines = _lines(text)
+    return [Problem(each.cause, _nearest(lines, each.location)) for each in slips]
 
 
 def _on_one_line(value: object) -> object:

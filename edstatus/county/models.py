@@ -22,3 +22,7 @@ class CountyVersion(AppendOnly):
     @property
     def county(self) -> County:
         return loader.parse(self.text)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return loader.warnings(self.text, str(self).capitalize())

@@ -24,7 +24,7 @@ def preview(*, actor: User, text: str, name: str = "county file") -> tuple[Count
     if len(text) > LARGEST_FILE:
         raise ValidationError({"text": f"A county file is at most {LARGEST_FILE // 1000} kB."})
     try:
-        county = loader.parse(text, name)
+        county = loader.parse_new(text, name)
     except FileError as error:
         raise ValidationError({"text": error.messages}) from None
     current = current_version()

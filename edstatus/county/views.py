@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -8,9 +9,10 @@ from django.utils.http import content_disposition_header
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.forms import Form
 from edstatus.core.views import FormPage, SignedIn
-from edstatus.county import services
+from edstatus.county import loader, services
 from edstatus.county.forms import ConfirmForm, UploadForm
 from edstatus.county.models import CountyVersion
+from edstatus.county.selectors import current_version
 
 
 class Versions(FormPage):
@@ -20,14 +22,19 @@ class Versions(FormPage):
     button = "Preview changes"
 
     def context(self) -> dict[str, Any]:
-        return {"versions": CountyVersion.objects.select_related("loaded_by").defer("text").order_by("-number")}
+        current = current_version()
+        return {
+            "versions": CountyVersion.objects.select_related("loaded_by").defer("text").order_by("-number"),
+            "warnings": current.warnings,
+            "straight_lines": not current.county.roads and not settings.OSRM_URL,
+        }
 
     def submit(self, form: Form) -> HttpResponse:
         text, name = form.cleaned_data["text"], str(form.files["text"])
         current, changes = services.preview(actor=self.user, text=text, name=name)
         confirm = ConfirmForm(initial={"text": text, "replaces": current.number})
         context = {"name": name, "current": current, "changes": changes, "form": confirm}
-        return render(self.request, "county/preview.html", context)
+        return render(self.request, "county/preview.html", context | {"warnings": loader.warnings(text, name)})
 
 
 class Load(FormPage):

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from edstatus.core.reading import FileError
+from edstatus.core.reading import FileError, read_text
 from edstatus.county import loader
 
 
@@ -16,8 +16,12 @@ class Command(BaseCommand):
         parser.add_argument("file", metavar="FILE", type=Path)
 
     def handle(self, *args: Any, **options: Any) -> None:
+        name = str(options["file"])
         try:
-            county = loader.load(options["file"])
+            text = read_text(options["file"])
+            county = loader.parse_new(text, name)
         except FileError as error:
             raise CommandError(error) from None
         self.stdout.write(f"{county.name} is valid. Hospitals, in the county's order: {', '.join(county.by_slug)}")
+        for warning in loader.warnings(text, name):
+            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
