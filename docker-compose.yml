@@ -88,6 +88,21 @@ services:
       test: [CMD, redis-cli, -p, "6379", ping]
       interval: 10s
 
+  # Optional: travel times from a street map. docs/travel-times.md gives the steps. The portal works without it.
+  osrm:
+    profiles: [osrm]
+    build: {context: ., dockerfile: deploy/osrm.Dockerfile}
+    image: edstatus-osrm
+    restart: unless-stopped
+    init: true
+    # At its usual verbosity it logs every request, and so every scene.
+    command: [osrm-routed, --algorithm, mld, --verbosity, WARNING, --ip, 0.0.0.0, --port, "5000", county.osrm]
+    volumes:
+      - map:/map
+    healthcheck:
+      <<: *often
+      test: [CMD, python, -c, "import urllib.request as u; u.urlopen('http://127.0.0.1:5000/nearest/v1/driving/0,0', timeout=10)"]
+
   proxy:
     image: caddy:2
     restart: unless-stopped
@@ -107,3 +122,4 @@ volumes:
   data:
   postgres:
   certificates:
+  map:

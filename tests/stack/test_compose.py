@@ -50,6 +50,12 @@ def test_only_the_proxy_is_published_and_everything_that_stays_up_is_checked():
     assert re.findall(r"^USER (\w+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["edstatus"]
 
 
+def test_the_road_server_is_optional_and_nothing_waits_for_it():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
+    assert [name for name, each in services.items() if "profiles" in each] == ["osrm"]
+    assert not any("osrm" in each.get("depends_on", ()) for each in services.values())
+
+
 class Stack:
     def __init__(self, folder, postgres):
         self.folder, self.https = folder, free_port()
@@ -106,7 +112,7 @@ def test_the_stack_serves_and_streams_over_tls_and_http2(tmp_path):
 
         for service in ("redis", "web", "urgent", "ordinary", "beat", "proxy"):
             up.enter_context(stack.start(service))
-        for service in stack.services.keys() - {"migrate"}:
+        for service in stack.services.keys() - {"migrate", "osrm"}:
             eventually(lambda service=service: stack.healthy(service), 90)
 
         authority = eventually(lambda: next(tmp_path.rglob("authorities/local/root.crt"), None))
