@@ -54,7 +54,7 @@ class IntakeForm(Form):
             self.initial = {name: getattr(call, name, None) for name in self.fields} | said | call.answers
         else:
             self.fields["address"].widget.attrs["autofocus"] = True
-        self.fields["age"].widget.attrs["placeholder"] = "60s, 6 wks"
+        self.fields["age"].widget.attrs["placeholder"] = "e.g. 60s, 6 wks"
         for each in plan.questions:
             choice = select(each.label, each.options.items(), initial=next(iter(each.options), None))
             self.fields[each.key] = choice if each.options else forms.BooleanField(label=each.label, required=False)

@@ -234,5 +234,28 @@ def test_an_address_is_found_by_keyboard_and_units_chosen_for_another_town_are_n
     key_in(keys, "100 Main Street Delano", "", "", "", "Not breathing")
     expect(response).to_contain_text("The same patient?")
     accessible(dispatcher)
-    dispatcher.get_by_role("button", name="Add this to").click()
+    dispatcher.get_by_role("button", name="Close, and add to").click()
     expect(response).to_contain_text("Complaint: Not breathing.")
+
+
+def test_a_tap_on_the_map_places_a_call_and_a_stray_one_does_not_move_it(portal, visit, accessible):
+    dispatcher = visit("dispatch")
+    press(dispatcher, "Calls")
+
+    def tap(x):
+        expect(dispatcher.get_by_text("Loading the map")).to_have_count(0)
+        dispatcher.get_by_role("application").click(position={"x": x, "y": 150})
+
+    expect(dispatcher.get_by_text("Tap the map where the scene is")).to_be_visible()
+    tap(120)
+    press(dispatcher, "Save the call")
+    expect(dispatcher.get_by_text("Exact position, from the map")).to_be_visible()
+    accessible(dispatcher)
+    first = portal.get("dispatch", "calls/1/")["position"]
+    tap(200)
+    expect(dispatcher.get_by_text("Not saved yet")).to_be_hidden()
+    press(dispatcher, "Move the scene")
+    expect(dispatcher.get_by_text("Tap the map where the scene is")).to_be_visible()
+    tap(60)
+    press(dispatcher, "Save changes")
+    assert portal.get("dispatch", "calls/1/")["position"] not in (None, first)

@@ -26,7 +26,7 @@ from edstatus.live.listeners import role_screens
 State = AddressFile.State
 BATCH, PROGRESS_EVERY = 2000, 20_000
 LARGEST_FILE = 2**30
-REPEATED = "Repeats an address at the same spot, as the flats of one building do"
+REPEATED = "Repeats an address at the same spot, as the apartments of one building do"
 OVERTAKEN = "Someone else has begun to import a file, or has discarded this one. Nothing of it is in use."
 
 

@@ -35,7 +35,7 @@ def follow_transport(transport: Transport, event: Event, for_call: bool | None =
         _join(event.by, assignment, transport)
         transport.note = transport.note or assignment.call.nature[:120]
         transport.save(update_fields=["note"])
-    elif transport.active and _leaves_its_own_med_alert(assignment, transport):
+    elif event.kind == Event.Kind.SENT and _leaves_its_own_med_alert(assignment, transport):
         _join(event.by, assignment, transport)
     else:
         _settle(event.by, assignment, transport)
@@ -54,7 +54,9 @@ def _matters(assignment: Assignment, transport: Transport, event: Event) -> bool
     """Most events of a trip change nothing here, and must not wait for the call's lock."""
     if not transport.active:
         return assignment.transport_id is not None
-    return event.kind == Event.Kind.SENT and transport.pk not in (*assignment.trips, assignment.transport_id)
+    # A transfer of care that is undone puts a patient back aboard a unit that may since have been sent.
+    on_its_way = transport.state == Transport.State.EN_ROUTE and event.kind in (Event.Kind.SENT, Event.Kind.CORRECTED)
+    return on_its_way and transport.pk not in (*assignment.trips, assignment.transport_id)
 
 
 def _leaves_its_own_med_alert(assignment: Assignment, transport: Transport) -> bool:

@@ -89,10 +89,18 @@ class Console(Dispatching, FormPage):
                 "alike": [each for each in calls if likeness.among(each, calls)],
                 "units": now.units if now else fleet.fleet(),
                 "has_addresses": finding.are_loaded(),
+                "picking": self._is_picking(),
             }
         elif not now and (unit := unit_of(self.user)):
             shared |= {"unit": unit, "fix": latest_fixes(current_county(), [fleet.post_of(unit)]).get(unit.pk)}
         return shared | (self._about(now) if now else {})
+
+    def _is_picking(self) -> bool:
+        """Once a call is placed or has units, a stray tap must not move it: any action would save that."""
+        if self.call is None:
+            return True
+        settled = self.call.located_by or "dispatched" in self.call.marks
+        return not self.call.outcome and ("move" in self.request.GET or not settled)
 
     def _about(self, now: Situation) -> dict[str, Any]:
         call, mine = now.call, None if self.dispatching else selectors.own_assignment(self.user)

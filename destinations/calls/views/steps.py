@@ -131,7 +131,7 @@ class Transport(Ask):
     def load(self) -> None:
         selectors.plan_in_force()
         super().load()
-        self.call = selectors.call_for(self.user, self.kwargs["pk"])
+        self.call, self.for_call = selectors.call_for(self.user, self.kwargs["pk"]), True
 
     def form(self, **bound: Any) -> Form:
         initial = {**super().form().initial, "age": self.call.age, "age_unit": self.call.age_unit}
