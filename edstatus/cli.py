@@ -30,6 +30,8 @@ Usage: edstatus COMMAND [options]
   respond         Give a dispatch plan's response to a determinant
   apot            Report offload times straight from ePCR files
   import_offloads Import ePCR files into the portal
+  import_addresses
+                  Import the county's address points, for dispatch
 
 `edstatus COMMAND --help` gives a command's options. `edstatus help` lists Django's commands too.
 """

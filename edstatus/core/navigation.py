@@ -35,6 +35,7 @@ MANAGE = [
     ("Status feed", "feed", ADMINS, "A read-only token for a neighbouring county's system."),
     ("Certified dispatchers", "certified", ADMINS, "Who may pick up a parked call."),
     ("Map layers and tiles", "map-layers", ADMINS, "The county's own shapes, and streets under the map."),
+    ("Address points", "address-points", ADMINS, "The addresses that the dispatch console finds."),
     ("County file", "county", ADMINS, "Hospitals, designations and every figure in the rules."),
 ]
 
@@ -56,7 +57,8 @@ REPORTS = [
 def is_offered(route: str) -> bool:
     """A county with its own dispatch system sees no trace of this one."""
     county = last_known_county()
-    return route not in ("calls", "certified", "response-times") or bool(county and county.dispatch.plan != "none")
+    dispatching = ("calls", "certified", "address-points", "response-times")
+    return route not in dispatching or bool(county and county.dispatch.plan != "none")
 
 
 def links(user: User) -> list[tuple[str, str]]:

@@ -2,7 +2,6 @@ import "./alarms.js";
 import "./calls.js";
 import "./census.js";
 import "./chimes.js";
-import "./console.js";
 import "./forms.js";
 import "./live.js";
 import "./locate.js";

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import timedelta
 from functools import partial
+from io import BytesIO
 
 from django.core.management.color import no_style
 from django.db import connection
@@ -11,6 +12,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from destinations.calls.models import Assignment, Call
+from destinations.calls.services import addresses
 from destinations.calls.services.dispatching import send
 from destinations.calls.services.intake import take_call
 from destinations.calls.services.responding import post_unit
@@ -190,7 +192,15 @@ class Examples:
         ]
         send(actor=dispatcher, call=call, units=[self._posted("Medic 4")], why="Nearest")
         sent = call.assignments.get().pk
+        points = b"Address,Lat,Lon\n100 Main St,35.14,-119.45\n"
+        waiting = addresses.read(actor=self.cast.admin, file=BytesIO(points), name="points.csv").pk
+        other, _ = take_call(actor=dispatcher, details={"address": "2 Main St"})
         return {
+            "GET calls/addresses/": Example("dispatcher", after=("POST calls/addresses/use/",), query={"q": "100 ma"}),
+            "PUT calls/addresses/files/": by("admin", file=points),
+            "POST calls/addresses/use/": by("admin", file=waiting),
+            "POST calls/addresses/remove/": by("admin", file=waiting),
+            step("duplicate"): Example("dispatcher", {"of": call.pk}, path={"id": other.pk}),
             "POST calls/": by("dispatcher", address="3 Main St", determinant="10D01"),
             "PATCH calls/{id}/": by("dispatcher", determinant="17B01"),
             "PUT calls/units/{id}/": by("dispatcher", **DOWNTOWN),

@@ -1,7 +1,9 @@
 """A county with some of everything in it, made through the services, and every way to read it."""
 
+import json
 import re
 from datetime import timedelta
+from io import BytesIO
 from itertools import count
 
 from django.core.files.base import ContentFile
@@ -9,7 +11,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
 
-from destinations.calls.services import dispatching, intake, responding
+from destinations.calls.services import addresses, dispatching, intake, responding
 from destinations.demo.dispatch import with_plan
 from destinations.medalerts.services import identity, incidents, planning, polls, registration, scene
 from destinations.offload.sentinels import review_list
@@ -203,6 +205,8 @@ class BusyCounty:
 
         details = {name: Typed(f"call {name}") for name in intake.TEXTS}
         details |= {"place": current_county().places[0].name, "determinant": "6D1"}
+        details |= {"age": Typed("call age"), "patients": Typed("call patients")}
+        self.address_points()
         closed, fresh = (do(take_call, lead, **details) for _ in range(2))
         call = self.subject("calls", fresh)
         for each in dict.fromkeys([closed, fresh, call]):
@@ -221,6 +225,16 @@ class BusyCounty:
         do(dispatching.reprioritize, lead, call=closed, **change)
         do(responding.stamp, lead, call=closed, assignment=closed.assignments.get(), step="on_scene")
         do(dispatching.close, lead, call=closed, outcome="done", why=Typed("call's closing reason"))
+
+    def address_points(self):
+        """One file in use, which grows, and one that was refused."""
+        at, admin = current_county().places[0], self.cast.admin
+        named = [(self.text("street", 120), self.text("town", 60)) for _ in range(self.n + 1)]
+        rows = [(*each, at.latitude, at.longitude) for each in named]
+        content = export(json.loads(json.dumps(rows).replace("\\u0000", "")), ("Address", "Town", "Lat", "Lon"))
+        file = addresses.read(actor=admin, file=BytesIO(content), name=self.text("address file", 100))
+        addresses.use(actor=admin, file=file)
+        addresses.read(actor=admin, file=BytesIO(), name=self.text("address file", 100))
 
     def upload(self, rows, header):
         file = SimpleUploadedFile(self.text("file name", 100).replace("/", "").replace("\0", ""), export(rows, header))

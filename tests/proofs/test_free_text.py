@@ -43,6 +43,7 @@ FIELD = re.compile(r"=q(\d\d)", re.IGNORECASE)
 LIMITS = {
     30: ["unit name", "vehicle"],
     40: ["call-back number", "call callback", "tag"],
+    60: ["call age", "call patients"],
     80: ["hospital phone"],
     100: [
         *("provider name", "person's name", "token name", "gateway name", "pager name", "phoned by", "receiver"),
@@ -72,7 +73,7 @@ NOT_FREE = {
     "health": "name",
     "medalerts": "made_from travel area",
     "offload": "digest key version service destination_type flaw",
-    "calls": "plan_name age_unit problem determinant priority role planned_mode kind",
+    "calls": "plan_name age_unit problem determinant priority role planned_mode kind number words spot",
 }
 # No page shows the first three. The others are parts of a reason or a prompt that this county has no cause for.
 NOT_SHOWN = {"aliases", "city", "state_facility_id", "unmet_clause", "group_pager", "supervisor_pager"}
@@ -96,9 +97,9 @@ class HostileCounty(BusyCounty):
         return text.ljust(limit, "ж")
 
     def do(self, service, actor, **arguments):
-        """First with each field in turn one character too long."""
+        """First with each field in turn one character too long. Only a 911 call is never refused for that."""
         for name, field in arguments.items():
-            if isinstance(field, Typed) and (service, name) not in self.limits_seen:
+            if isinstance(field, Typed) and (service, name) not in self.limits_seen and service.__name__ != "take_call":
                 self.limits_seen.add((service, name))
                 with pytest.raises(ValidationError) as refusal:
                     super().do(service, actor, **arguments | {name: "ж" * (LIMIT_OF[field] + 1)})
