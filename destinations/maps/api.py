@@ -61,7 +61,7 @@ class Layers(UploadView):
 class LayerFile(FileView):
     roles = PEOPLE
 
-    @extend_schema(responses={(200, "application/geo+json"): bytes})
+    @extend_schema(responses={(200, "application/geo+json"): dict})
     def get(self, request: Request, pk: int) -> HttpResponseBase:
         """Each feature's geometry and name."""
         return _kept(request, HttpResponse(get_object_or_404(Layer, pk=pk).geojson, "application/geo+json"))
