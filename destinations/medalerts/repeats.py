@@ -25,9 +25,9 @@ class Again(TextChoices):
     """What a second record of one vehicle means."""
 
     SAME = "same", "The same trip"
-    CORRECT = "correct", "The same trip: correct it to this"
-    MORE = "more", "More patients, in the same vehicle"
-    NEW = "new", "It has been back: a second run"
+    CORRECT = "correct", "Correct it to mine"
+    MORE = "more", "More patients aboard"
+    NEW = "new", "A second run"
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,9 @@ def earlier_trip(
         earlier = Earlier(trip, aboard, bool(ours), same_load and trip.hospital == hospital)
         if trip.state == State.EN_ROUTE or _recorded_late(incident, earlier, hospital):
             found.append(earlier)
-    return min(found, key=lambda each: (each.trip.state != State.EN_ROUTE, not each.ours), default=None)
+    return min(
+        found, key=lambda each: (each.trip.state != State.EN_ROUTE, not each.ours, not each.aboard), default=None
+    )
 
 
 def _recorded_late(incident: Incident, earlier: Earlier, hospital: Hospital) -> bool:

@@ -23,6 +23,7 @@ class Choice(NamedTuple):
     for_all: Room
     minutes: float
     slug: str
+    as_trauma_center: bool
 
     @property
     def reason(self) -> str:
@@ -33,12 +34,14 @@ class Choice(NamedTuple):
             Room.FULL: "It has no offered place left for some aboard, but cannot refuse them.",
         }
         center, needs = " It is not a trauma centre.", " It is not designated for every need aboard."
-        return places[self.for_all] + center * self.no_trauma_center + needs * bool(self.lists_missed)
+        why = "It is a trauma centre. " * self.as_trauma_center
+        return why + places[self.for_all] + center * self.no_trauma_center + needs * bool(self.lists_missed)
 
 
 def place_together(problem: Problem, ids: Collection[str]) -> Choice | None:
     """None if no hospital is open. Patients still at the scene give way, since they can be planned again."""
     aboard = [each for each in problem.patients if each.id in ids]
+    injured = any(each.needs_trauma_center for each in aboard)
     load = Counter[str](each.acuity for each in aboard)
     there = Counter[tuple[str | None, str]]((each.at, each.acuity) for each in problem.patients if each.id not in ids)
 
@@ -54,11 +57,12 @@ def place_together(problem: Problem, ids: Collection[str]) -> Choice | None:
         rooms = [room(slug, acuity) for acuity in ACUITIES if load[acuity]] or [Room.UNKNOWN]
         return Choice(
             for_sickest=rooms[0],
-            no_trauma_center=not hospital.trauma_center and any(each.needs_trauma_center for each in aboard),
+            no_trauma_center=injured and not hospital.trauma_center,
             lists_missed=sum(len(set(each.lists) - set(hospital.lists)) for each in aboard),
             for_all=max(rooms),
             minutes=hospital.minutes,
             slug=slug,
+            as_trauma_center=injured and hospital.trauma_center,
         )
 
     return min(map(judged, problem.in_reach), default=None)

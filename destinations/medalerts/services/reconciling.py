@@ -52,7 +52,7 @@ def combine(duplicate: Incident, kept: Incident) -> Outcome:
         patient.save()
 
     now = in_words(by_acuity(each for each in everyone if not each.walk_in))
-    counted = f"The counts were {in_words(counts[0])}; and {in_words(counts[1])}. They are not added. Now: {now}."
+    counted = f"The counts were {in_words(counts[0])}; and {in_words(counts[1])}. They are not added. In all: {now}."
     renumbered = [f"{was} is now {each.number}" for each, was in moved.items() if each not in bare]
     renumbered += [f"{second.number} is {first.number}, by tag" for second, first in twins.items()]
     checks = [*_clashing(clashes), *_walk_ins(everyone, set(moved))]

@@ -4,7 +4,7 @@ from collections import Counter
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -52,7 +52,7 @@ def register(
     astray = patient.gone_to != hospital.pk and not patient.walk_in
     if astray:  # whatever the record said, this is where they are
         patient.transport = None
-    patient.tag, patient.acuity = tag, acuity or patient.acuity
+    patient.tag, patient.acuity = patient.tag or tag, acuity or patient.acuity
     patient.hospital, patient.registered_at = hospital, timezone.now()
     patient.save()
     came = (
@@ -100,7 +100,10 @@ def doubts(incident: Incident, hospital: Hospital, *, tag: str, walk_in: bool = 
 
 def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in: bool) -> Patient | None:
     patients = Patient.objects.filter(incident=incident)
+    # A merge that finds one tag in two vehicles marks the second, as in A1/2. The label itself still reads A1.
     if tagged := patients.filter(tag=tag).first():
+        awaited = patients.filter(Q(tag=tag) | Q(tag__startswith=f"{tag}/"), Q(gone_to=hospital.pk), registered_at=None)
+        tagged = awaited.order_by("tag").first() or tagged
         if tagged.registered_at:
             when = current_county().clock(tagged.registered_at)
             raise Conflict(

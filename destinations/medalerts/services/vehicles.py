@@ -26,9 +26,9 @@ from edstatus.hospitals.models import Hospital
 
 
 class AlreadyLeft(Conflict):
-    def __init__(self, earlier: Earlier) -> None:
+    def __init__(self, earlier: Earlier, given: str) -> None:
         super().__init__(str(earlier))
-        self.earlier = earlier
+        self.earlier, self.given = earlier, given
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ def depart(
     if (earlier := earlier_trip(incident, unit, hospital, counts, numbers)) is None:
         return record.start()
     if again is None:
-        raise AlreadyLeft(earlier)
+        raise AlreadyLeft(earlier, str(record))
     meanings = {
         Again.SAME: record.repeat,
         Again.CORRECT: record.correct,
@@ -113,6 +113,10 @@ class _Record:
     reason: str
     confirm_closed: bool
 
+    def __str__(self) -> str:
+        named = by_acuity(self.incident.patients.filter(number__in=self.numbers))
+        return f"{self.hospital.name} with {in_words(Counter(self.counts) + named)}"
+
     def start(self) -> Departure:
         incident, hospital = self.incident, self.hospital
         trips.check_open(hospital, self.reason, self.confirm_closed)
@@ -127,8 +131,7 @@ class _Record:
 
     def repeat(self, earlier: Earlier) -> Departure:
         """The first record stands, and the timeline keeps the second."""
-        trip, named = earlier.trip, self.incident.patients.filter(number__in=self.numbers)
-        given = f"{self.hospital.name} with {in_words(Counter(self.counts) + by_acuity(named))}"
+        trip = earlier.trip
         if not earlier.aboard:
             # The crew set off in the ordinary way, so the scene's count has not heard of it until now.
             _board(trip, aboard := take(self.incident, self.hospital, self.counts, self.numbers))
@@ -137,7 +140,7 @@ class _Record:
             self._announce(f"{trip.unit} left for {trip.destination} with {load}, on a trip already under way.")
             elsewhere = f" It is not going to {self.hospital.name}." * (trip.hospital != self.hospital)
             return Departure(trip, [f"{earlier} That trip now carries {load} of this incident.{elsewhere}"])
-        differs = "" if earlier.agrees else f" The second record says {given}, and changed nothing."
+        differs = "" if earlier.agrees else f" The second record says {self}, and changed nothing."
         log(self.actor, self.incident, "repeated", f"The departure of {trip.unit} was recorded again.{differs}")
         return Departure(trip, [f"{earlier} This is taken for the same trip.{differs}"])
 

@@ -129,7 +129,7 @@ class Send(OneIncident, FormPage):
         try:
             return super().submit(form)
         except vehicles.AlreadyLeft as question:
-            return self.show(409, form=form, earlier=question.earlier)
+            return self.show(409, form=form, earlier=question.earlier, given=question.given)
 
     def perform(self, values: dict[str, Any]) -> str:
         details = {name: value for name, value in values.items() if name not in ACUITIES}
@@ -138,8 +138,7 @@ class Send(OneIncident, FormPage):
         trip = left.transport
         if trip.unit == unit_of(self.user):
             self.next = address_of(trip)
-        where = "has arrived at" if trip.arrived_at else "is on its way to"
-        return f"{trip.unit} {where} {trip.destination}.{' It is counted once.' * bool(left.warnings)}"
+        return f"The departure of {trip.unit} is recorded.{' It is counted once.' * bool(left.warnings)}"
 
     def back(self) -> str:
         return self.next or super().back()

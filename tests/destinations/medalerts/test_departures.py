@@ -2,9 +2,13 @@
 
 import pytest
 
+from destinations.calls.services.intake import take_call
+from destinations.demo.dispatch import with_plan
 from destinations.medalerts.models import Patient
 from destinations.transports.models import Transport, Unit
 from edstatus.accounts.models import Organization
+from edstatus.county import loader
+from edstatus.county.services import load_version
 from tests.support.cast import act, api, at_once, browser, close, pages, start
 
 RECEIVER = {"receiver_name": "Charge nurse", "receiver_role": "rn"}
@@ -117,6 +121,12 @@ def test_a_unit_that_set_off_in_the_ordinary_way_carries_the_patient_on_that_tri
     assert "Medic 1 arrived at Bakersfield Heart" in crash.get("timeline/")["results"][0]["text"]
 
 
+def test_a_unit_with_an_ordinary_trip_too_takes_no_more_patients_by_a_second_record(cast, crash, declare):
+    first, other = leave(cast, crash).json(), declare(title="Fire")
+    Transport.objects.create(unit=cast.unit, hospital=cast.mercy, started_by=cast.crew, needs_gurney=False)
+    assert (leave(cast, other).json()["id"], other.get()["at_scene"]["immediate"]) == (first["id"], 2)
+
+
 def test_a_departure_recorded_under_two_incidents_is_one_trip(cast, crash, declare):
     first, other = leave(cast, crash).json(), declare(title="Fire")
     second = leave(cast, other).json()
@@ -147,6 +157,13 @@ def test_a_drill_cannot_take_a_unit_that_has_real_work(cast, declare, vehicle):
     assert (refusal.status_code, "has real work: a transport to Mercy" in refusal.json()["detail"]) == (409, True)
     act(cast.crew, trip, "cancel", reason="Refused")
     assert leave(cast, drill, **vehicle).json()["drill"]
+
+
+def test_a_drill_cannot_take_a_unit_that_is_on_a_call(cast, declare):
+    load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
+    call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
+    call.assignments.create(unit=cast.unit, kind="ambulance", role="ambulance")
+    assert "Medic 1 has real work" in leave(cast, declare(drill=True)).json()["detail"]
 
 
 def test_an_arrival_estimate_names_its_source_and_needs_a_located_scene(cast, crash, declare):

@@ -152,6 +152,15 @@ def test_one_tag_in_two_places_is_two_patients_and_is_flagged(cast, crash, twin)
     assert "A1" not in str(crash.get("timeline/"))
 
 
+def test_one_tag_in_two_vehicles_finds_each_patient_at_their_own_hospital(cast, crash, twin):
+    for incident, slug in ((crash, "mercy"), (twin, "heart")):
+        incident.describe(1, tag="A1")
+        incident.post(cast.dispatcher, "send", hospital=slug, vehicle=f"Bus to {slug}", numbers=[1])
+    merge(cast, twin, crash)
+    assert crash.post(cast.other_nurse, "register/heart", tag="A1").json()["number"] == 10
+    assert crash.post(cast.nurse, "register/mercy", tag="A1").json()["number"] == 1
+
+
 def test_a_merge_keeps_a_hazard_a_place_and_a_lead_that_only_the_duplicate_had(cast, declare):
     first = declare(cast.dispatcher, location=None)
     now = merge(cast, declare(cast.crew, hazmat=True), first).json()
