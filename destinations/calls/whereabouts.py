@@ -62,4 +62,5 @@ def without_waiting(county: County, origins: set[Point], scene: Point | None, me
     """What was measured a moment ago, if nothing has moved since. Otherwise the portal's own estimate."""
     if measured and measured.scene == scene and origins <= measured.minutes.keys():
         return measured
-    return Drives(scene, driving_minutes(county, scene, {each: each for each in origins}) if scene else {})
+    minutes = driving_minutes(county, scene, {each: each for each in origins}) if scene else {}
+    return Drives(scene, minutes, Travel.HIGHWAYS if county.roads else Travel.ESTIMATE)

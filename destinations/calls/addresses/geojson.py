@@ -45,7 +45,7 @@ def _cells(feature: Any, keys: list[str]) -> list[str]:
         case _:
             position = ["", ""]
     values = [*position, *map(_properties(feature).get, keys)]
-    return ["" if each is None else str(each).removesuffix(".0").strip() for each in values]
+    return ["" if each is None else str(each).strip() for each in values]
 
 
 def _features(file: IO[bytes], name: str) -> Iterator[Any]:

@@ -1,5 +1,6 @@
 """A county's file of address points, row by row. Each row is used, or counted with its reason. Needs no Django."""
 
+import re
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -115,13 +116,14 @@ class Reading:
 
 def _named(row: dict[str, str]) -> tuple[str, str]:
     street, town = _tidy(row.get("address", "")), _tidy(row.get("town", ""))
+    row = row | {"number": _house_number(row.get("number", ""))}
     if not street:
         street = _tidy(" ".join([row.get(part, "") for part in STREET_PARTS])) if row.get("street") else ""
     elif street[0].isdigit() and "," in street:  # as in "100 Main St, Taft, CA 93268"
         street, after, *_ = (each.strip() for each in street.split(","))
         town = town or after
     elif row.get("number") and not street.startswith(row["number"]) and not row.get("street"):
-        street = f"{_tidy(row['number'])} {street}"
+        street = f"{row['number']} {street}"
     if not key_of(street).strip("0123456789 "):
         raise Unusable("Has no street")
     if len(street) > LONGEST_STREET or len(town) > LONGEST_TOWN:
@@ -129,9 +131,15 @@ def _named(row: dict[str, str]) -> tuple[str, str]:
     return street, town
 
 
+def _house_number(text: str) -> str:
+    """A spreadsheet may have written 1200 as 1200.0 or 1,200."""
+    text = re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", _tidy(text))
+    return re.sub(r"^(\d{1,3})[ .,](\d{3})$", r"\1\2", text)
+
+
 def _degrees(text: str) -> float:
-    return float(text.replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°"))
+    return float(_tidy(text).replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°"))
 
 
 def _tidy(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFC", without_controls(text)).split())
+    return " ".join(unicodedata.normalize("NFKC", without_controls(text)).split())

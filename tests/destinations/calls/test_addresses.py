@@ -65,6 +65,11 @@ def test_the_usual_exports_are_read_by_their_most_exact_headers(content):
     assert read(content)[0] == [MAIN]
 
 
+@pytest.mark.parametrize("number", ["1200.0", "1,200", "1 200", "\uff11\uff12\uff10\uff10"])
+def test_a_house_number_is_read_as_a_spreadsheet_writes_it(number):
+    assert read(f"Number;Street;Lat;Lon\n{number};Oak Ln;35.1;-119.4")[0][0].street == "1200 Oak Ln"
+
+
 def test_a_true_tie_asks_and_the_answer_is_followed():
     content = "Address,City,Town,Lat,Lon\n100 N Main St,Unincorporated,Taft,35.142,-119.456"
     with pytest.raises(FileError, match='"City" and "Town" could each be the town'):
