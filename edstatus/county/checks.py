@@ -9,7 +9,7 @@ from statistics import median_low
 from edstatus.core.reading import Location
 from edstatus.county.geography import EARTH_RADIUS_KM, Pair, km_between
 from edstatus.county.roads import Road, junctions
-from edstatus.county.schema import County
+from edstatus.county.schema import County, Hospital, Neighbour, Place
 
 # No county is this wide, and a wrong sign nearly always lands farther.
 ELSEWHERE_KM = 2000
@@ -49,6 +49,7 @@ def doubtful(county: County) -> list[Slip]:
 
 
 def _named(county: County) -> list[_Spot]:
+    tables: dict[str, Sequence[Hospital | Neighbour | Place]]
     tables = {"hospitals": county.hospitals, "neighbours": county.neighbours, "places": county.places}
     return [_Spot((table, n), each.name, each.pair) for table in tables for n, each in enumerate(tables[table])]
 

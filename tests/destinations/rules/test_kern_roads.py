@@ -76,6 +76,11 @@ def test_the_canyon_makes_lake_isabella_slower_than_tehachapi_though_it_is_neare
     assert minutes_from(kern, "Lake Isabella")["kern-medical"] > minutes_from(kern, "Tehachapi")["kern-medical"] + 5
 
 
+def test_bear_valley_springs_goes_round_by_tehachapi_and_not_over_bear_mountain(kern):
+    minutes = estimate_minutes(kern, Point(latitude=35.165, longitude=-118.635), air=False)
+    assert minutes["kern-medical"] > minutes_from(kern, "Tehachapi")["kern-medical"] + 10
+
+
 @pytest.mark.parametrize("number", ROUTES)
 def test_a_route_is_drawn_near_where_the_state_has_it_and_all_of_it_is_drawn(kern, number):
     county = [(y, x) for x, y in features("kern-county")[0]["geometry"]["coordinates"][0]]
