@@ -97,11 +97,7 @@ class Case:
 
     @cached_property
     def claimed(self) -> tuple[Category, ...]:
-        """The categories that the crew chose or the answers imply, in order of precedence."""
-        chosen, implied = self.request.categories, self.request.implies(self.county)
-        # A child with a children's category of its own, such as pediatric emergent, goes by that one.
-        implied["child"] &= not any(each.children_only and each.key in chosen for each in self.county.categories)
-        return tuple(each for each in self.county.categories if implied.get(each.set_by, each.key in chosen))
+        return self.request.claims(self.county)
 
     @cached_property
     def time_critical(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from destinations.rules import steps, warnings
+from destinations.rules import aboard, steps, warnings
 from destinations.rules.case import Case
 from destinations.rules.inputs import Scenario
 from destinations.rules.results import Choice, Reason, Recommendation
@@ -11,7 +11,7 @@ from edstatus.county.schema import County
 
 
 def decide(county: County, scenario: Scenario) -> Recommendation:
-    case = Case(county, scenario)
+    (sickest, case), *others = aboard.cases(county, scenario)
     categories = tuple(category.key for category in case.categories)
     if not case.usable:
         return Recommendation(
@@ -33,11 +33,13 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
         or steps.lowest_score(case)
     )
     closest = warnings.closer_in_emergency(case, pick)
+    whose = [Reason(f"Decided for the sickest patient aboard: {sickest}")] if others else []
+    theirs = [need for words, other in others for need in warnings.of_passenger(words, other, pick)]
     return Recommendation(
         destination=pick.ranking[0].slug,
         step=pick.step,
-        reasons=(*_lead_up(case, pick), pick.reason),
-        warnings=tuple(warnings.about(case, pick)),
+        reasons=(*whose, *_lead_up(case, pick), pick.reason),
+        warnings=(*warnings.about(case, pick), *theirs),
         advise=pick.advise.slug if pick.advise else None,
         closest=closest.slug if closest else None,
         others=(*_ranked_lower(case, pick), *_unusable(case)),

@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_v
 
 from edstatus.core.reading import FieldError
 from edstatus.county.geography import Frozen
-from edstatus.county.schema import County, require_known
+from edstatus.county.schema import Category, County, require_known
 
 OLDEST_YEARS = 130
 PER_YEAR = {"days": 365.25, "months": 12, "years": 1}
@@ -83,6 +83,24 @@ class Patient(Frozen):
         child = self.is_child(county) and not neonate
         return {"neonate": neonate, "child": child, "custody": self.custody_hospital is not None}
 
+    def claims(self, county: County) -> tuple[Category, ...]:
+        """The categories that the crew chose or the answers imply, in order of precedence."""
+        implied = self.implies(county)
+        # A child with a children's category of its own, such as pediatric emergent, goes by that one.
+        implied["child"] &= not any(each.children_only and each.key in self.categories for each in county.categories)
+        return tuple(each for each in county.categories if implied.get(each.set_by, each.key in self.categories))
+
+    def is_urgent(self, county: County) -> bool:
+        return self.in_extremis(county) or any(each.time_critical for each in self.claims(county))
+
+    def condition(self, county: County) -> list[str]:
+        """Every finding and category, in words."""
+        findings = [label.lower() for key, label in county.extremis.findings.items() if key in self.findings]
+        return [*["in extremis"] * self.in_extremis(county), *findings, *(each.label for each in self.claims(county))]
+
+    def in_words(self, county: County) -> str:
+        return ", ".join([self.how_old, *self.condition(county)])
+
     @model_validator(mode="after")
     def _has_an_age(self, info: ValidationInfo) -> Self:
         no_time = self.in_extremis(info.context) if isinstance(info.context, County) else True
@@ -114,6 +132,20 @@ class Request(Patient):
     in_metro: StrictBool
 
 
+class Passenger(Patient):
+    """Someone already in the same ambulance."""
+
+    # For those sent from a Med-Alert, of whom no more than this is known.
+    label: str = ""
+    urgent: StrictBool = False
+
+    def is_urgent(self, county: County) -> bool:
+        return self.urgent or super().is_urgent(county)
+
+    def in_words(self, county: County) -> str:
+        return self.label or super().in_words(county)
+
+
 class HospitalState(Frozen):
     minutes: Amount
     score: Count | None = None
@@ -126,6 +158,7 @@ class Scenario(Frozen):
     request: Request
     hospitals: dict[str, HospitalState]
     rotation_queue: tuple[str, ...] | None = None
+    aboard: tuple[Passenger, ...] = ()
 
     @model_validator(mode="after")
     def _fits_county(self, info: ValidationInfo) -> Self:

@@ -21,6 +21,14 @@ def about(case: Case, pick: Pick) -> Iterator[Reason]:
     yield from _likely_slips(case)
 
 
+def of_passenger(words: str, case: Case, pick: Pick) -> Iterator[Reason]:
+    """What another patient aboard needs, and does not get."""
+    lacks, asked = list(_lists_not_kept(case, pick)), case.request.transfer_to or case.request.requested
+    if asked and asked != pick.ranking[0].slug:
+        lacks.append(Reason(f"{'Was bound for' if case.request.transfer_to else 'Asked for'} {case.name(asked)}"))
+    return (Reason(f"Also aboard ({words}). {each.text}", each.clause) for each in lacks)
+
+
 def closer_in_emergency(case: Case, pick: Pick) -> Option | None:
     closest = case.usable[0]
     return closest if case.emergency and closest != pick.ranking[0] else None
@@ -54,7 +62,7 @@ def _lists_not_kept(case: Case, pick: Pick) -> Iterator[Reason]:
             text = f"no designated hospital is open{' and has a helipad' * case.request.air}"
         elif chosen not in listed:
             text = f"this hospital is not on the list. {listed[0].name} is designated, {_from(listed[0], chosen)}"
-        elif unmet:
+        elif unmet and case.not_designated(category, chosen):
             text = f"this hospital is designated, but over {category.max_ground_minutes} min away by ground"
         else:
             continue

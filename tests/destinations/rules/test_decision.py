@@ -5,6 +5,7 @@ from pydantic import ValidationError
 
 from destinations.rules import Scenario, decide
 from destinations.rules.travel import estimate_minutes
+from edstatus.county import loader
 from edstatus.county.geography import Point
 from tests.support.cast import DATA
 
@@ -22,14 +23,22 @@ MINUTES = {
 
 @pytest.fixture
 def ask(kern):
-    def ask(hospitals=None, years=50, **request):
+    def ask(hospitals=None, years=50, county=kern, **request):
         states = {slug: {"minutes": minutes, "score": 8} for slug, minutes in MINUTES.items()}
         for slug, state in (hospitals or {}).items():
             states[slug] |= state
         request = {"level": "als", "in_metro": True, "age": {"value": years, "unit": "years"}} | request
-        return decide(kern, Scenario.model_validate({"request": request, "hospitals": states}, context=kern))
+        return decide(county, Scenario.model_validate({"request": request, "hospitals": states}, context=county))
 
     return ask
+
+
+def scenario_of(case):
+    return {name: value for name, value in case.items() if name not in ("id", "expected")}
+
+
+def outcome(result):
+    return {"destination": result.destination, "advise": result.advise, "step": result.step}
 
 
 def texts(reasons):
@@ -38,9 +47,13 @@ def texts(reasons):
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
 def test_agrees_with_the_model_labelled_case(kern, case):
-    fields = {name: value for name, value in case.items() if name not in ("id", "expected")}
-    result = decide(kern, Scenario.model_validate(fields, context=kern))
-    assert {"destination": result.destination, "advise": result.advise, "step": result.step} == case["expected"]
+    assert outcome(decide(kern, Scenario.model_validate(scenario_of(case), context=kern))) == case["expected"]
+
+
+def test_a_county_file_of_the_first_format_gets_the_same_answers():
+    released = loader.load(DATA / "released/kern.toml")
+    results = [decide(released, Scenario.model_validate(scenario_of(case), context=released)) for case in CASES]
+    assert [outcome(each) for each in results] == [case["expected"] for case in CASES]
 
 
 def test_reasons_cite_the_category_and_the_deciding_clause(ask):
@@ -72,6 +85,44 @@ def test_a_child_in_extremis_is_shown_the_trauma_centre_too(ask):
     result = ask(years=6, categories=["trauma"], findings=["respiratory_arrest"])
     assert result.destination == "mercy"
     assert "Kern Medical is designated, 9 min farther" in texts(result.warnings)
+
+
+def test_with_the_trauma_centre_closed_the_orthopedic_list_stands_in(ask):
+    result = ask({"kern-medical": {"closed": True}, "heart": {"minutes": 1}}, categories=["trauma"])
+    assert result.destination == "mercy"
+    assert "the orthopedic list stands in" in texts(result.reasons)
+
+
+@pytest.mark.parametrize(("minutes", "destination"), [(10.3, "memorial"), (10.4, "delano")])
+def test_a_near_tie_goes_to_the_hospital_that_suits(ask, minutes, destination):
+    states = {slug: {"minutes": 30} for slug in MINUTES} | {
+        "delano": {"minutes": 5.3},
+        "memorial": {"minutes": minutes},
+    }
+    labour = {"in_metro": False, "categories": ["obstetrical"], "findings": ["respiratory_arrest"]}
+    assert ask(states, **labour).destination == destination
+
+
+def test_an_emergency_placed_by_score_also_shows_the_closest_suitable_hospital(ask):
+    result = ask({"memorial": {"score": 1, "minutes": 12}}, categories=["stemi"])
+    assert "The closest suitable hospital is Bakersfield Heart Hospital, 5 min nearer" in texts(result.warnings)
+
+
+def test_a_county_may_limit_how_far_a_lower_score_draws_a_patient(ask):
+    limited = loader.parse(
+        loader.KERN.read_text().replace('key = "stemi"', 'key = "stemi"\nmax_score_detour_minutes = 3')
+    )
+    states = {"memorial": {"score": 1}, "san-joaquin": {"score": 4}}
+    assert ask(states, categories=["stemi"]).destination == "memorial"
+    assert ask(states, county=limited, categories=["stemi"]).destination == "san-joaquin"
+
+
+def test_a_transfer_to_a_closed_hospital_is_referred_to_the_sending_physician(ask):
+    assert "Speak to the sending physician" in texts(ask({"heart": {"closed": True}}, transfer_to="heart").warnings)
+
+
+def test_weight_makes_only_a_child_a_neonate(ask):
+    assert (ask(weight_kg=4).categories, ask(years=1, weight_kg=4).categories) == ((), ("neonatal",))
 
 
 @pytest.mark.parametrize(("score", "advise"), [(12, None), (13, "mercy")])
