@@ -53,6 +53,14 @@ def every_way(message: Message, person: Recipient) -> list[Delivery]:
     return list({(way.lane, way.address): way for way, _ in ways}.values())
 
 
+def reachable(people: Collection[Recipient]) -> set[int]:
+    """Those who have any way to be paged, on duty or not."""
+    ids = [each.pk for each in people]
+    no_email = set(Preference.objects.filter(user__in=ids, email=Email.NEVER).values_list("user", flat=True))
+    by_email = {each.pk for each in people if each.email and settings.PAGE_BY_EMAIL} - no_email
+    return by_email | set(_usable().filter(user__in=ids).values_list("user", flat=True))
+
+
 def to_address(message: Message, address: Address) -> Delivery:
     where = {"channel": address.channel, "lane": address.lane, "address": address.shown}
     return Delivery(message=message, user_id=address.user_id, target=address, **where)

@@ -8,10 +8,15 @@ class TransportsConfig(AppConfig):
 
     def ready(self) -> None:
         from destinations.transports import tasks
+        from destinations.transports.services import trips, units
         from edstatus.hospitals.signals import hospital_closed
+        from edstatus.inbox.signals import acknowledging
+        from edstatus.paging.signals import reach_narrowed
         from notifications.nudging import URGENT, nudge
 
         def reroute_soon(**kwargs: Any) -> None:
             nudge(tasks.reroute, URGENT)
 
         hospital_closed.connect(reroute_soon, weak=False)
+        acknowledging.connect(trips.acknowledge_by_alarm)
+        reach_narrowed.connect(units.warn_if_unpageable)

@@ -32,7 +32,9 @@ def routing_and_traffic(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     for each in counts:
         if (own := organization_screens(each.hospital_id)) in audiences:
             yield fragments(own, "traffic", {f"traffic-{each.hospital}": drawn(each)})
-            mine = (event for event in news if event.hospital_id == each.hospital_id)
+            # An urgent patient has an alarm instead.
+            chimed = (event for event in news if not (event.kind == "sent" and event.transport.urgent))
+            mine = (event for event in chimed if event.hospital_id == each.hospital_id)
             chimes = {
                 event.pk: {"id": event.pk, "text": f"{event.transport.caller}: {_words(event.kind)}"} for event in mine
             }

@@ -2,10 +2,10 @@
 
 from urllib.parse import quote
 
-from edstatus.county.schema import Hospital
+from edstatus.county.geography import Point
 
 
-def directions(to: Hospital | str, user_agent: str) -> str:
+def directions(to: Point | str, user_agent: str) -> str:
     """To a hospital's coordinates, or to a facility by name."""
     place = quote(to, safe="") if isinstance(to, str) else f"{to.latitude},{to.longitude}"
     if "Android" in user_agent:

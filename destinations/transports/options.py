@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
-from destinations.rules import Reason
+from destinations.rules import Reason, Recommendation, Scenario
 from destinations.transports.models import Decision
+from edstatus.county.schema import County
 from edstatus.hospitals.board import Status
 from edstatus.hospitals.score import load_level
 
@@ -21,6 +22,7 @@ class Option:
     suitable: bool
     advisories: list[str]
     why: Reason | None
+    neighbour: bool = False
 
 
 def options(decision: Decision) -> list[Option]:
@@ -40,15 +42,25 @@ def options(decision: Decision) -> list[Option]:
             suitable=suitable,
             advisories=decision.advisories.get(slug, []),
             why=why,
+            neighbour=slug not in county.by_slug,
         )
 
     first = [option(result.destination, None, True)] if result.destination else []
-    return first + [option(each.hospital, each.why, each.suitable) for each in result.others]
+    others = (each for each in result.others if worth_listing(each.hospital, county, decision.scenario, result))
+    return first + [option(each.hospital, each.why, each.suitable) for each in others]
+
+
+def worth_listing(slug: str, county: County, scenario: Scenario, result: Recommendation) -> bool:
+    """Every hospital in the county is. A neighbour is only when it is about as near as the destination."""
+    if slug in county.by_slug or result.destination is None:
+        return True
+    extra = scenario.hospitals[slug].minutes - scenario.hospitals[result.destination].minutes
+    return extra <= county.patients.list_detour_minutes
 
 
 def as_now(option: Option, status: Status | None) -> Option:
     """With the board's present figures, for a crew that has yet to choose."""
     if status is None:
-        return replace(option, closed=True)
+        return replace(option, closed=not option.neighbour)
     figures = {"score": status.score, "load": status.load, "scored_at": status.updated_at, "closed": status.closed}
     return replace(option, advisories=[each.text for each in status.advisories], **figures)  # type: ignore[arg-type]

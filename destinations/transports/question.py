@@ -1,15 +1,17 @@
 """What a crew asks, and how it joins the board to make a scenario."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any
 
 from django.utils import timezone
-from pydantic import StrictBool
+from pydantic import AwareDatetime, StrictBool
 from pydantic import ValidationError as PydanticError
 
 from destinations.rules import HospitalState, Recommendation, Request, Scenario, decide
-from destinations.rules.inputs import Patient
-from destinations.transports.models import Decision
+from destinations.rules.inputs import Passenger, Patient
+from destinations.transports.models import Decision, Transport
+from destinations.transports.roads import travel_minutes
 from edstatus.core.errors import by_field
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
@@ -21,11 +23,20 @@ class Question(Patient):
 
     location: Point
     in_metro: StrictBool | None = None
+    # When a phone took the location. A stale one is refused.
+    located_at: AwareDatetime | None = None
 
 
 def read_question(values: Mapping[str, Any], county: County) -> Question:
     try:
         return Question.model_validate(values, context=county)
+    except PydanticError as error:
+        raise by_field(error) from None
+
+
+def read_point(latitude: float, longitude: float) -> Point:
+    try:
+        return Point(latitude=latitude, longitude=longitude)
     except PydanticError as error:
         raise by_field(error) from None
 
@@ -36,6 +47,7 @@ def scenario_for(
     statuses: Iterable[Status],
     minutes: Mapping[str, float],
     queue: tuple[str, ...] | None,
+    aboard: Iterable[Passenger] = (),
 ) -> Scenario:
     now = timezone.now()
     in_metro = question.location.within(county.metro.boundary) if question.in_metro is None else question.in_metro
@@ -49,14 +61,50 @@ def scenario_for(
         for each in statuses
         if each.slug in minutes
     }
-    request = Request(**question.model_dump(exclude={"location", "in_metro"}), in_metro=in_metro)
-    return Scenario(request=request, hospitals=hospitals, rotation_queue=queue)
+    hospitals |= {
+        each.slug: HospitalState(minutes=minutes[each.slug]) for each in county.neighbours if each.slug in minutes
+    }
+    request = Request(**question.model_dump(include=set(Patient.model_fields)), in_metro=in_metro)
+    return Scenario(request=request, hospitals=hospitals, rotation_queue=queue, aboard=tuple(aboard))
+
+
+def passenger(trip: Transport, county: County) -> Passenger:
+    """A patient already aboard. One sent from a Med-Alert counts as bound for the hospital that it gave."""
+    if trip.decision:
+        with suppress(PydanticError):  # its answers name something that has since left the county file
+            answers = trip.decision.scenario.request.model_dump(include=set(Patient.model_fields))
+            return Passenger.model_validate(answers, context=county)
+    bound_for = trip.slug if trip.slug in county.destinations else None
+    return Passenger(level="als", age_group="adult", transfer_to=bound_for, label=trip.patient, urgent=trip.urgent)
+
+
+def same_patient(asked: Patient, trip: Transport) -> bool:
+    """As far as the answers can tell."""
+
+    def clinical(patient: Patient) -> tuple[str, set[str], set[str]]:
+        return patient.how_old, set(patient.findings), set(patient.categories)
+
+    return trip.decision is not None and clinical(asked) == clinical(trip.decision.scenario.request)
 
 
 def decide_afresh(
-    decision: Decision, statuses: Iterable[Status], queue: tuple[str, ...] | None
+    decision: Decision, statuses: Iterable[Status], queue: tuple[str, ...] | None, here: Point | None = None
 ) -> tuple[Scenario, Recommendation]:
-    """The same patient and travel times against the board as it is now. Nothing is stored."""
-    minutes = {slug: state.minutes for slug, state in decision.scenario.hospitals.items()}
-    scenario = scenario_for(Question.model_validate(decision.question), decision.county, statuses, minutes, queue)
-    return scenario, decide(decision.county, scenario)
+    """The same patient against the board as it is now, from the same place or from `here`. Nothing is stored."""
+    county, then, question = decision.county, decision.scenario, Question.model_validate(decision.question)
+    minutes = {slug: state.minutes for slug, state in then.hospitals.items()}
+    if here:
+        question = question.model_copy(update={"location": here, "in_metro": None})
+        minutes = travel_minutes(county, here, air=question.air)[0]
+    scenario = scenario_for(question, county, statuses, minutes, queue, then.aboard)
+    return scenario, decide(county, scenario)
+
+
+def differs_today(decision: Decision, county: County) -> str | None:
+    """Where today's rules would send the same patient, from the same place and board, if that is somewhere else."""
+    known = {slug: state for slug, state in decision.inputs["hospitals"].items() if slug in county.destinations}
+    try:
+        today = decide(county, Scenario.model_validate(decision.inputs | {"hospitals": known}, context=county))
+    except PydanticError:  # it names something that has left the county file
+        return None
+    return None if today.destination == decision.recommendation.destination else today.destination

@@ -4,7 +4,10 @@ from collections.abc import Iterable
 from typing import Any
 
 from destinations.transports.models import RoutingRequest
+from destinations.transports.options import worth_listing
+from destinations.transports.positions import fresh_position
 from destinations.transports.question import decide_afresh
+from destinations.transports.standing import has_moved_on
 from destinations.transports.traffic import traffic
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
@@ -19,18 +22,26 @@ def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
     entries = []
     for request in waiting:
         decision, county = request.decision, request.decision.county
-        scenario, result = decide_afresh(decision, statuses, None)
+        here = fresh_position(request.unit)
+        scenario, result = decide_afresh(decision, statuses, None, here.point if here else None)
         ranked = filter(None, [result.destination, *(each.hospital for each in result.others)])
         options = [
             {
                 "slug": slug,
-                "name": county.by_slug[slug].name,
+                "name": county.destinations[slug].name,
                 "state": scenario.hospitals[slug],
                 "traffic": counts.get(slug),
             }
             for slug in ranked
-            if not scenario.hospitals[slug].closed
+            if not scenario.hospitals[slug].closed and worth_listing(slug, county, scenario, result)
         ]
-        asked_for = county.by_slug.get(scenario.request.requested or "")
-        entries.append({"request": request, "suggestion": result, "options": options, "asked_for": asked_for})
+        asked_for = county.destinations.get(scenario.request.requested or "")
+        whereabouts = {
+            "scene": county.whereabouts(here.point) if here else decision.scene,
+            "located": here.at if here else decision.located,
+            "moved_on": not here and has_moved_on(decision),
+        }
+        entries.append(
+            {"request": request, "suggestion": result, "options": options, "asked_for": asked_for} | whereabouts
+        )
     return entries

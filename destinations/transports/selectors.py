@@ -5,12 +5,13 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
-from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
+from destinations.transports.models import Decision, Event, HospitalContacts, Routing, RoutingRequest, Transport, Unit
 from destinations.transports.signals import CallInHand, call_in_hand
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, PEOPLE, Role, Roles, require
 from edstatus.accounts.selectors import on_call_staff, with_role
 from edstatus.core.prepared import Prepared
+from edstatus.hospitals.models import Hospital
 
 
 @Prepared
@@ -74,6 +75,29 @@ def own_trips(user: User) -> QuerySet[Transport]:
 def on_the_way(unit: Unit) -> QuerySet[Transport]:
     """The patients aboard, who share a destination. It holds still for whoever has the routing lock."""
     return unit.transports.filter(state=Transport.State.EN_ROUTE, drill=False).select_related("hospital").order_by("pk")
+
+
+@Prepared
+def _aboard(user_id: int) -> QuerySet[Transport]:
+    return Transport.objects.filter(unit__shifts__user=user_id, state=Transport.State.EN_ROUTE, drill=False).order_by(
+        "pk"
+    )
+
+
+def aboard_with(user: User) -> list[Transport]:
+    """As `on_the_way`, for this crew member's unit."""
+    return list(_aboard(user.pk))
+
+
+def arrived_with(transport: Transport) -> QuerySet[Transport]:
+    """The other patients who came in the same run."""
+    same = {name: getattr(transport, name) for name in ("unit", "hospital", "facility", "drill")}
+    together = Transport.objects.filter(**same, arrived_at=transport.arrived_at, arrived_at__isnull=False)
+    return together.exclude(pk=transport.pk).order_by("pk")
+
+
+def ed_phone(hospital: Hospital) -> str:
+    return HospitalContacts.objects.filter(hospital=hospital).values_list("ed_phone", flat=True).first() or ""
 
 
 def call_of(unit: Unit) -> CallInHand | None:

@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 
 from destinations.rules import decide
-from destinations.transports.models import Decision, Routing, RoutingRequest
+from destinations.transports.models import Decision, Position, Routing, RoutingRequest, Transport
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_version
 from edstatus.hospitals.models import Hospital
@@ -51,12 +51,12 @@ def _requests(decision_id: int) -> QuerySet[RoutingRequest]:
 
 def standing(decision: Decision, routing: Routing) -> Standing:
     result = decision.recommendation
-    closed = frozenset(decision.scenario.hospitals).difference(_open_hospitals())
+    closed = frozenset(decision.scenario.hospitals.keys() & decision.county.by_slug).difference(_open_hospitals())
     latest = {each.kind: each for each in _requests(decision.pk)}
     order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
-    if order and order.hospital:
-        outdated = f"{order.hospital.name} has closed." if order.hospital.slug in closed else ""
-        return Standing(closed, order, exception, order.hospital.slug, outdated=outdated)
+    if order and order.ordered_slug:
+        outdated = f"{order.ordered_name} has closed." if order.ordered_slug in closed else ""
+        return Standing(closed, order, exception, order.ordered_slug, outdated=outdated)
     if _needs_order(decision, routing):
         return Standing(closed, order, exception, None, needs_order=True)
     outdated = _what_changed(decision, routing, closed)
@@ -76,10 +76,25 @@ def _needs_order(decision: Decision, routing: Routing) -> bool:
     return routing.centralized and not decision.recommendation.extremis
 
 
+def queue_for(decision: Decision, routing: Routing) -> tuple[str, ...] | None:
+    """A unit that is under way still holds the turn that it took."""
+    if routing.in_force != Routing.Mode.ROTATION:
+        return None
+    return routing.queue(
+        decision.county, decision.transport or Transport.objects.filter(pk__in=decision.aboard).first()
+    )
+
+
+def has_moved_on(decision: Decision) -> bool:
+    """Whether its minutes are from a place that the unit has left."""
+    was_old = decision.made_at - decision.located > Position.FRESH_FOR
+    return decision.under_way and (was_old or timezone.now() - decision.made_at > Position.FRESH_FOR)
+
+
 def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str]) -> tuple[str | None, str | None]:
     """The destination and advice under the present closures and queue. Scores stay as the crew saw them."""
     then, now = decision.scenario, decision.recommendation
-    queue = routing.queue(decision.county, decision.transport)
+    queue = queue_for(decision, routing)
     if queue != then.rotation_queue or any(state.closed != (slug in closed) for slug, state in then.hospitals.items()):
         states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
         now = decide(decision.county, then.model_copy(update={"hospitals": states, "rotation_queue": queue}))
@@ -101,6 +116,8 @@ def _what_changed(decision: Decision, routing: Routing, closed: frozenset[str]) 
         return f"{routing} is now in force."
     if decision.county_version_id != current_version().number:
         return "The county's rules have changed."
+    if decision.under_way and timezone.now() - decision.made_at > Position.FRESH_FOR:
+        return "The unit has moved on since this was worked out."
     if timezone.now() - decision.made_at > SHELF_LIFE:
         return f"This was worked out over {SHELF_LIFE.seconds // 60} minutes ago."
     return ""

@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from destinations.transports.services import delays, rerouting, routing, trips
+from destinations.transports.services import delays, inbound, positions, rerouting, routing, trips
 
 
 @shared_task
@@ -14,3 +14,5 @@ def sweep() -> None:
     routing.end_if_due()
     delays.page_about_delays()
     trips.chase_missing_arrivals()
+    inbound.tell_crews_of_silence()
+    positions.forget_off_shift()

@@ -39,14 +39,16 @@ def traffic(county: County) -> list[Traffic]:
         state=State.CANCELLED
     )
     by_hospital = defaultdict(list)
-    for row in counted.values_list("hospital", "state", "sent_at", "arrived_at", named=True):
+    for row in counted.values_list("hospital", "unit", "state", "sent_at", "arrived_at", named=True):
         by_hospital[row.hospital].append(row)
     found = []
     for pk, slug, reported_at in listed:
         trips, since = by_hospital[pk], max(reported_at or horizon, horizon)
         waits = [row.arrived_at for row in trips if row.state == State.WAITING and row.arrived_at]
-        sent, inbound = sum(row.sent_at > since for row in trips), sum(row.state == State.EN_ROUTE for row in trips)
-        found.append(Traffic(pk, slug, sent, since > horizon, inbound, len(waits), min(waits, default=None)))
+        sent = sum(row.sent_at > since for row in trips)
+        # One ambulance may carry several patients.
+        inbound, waiting = (len({row.unit for row in trips if row.state == state}) for state in Transport.ACTIVE)
+        found.append(Traffic(pk, slug, sent, since > horizon, inbound, waiting, min(waits, default=None)))
     return found
 
 

@@ -1,9 +1,10 @@
 from django.urls import path
 
 from destinations.transports.api import decisions as decisions_api
+from destinations.transports.api import positions as positions_api
 from destinations.transports.api import routing as routing_api
 from destinations.transports.api import trips as trips_api
-from destinations.transports.views import decisions, routing, trips, units
+from destinations.transports.views import decisions, routing, trips, underway, units
 
 urlpatterns = [
     path("crew/", trips.CrewHome.as_view(), name="crew"),
@@ -14,10 +15,12 @@ urlpatterns = [
     path("destination/", decisions.Ask.as_view(), name="decide"),
     path("decisions/<int:pk>/", decisions.Answer.as_view(), name="decision"),
     path("decisions/<int:pk>/again/", decisions.AskAgain.as_view(), name="decide-again"),
+    path("decisions/<int:pk>/who/", underway.WhoIsThis.as_view(), name="who-is-this"),
     path("decisions/<int:pk>/confirm/", decisions.Confirm.as_view(), name="confirm-destination"),
     path("decisions/<int:pk>/out-of-county/", decisions.LeaveCounty.as_view(), name="leave-county"),
     path("transports/", trips.Transports.as_view(), name="transports"),
     path("transports/<int:pk>/", trips.Trip.as_view(), name="transport"),
+    path("transports/<int:pk>/from-here/", underway.FromHere.as_view(), name="decide-from-here"),
     path("transports/<int:pk>/cancel/", trips.Cancel.as_view(), name="cancel-transport"),
     path("transports/<int:pk>/redirect/", trips.Redirect.as_view(), name="redirect-transport"),
     path("transports/<int:pk>/note/", trips.Note.as_view(), name="transport-note"),
@@ -42,10 +45,13 @@ urlpatterns = [
     path("api/v1/decisions/<int:pk>/", decisions_api.OneDecision.as_view()),
     path("api/v1/units/", trips_api.Units.as_view()),
     path("api/v1/units/<int:pk>/retire/", trips_api.retire_unit),
+    path("api/v1/units/<int:pk>/position/", positions_api.UnitPosition.as_view()),
+    path("api/v1/no-signal/", positions_api.ForNoSignal.as_view()),
     path("api/v1/shift/", trips_api.Shift.as_view()),
     path("api/v1/traffic/", trips_api.Traffic.as_view()),
     path("api/v1/hospitals/<slug:slug>/phones/", trips_api.Contacts.as_view()),
     path("api/v1/transports/", trips_api.Transports.as_view()),
+    path("api/v1/transports/late/", trips_api.LateStart.as_view()),
     path("api/v1/transports/<int:pk>/", trips_api.OneTransport.as_view()),
     path("api/v1/transports/<int:pk>/events/", trips_api.Events.as_view()),
     path("api/v1/transports/<int:pk>/decisions/", decisions_api.SecondThoughts.as_view()),

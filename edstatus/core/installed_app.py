@@ -14,6 +14,7 @@ OFFLINE_ASSETS = (
     "css/portal.css",
     "icon.svg",
     *(f"js/{each}.js" for each in ("offline", "page", "clock", "device", "stamps", "steady")),
+    *(f"js/{each}.js" for each in ("nearby", "travel", "locate", "gps")),
 )
 
 

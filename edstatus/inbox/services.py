@@ -47,9 +47,9 @@ def _stamped(text: str) -> str:
     return f"{text} [{current_county().clock(timezone.now())}]"
 
 
-def raise_alarm(to: Iterable[User], kind: str, text: str, *, alarm: str, link: str) -> Message:
+def raise_alarm(to: Iterable[User], kind: str, text: str, *, alarm: str, link: str, **options: Any) -> Message:
     """An urgent page that sounds on a team's screens until one of them acknowledges it, or it is settled."""
-    return page(to, kind, text, alarm=alarm, series=alarm, link=link, urgent=True, shared=True)
+    return page(to, kind, text, alarm=alarm, series=alarm, link=link, urgent=True, shared=True, **options)
 
 
 def sentence(text: str) -> str:

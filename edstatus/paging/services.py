@@ -20,6 +20,7 @@ from edstatus.hospitals.models import Hospital
 from edstatus.inbox.services import page, sentence
 from edstatus.paging import selectors
 from edstatus.paging.selectors import TOPICS
+from edstatus.paging.signals import reach_narrowed
 from notifications import addressing, validation
 from notifications import services as notifications
 from notifications.models import Address, Delivery, Gateway, Message, Preference
@@ -121,6 +122,8 @@ def remove_address(*, actor: User, address: Address) -> Address:
     if address.gateway and not address.gateway.listed:
         Gateway.objects.filter(pk=address.gateway.pk).update(active=False, url=address.gateway.where)
     record(actor, "pager.removed", address.name, before={"at": address.shown})
+    if address.user:
+        reach_narrowed.send(User, user=address.user)
     return address
 
 
@@ -141,6 +144,8 @@ def set_preference(*, actor: User, **choices: Any) -> Preference:
     preference.save()
     if _chosen(preference) != before:
         record(actor, "paging.chosen", actor.username, before=before, after=_chosen(preference))
+    if (before["on_duty"] and not preference.on_duty) or before["email"] != preference.email == Preference.Email.NEVER:
+        reach_narrowed.send(User, user=actor)
     return preference
 
 

@@ -120,6 +120,12 @@ class Examples:
             "POST decisions/": by("crew", **ADULT),
             "POST units/": by("supervisor", name="Medic 9", level="bls"),
             "POST units/{id}/retire/": Example("supervisor", path={"id": self.spare.pk}),
+            "PUT units/{id}/position/": Example("crew", DOWNTOWN, path={"id": cast.unit.pk}),
+            "GET units/{id}/position/": Example("crew", after=("PUT units/{id}/position/",), path={"id": cast.unit.pk}),
+            "GET no-signal/": by("crew"),
+            "POST transports/late/": by(
+                "crew", question=ADULT, hospital="mercy", at=timezone.now().isoformat(), unit=self.spare.pk
+            ),
             "GET shift/": by("crew"),
             "PUT shift/": by("crew", unit=self.spare.pk),
             "POST transports/": by(

@@ -17,7 +17,7 @@ from destinations.medalerts.services import identity, incidents, planning, polls
 from destinations.offload.sentinels import review_list
 from destinations.offload.services import imports, review
 from destinations.records import services as records
-from destinations.transports.services import decisions, delays, offload, requests, routing, trips, units
+from destinations.transports.services import decisions, delays, offload, positions, requests, routing, trips, units
 from edstatus.accounts import services as accounts
 from edstatus.accounts.models import User
 from edstatus.core.periods import Period
@@ -133,7 +133,8 @@ class BusyCounty:
         do(reports.submit_report, self.nurse, hospital=self.open, census=census())
 
     def set_off(self, crew, hospital):
-        decision = decisions.recommend(actor=crew, question=ADULT | {"requested": "heart", "categories": ["stemi"]})
+        question = ADULT | {"requested": "heart", "categories": ["stemi"]}
+        decision = decisions.recommend(actor=crew, question=question, another_patient=True)
         words = {"reason": Typed("departure reason"), "note": Typed("note for the ED")}
         return self.do(trips.confirm_destination, crew, decision=decision, hospital=hospital, **words)
 
@@ -141,9 +142,10 @@ class BusyCounty:
         cast, do, ems = self.cast, self.do, self.officer
         do(routing.set_routing, ems, mode="centralized", reason=Typed("routing reason"))
         for crew, hospital in ((self.crew, self.open), (cast.crew, cast.mercy)):
-            waiting, done, inbound = (self.set_off(crew, hospital) for _ in range(3))
-            for each in (waiting, done):
-                do(offload.arrive, crew, transport=each)
+            _waiting, done = (self.set_off(crew, hospital) for _ in range(2))
+            do(offload.arrive, crew, transport=done)
+            inbound = self.set_off(crew, hospital)
+            do(positions.report_position, crew, unit=inbound.unit, point=current_county().places[0])
             do(offload.transfer_care, crew, transport=done, receiver_name=Typed("receiver"), receiver_role="rn")
         self.subject("departures", inbound.events.get())
         inbound, done = self.subject("transports", inbound), self.subject("transports done", done)
@@ -156,7 +158,7 @@ class BusyCounty:
         impression = Typed("impression")
         outside = {"facility": Typed("outside facility"), "arrangements": Typed("arrangements")}
         for crew, transport in ((cast.crew, None), (cast.crew, inbound), (self.crew, None)):
-            decision = decisions.recommend(actor=crew, question=ADULT, transport=transport)
+            decision = decisions.recommend(actor=crew, question=ADULT, transport=transport, another_patient=True)
             details = {"decision": decision, "impression": impression}
             self.subject("decisions", decision)
             self.subject(
@@ -165,7 +167,7 @@ class BusyCounty:
             request = do(requests.ask_to_leave_county, crew, **details, **outside)
         do(requests.grant_exception, ems, request=request, answer=Typed("answer to a crew"))
         self.subject("decisions granted", decision)
-        decision = decisions.recommend(actor=self.crew, question=ADULT)
+        decision = decisions.recommend(actor=self.crew, question=ADULT, another_patient=True)
         request = do(requests.ask_to_leave_county, self.crew, decision=decision, impression=impression, **outside)
         do(requests.grant_exception, ems, request=request)
         do(trips.confirm_destination, self.crew, decision=decision, hospital=None)

@@ -71,6 +71,7 @@ NOT_FREE = {
     "county": "digest",
     "oncall": "alarm",
     "health": "name",
+    "transports": "neighbour travel",
     "medalerts": "made_from travel area",
     "offload": "digest key version service destination_type flaw",
     "calls": "plan_name age_unit problem determinant priority role planned_mode kind number words spot",

@@ -24,8 +24,8 @@ from hypothesis.stateful import (
 
 from destinations.medalerts.models import Incident
 from destinations.transports import selectors
-from destinations.transports.models import Decision, Event, RoutingRequest, Transport
-from destinations.transports.services import decisions, offload, requests, routing, trips
+from destinations.transports.models import Decision, Event, Position, RoutingRequest, Transport
+from destinations.transports.services import decisions, offload, positions, requests, routing, trips
 from destinations.transports.services.common import lock_routing
 from destinations.transports.traffic import traffic
 from edstatus.audit.models import Entry
@@ -36,13 +36,14 @@ from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.services import closures, reports
 from notifications.models import Page
 from tests.proofs.depth import DEPTH, examples
-from tests.support.cast import ADULT, WEDNESDAY_NOON, alarms, census, start
+from tests.support.cast import ADULT, WEDNESDAY_NOON, alarms, census, crewed, start
 
 REFUSALS = (Conflict, PermissionDenied, ValidationError, Http404)
 EN_ROUTE, WAITING, DONE = Transport.State.EN_ROUTE, Transport.State.WAITING, Transport.State.DONE
 # So few that actions collide: the two with nurses, and the one trauma centre.
 SLUGS = ("mercy", "heart", "kern-medical")
 QUESTIONS = [{}, {"requested": "mercy"}, {"categories": ["trauma"]}, {"findings": ["respiratory_arrest"]}]
+QUESTIONS += [{"requested": "heart", "findings": ["unresponsive"]}]
 # Closures and trips move only along these.
 CLOSURE_MOVES = {"requested": {"withdrawn", "denied", "approved"}, "approved": {"lifted"}}
 TRIP_MOVES = {
@@ -54,13 +55,15 @@ TRIP_MOVES = {
 # How often each happens.
 ACTIONS = {"report": 1, "request_closure": 1, "close_hospital": 2, "rule_on_closure": 4, "time_passes": 5}
 ACTIONS |= {"set_routing": 2, "start_trip": 2, "confirm_late": 1, "give_order": 1, "divert": 2}
-ACTIONS |= {"arrive": 5, "move_trip": 5}
+ACTIONS |= {"arrive": 5, "move_trip": 5, "drive": 2, "start_twice": 1}
 DEEP_STATES = {
     "a crew rerouted",
     "a trip diverted",
     "a turn taken",
     "an order followed",
     "a never event",
+    "two patients aboard",
+    "a patient started twice",
 }
 # Hypothesis favours the smallest and the repeated, so each step takes its details from dice that it seeds.
 SEEDS = st.integers(0, 2**32)
@@ -113,7 +116,7 @@ class County(RuleBasedStateMachine):
         """Its result, or None if it is refused. Now and then the wrong person tries."""
         cast = self.cast
         if self.dice.random() < 0.08:
-            actor = self.dice.choice([cast.wall, cast.other_nurse, cast.crew])
+            actor = self.dice.choice([cast.wall, cast.other_nurse])
         before, entry, page = database(), last_pk(Entry), last_pk(Page)
         note(f"{actor}: {service.__name__}({arguments})")
         try:
@@ -154,7 +157,7 @@ class County(RuleBasedStateMachine):
 
     @initialize(seed=SEEDS)
     def a_busy_night(self, seed):
-        self.dice, self.seeds = Random(seed), Counter()
+        self.dice, self.seeds, self.crew = Random(seed), Counter(), self.cast.crew
         for action in (self.set_routing, self.start_trip):
             action()
         self.close_hospital()
@@ -164,6 +167,7 @@ class County(RuleBasedStateMachine):
         """One rule for all, since Hypothesis switches rules off for a whole run, and deep states need every kind."""
         self.seeds[seed] += 1
         self.dice, self.changed = Random(f"{seed} {self.seeds[seed]}"), False
+        self.crew = self.dice.choice([self.cast.crew, self.cast.partner, self.cast.other_crew])
         getattr(self, self.dice.choices(list(ACTIONS), ACTIONS.values())[0])()
 
     def time_passes(self):
@@ -229,12 +233,28 @@ class County(RuleBasedStateMachine):
 
     def ask(self, transport=None):
         before = routing_row()
-        decision = decisions.recommend(
-            actor=self.cast.crew, question=ADULT | self.dice.choice(QUESTIONS), transport=transport
-        )
+        asker, another = self.crew_of(transport.unit) if transport else self.crew, self.dice.choice([None, False, True])
+        question = ADULT | self.dice.choice(QUESTIONS)
+        decision = decisions.recommend(actor=asker, question=question, transport=transport, another_patient=another)
         assert routing_row() == before, "asking took a turn"
         self.check_decision(decision)
         return decision
+
+    def crew_of(self, unit):
+        return self.cast.crew if unit == self.cast.unit else self.cast.other_crew
+
+    def drive(self):
+        place = self.dice.choice(self.county.places)
+        positions.report_position(actor=self.crew, unit=self.crew.shift.unit, point=place)
+
+    def start_twice(self):
+        """Both phones of one crew have asked about one patient."""
+        question, before = ADULT | self.dice.choice(QUESTIONS), Transport.objects.count()
+        for decision in [
+            decisions.recommend(actor=each, question=question) for each in (self.cast.crew, self.cast.partner)
+        ]:
+            self.confirm(decision)
+        assert Transport.objects.count() <= before + 1
 
     def check_decision(self, decision):
         result = Decision.objects.get(pk=decision.pk).recommendation
@@ -246,24 +266,40 @@ class County(RuleBasedStateMachine):
         given = order.hospital if order else Hospital.objects.filter(slug=decision.recommendation.destination).first()
         to = self.dice.choice([given or self.hospital()] * 3 + [self.hospital()])
         reason, insists = "" if to == given and self.dice.random() < 0.8 else "Traffic", self.dice.random() < 0.3
-        was, mode = decision.transport and decision.transport.hospital, selectors.routing().in_force
-        details = {"decision": decision, "hospital": to, "reason": reason, "confirm_closed": insists}
-        pages = [(self.nurse_at(to), "inbound"), (self.nurse_at(was), "inbound")]
-        pages += [(self.cast.on_call, "departure")] * to.closed
-        if not self.act(trips.confirm_destination, self.cast.crew, "transport.sent", pages=pages, **details):
+        crew, mode, trip = decision.asked_by, selectors.routing().in_force, decision.transport
+        was = {
+            each.hospital
+            for each in selectors.on_the_way(crew.shift.unit)
+            if each == trip or not each.chased or each.pk in decision.aboard
+        }
+        details, page = (
+            {"decision": decision, "hospital": to, "reason": reason, "confirm_closed": insists},
+            last_pk(Page),
+        )
+        if not (trip := self.act(trips.confirm_destination, crew, ("transport.sent", "routing.withdrawn"), **details)):
             return False
-        assert not to.closed or (reason and insists)
+        if not decision.choices.exists():
+            self.reached["a patient started twice"] += 1
+            return bool(trip.warnings)
+        told = set(Page.objects.filter(pk__gt=page).values_list("user", "message__kind"))
+        assert {(nurse.pk, "inbound") for each in {trip.hospital, *was} if (nurse := self.nurse_at(each))} <= told
+        # With someone sicker aboard, the unit keeps the destination that it had.
+        if decision.choices.get().departure.startswith("With another patient aboard"):
+            assert not reason
+            return True
+        assert trip.hospital == to
+        assert not to.closed or (reason and insists and (self.cast.on_call.pk, "departure") in told)
         assert mode != "centralized" or reason or order or decision.recommendation.extremis
-        if mode == "rotation" and to != was and to.slug in self.turns:
+        if mode == "rotation" and to not in was and to.slug in self.turns:
             self.turns.append(self.turns.pop(self.turns.index(to.slug)))
             self.reached["a turn taken"] += 1
-        self.reached.update({"a trip diverted": was not in (None, to), "an order followed": bool(order and not reason)})
+        self.reached.update({"a trip diverted": bool(was - {to}), "an order followed": bool(order and not reason)})
         return True
 
     def start_trip(self):
         if not self.confirm(decision := self.ask()):
             pages, details = [(self.cast.on_call, "routing_request")], {"sex": "other", "impression": "Stable"}
-            self.act(requests.ask_for_order, self.cast.crew, "routing.req", pages=pages, decision=decision, **details)
+            self.act(requests.ask_for_order, self.crew, "routing.req", pages=pages, decision=decision, **details)
 
     def confirm_late(self):
         """The board may have changed since, or it may have been confirmed already."""
@@ -275,7 +311,7 @@ class County(RuleBasedStateMachine):
             self.start_trip()
         if not (request := self.pick(RoutingRequest.objects, state="waiting")):
             return
-        to, pages = self.hospital(), [(self.cast.crew, "routing_order")]
+        to, pages = self.hospital(), [(request.asked_by, "routing_order")]
         if self.act(requests.give_order, self.cast.on_call, "routing.ord", pages=pages, request=request, hospital=to):
             assert not to.closed
             self.confirm(request.decision)
@@ -293,7 +329,8 @@ class County(RuleBasedStateMachine):
     def arrive(self):
         if trip := self.pick(Transport.objects, state__in=self.dice.choice([[EN_ROUTE], [EN_ROUTE], [WAITING, DONE]])):
             actor = self.dice.choice([self.cast.dispatcher, self.staff_for(trip.hospital)])
-            self.act(offload.arrive, actor, "transport.", transport=trip, at=self.moment_in(trip))
+            if self.act(offload.arrive, actor, "transport.", transport=trip, at=self.moment_in(trip)):
+                assert trip.state != EN_ROUTE or not selectors.on_the_way(trip.unit), "someone aboard did not arrive"
         else:
             self.start_trip()
 
@@ -309,7 +346,9 @@ class County(RuleBasedStateMachine):
             ]
         )
         if trip := self.pick(Transport.objects, state__in=states):
-            either = service in (offload.transfer_care, offload.correct) and self.dice.random() < 0.5
+            either = (
+                service in (offload.transfer_care, offload.correct, offload.undo_arrival) and self.dice.random() < 0.5
+            )
             actor = self.staff_for(trip.hospital) if either else self.cast.dispatcher
             pages = [(self.nurse_at(trip.hospital), "inbound")] * (service is trips.cancel)
             more |= {time: self.moment_in(trip)} if time else {}
@@ -347,12 +386,25 @@ class County(RuleBasedStateMachine):
 
     @after_each_change
     def ambulance_counts_are_the_real_trips(self):
-        trips = Transport.objects.filter(state__in=Transport.ACTIVE).values_list("hospital__slug", "state", "drill")
+        trips = Transport.objects.filter(state__in=Transport.ACTIVE).values_list("hospital__slug", "state", "unit")
         shown = Counter()
         for each in traffic(self.county):
             shown.update({(each.hospital, EN_ROUTE): each.inbound, (each.hospital, WAITING): each.waiting})
-        assert shown == Counter((slug, state) for slug, state, drill in trips if not drill)
-        self.reached["a drill's vehicle on the road"] += any(drill for _, _, drill in trips)
+        assert shown == Counter((slug, state) for slug, state, _ in set(trips))
+
+    @after_each_change
+    def a_unit_is_on_its_way_to_one_place(self):
+        bound = list(Transport.objects.filter(state=EN_ROUTE).values_list("unit", "hospital"))
+        assert len(set(bound)) == len(dict(bound))
+        self.reached["two patients aboard"] += len(bound) > len(dict(bound))
+
+    @after_each_change
+    def the_ed_has_every_finding_and_an_urgent_patient_sounds_only_until_heard(self):
+        for trip in Transport.objects.select_related("decision"):
+            assert set(trip.findings) == set(trip.decision.question["findings"])
+            assert all(self.county.extremis.findings[key].lower() in trip.patient for key in trip.findings)
+            sounding = Page.objects.sounding().filter(message__alarm=f"inbound:{trip.pk}")
+            assert sounding.exists() == bool(trip.unheard and self.nurse_at(trip.hospital))
 
     @after_each_change
     def the_rotation_is_every_hospital_in_the_order_of_its_last_turn(self):
@@ -368,7 +420,10 @@ class County(RuleBasedStateMachine):
             told = Page.objects.filter(message__alarm__endswith=f":{trip.pk}").values_list("message__kind", flat=True)
             if trip.state == EN_ROUTE and trip.hospital.closed:
                 assert trip.closure_known_id == trip.hospital.closure_id
-                assert {"reroute", "departure"} & set(told)
+                aboard = [
+                    f"{kind}:{each.pk}" for each in trip.unit.transports.all() for kind in ("reroute", "departure")
+                ]
+                assert Page.objects.filter(message__alarm__in=aboard).exists()
                 self.reached["a crew rerouted"] += "reroute" in told
             if trip.drill:
                 assert not {"offload_delay", "never_event"} & set(told)
@@ -378,11 +433,13 @@ class County(RuleBasedStateMachine):
                 self.reached["a never event"] += waited > timedelta(minutes=240)
         for decision in Decision.objects.filter(made_at=timezone.now(), computed_by="worker"):
             self.check_decision(decision)
+            assert timezone.now() - decision.located <= Position.FRESH_FOR, "rerouted from a place that it has left"
 
 
 def test_the_invariants_hold_whatever_happens(db, time_machine, request):
     time_machine.move_to(WEDNESDAY_NOON, tick=False)
     cast, reached = request.getfixturevalue("cast"), Counter()
+    cast.partner, cast.other_crew = crewed(cast, unit=cast.unit), crewed(cast)
     lock_routing()  # makes its row, which would otherwise pass for the first action's change
     run_state_machine_as_test(lambda: County(cast, time_machine, reached), settings=examples(3, stateful_step_count=50))
     missed = DEEP_STATES - set(+reached)

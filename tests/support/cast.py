@@ -10,9 +10,11 @@ from django.test import Client
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from rest_framework.test import APIClient
 
-from destinations.transports.models import Transport
+from destinations.transports.models import Shift, Transport, Unit
 from edstatus.accounts import second_factor
 from edstatus.accounts.models import TERMS_VERSION, Token, User
+from edstatus.accounts.roles import Role
+from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.score import COUNTS
 from edstatus.hospitals.services.closures import close_hospital
@@ -104,11 +106,30 @@ def confirm(user, decision, hospital=None, **more):
     return api(user).post("/api/v1/transports/", body | more)
 
 
-def start(cast, hospital="mercy", **question):
-    """The crew sets off for a hospital that the patient asked for."""
-    return Transport.objects.get(
-        pk=confirm(cast.crew, decide(cast.crew, requested=hospital, **question), hospital).json()["id"]
-    )
+def start(cast, hospital="mercy", crew=None, **question):
+    """A crew sets off for a hospital that the patient asked for."""
+    crew = crew or cast.crew
+    return Transport.objects.get(pk=confirm(crew, decide(crew, requested=hospital, **question), hospital).json()["id"])
+
+
+def crewed(cast, name=None, unit=None):
+    """One more crew member, on `unit` or on a new one of their own."""
+    number = Shift.objects.count() + 1
+    user = make_user(name or f"crew-{number}", Role.CREW, cast.provider)
+    unit = unit or Unit.objects.create(provider=cast.provider, name=f"Medic {100 + number}", level="als")
+    Shift.objects.create(user=user, unit=unit)
+    return user
+
+
+def locate(user, point, unit=None, **fix):
+    """Report a position: a place's name, or a mapping."""
+    place = current_county().named_points[point] if isinstance(point, str) else Point(**point)
+    where = {"latitude": place.latitude, "longitude": place.longitude}
+    return api(user).put(f"/api/v1/units/{(unit or user.shift.unit).pk}/position/", where | fix)
+
+
+def at(place):
+    return current_county().named_points[place].model_dump(include={"latitude", "longitude"})
 
 
 def act(user, transport, step, **body):

@@ -20,7 +20,7 @@ from edstatus.oncall.services import contact_on_call
 from edstatus.paging import services as paging
 from notifications.models import Delivery
 from notifications.services import send
-from tests.support.cast import ADULT, confirm, decide, make_user, report, start
+from tests.support.cast import ADULT, confirm, decide, locate, make_user, report, start
 from tests.support.epcr import export, imported
 
 EXCEPTION = {"facility": "Burn centre", "arrangements": "Agreed by phone", "impression": "Stable"}
@@ -38,6 +38,8 @@ def records(cast):
     load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
     call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
     call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
+    locate(cast.crew, "Oildale")
+    transport = start(cast)
     return {
         "calls": call,
         "imports": batch,
@@ -63,9 +65,9 @@ def records(cast):
         "closures": closures.request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Undecided"),
         "update-alerts": alerts.issue_alert(actor=cast.on_call),
         "contacts": contact_on_call(actor=cast.nurse, text="Help", urgent=True),
-        "decisions": (decision := recommend(actor=cast.crew, question=ADULT)),
+        "decisions": (decision := recommend(actor=cast.crew, question=ADULT, another_patient=True)),
         "routing-requests": ask_to_leave_county(actor=cast.crew, decision=decision, **EXCEPTION),
-        "transports": start(cast),
+        "transports": transport,
         "units": cast.unit,
         "pages": send(to=[cast.crew], kind="status", text="For the crew"),
     }

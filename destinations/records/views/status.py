@@ -144,12 +144,17 @@ class Replay(ReportPage):
         ]
 
         def told(result: Recommendation) -> list[object]:
-            name = county.by_slug[result.destination].name if result.destination else "None"
+            name = county.destinations[result.destination].name if result.destination else "None"
             return [name, " ".join(map(str, [*result.reasons, *result.warnings]))]
 
         trip = [stamp(decision.made_at), event.transport.unit, decision.patient, _went_to(event)]
         board = [
-            [county.by_slug[slug].name, "CLOSED" if each.closed else "Open", each.score, each.minutes]
+            [
+                county.destinations[slug].name,
+                "CLOSED" if each.closed else "Open" if slug in county.by_slug else "Unknown",
+                each.score,
+                each.minutes,
+            ]
             for slug, each in decision.scenario.hospitals.items()
         ]
         results = [["Then", *told(decision.recommendation)], ["Replayed", *told(again)]]

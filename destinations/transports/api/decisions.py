@@ -8,13 +8,14 @@ from rest_framework.response import Response
 from destinations.transports import selectors
 from destinations.transports.models import Decision
 from destinations.transports.options import options
-from destinations.transports.question import Question
+from destinations.transports.question import Question, differs_today
 from destinations.transports.roads import Travel
 from destinations.transports.services import decisions
 from destinations.transports.standing import standing, standing_when_made
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.api import ApiView, Serializer, represent
+from edstatus.county.selectors import current_county
 
 
 class OptionSerializer(Serializer):
@@ -24,6 +25,7 @@ class OptionSerializer(Serializer):
     score = serializers.IntegerField(allow_null=True)
     scored_at = serializers.DateTimeField(allow_null=True)
     closed = serializers.BooleanField()
+    neighbour = serializers.BooleanField(help_text="It is over the county line, and its status is unknown.")
     suitable = serializers.BooleanField()
     advisories = serializers.ListField(child=serializers.CharField())
     why = serializers.CharField(allow_null=True, help_text="Why it ranks lower. Null for the destination.")
@@ -41,6 +43,10 @@ class DecisionSerializer(Serializer):
     travel_source = serializers.ChoiceField(Travel.choices, help_text="As `travel`, and more exactly.")
     needs_order = serializers.BooleanField(help_text="Centralized routing: ask on-call staff for the destination.")
     outdated = serializers.CharField(allow_blank=True, help_text="Why it no longer holds, if it does not.")
+    today = serializers.CharField(
+        allow_null=True, help_text="The hospital that today's rules would give instead, if they would give another."
+    )
+    located_at = serializers.DateTimeField(help_text="When the unit was at the place that the minutes are from.")
     made_at = serializers.DateTimeField()
     county_version = serializers.IntegerField()
     computed_by = serializers.ChoiceField(Decision.Computer.values)
@@ -57,6 +63,8 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
         "travel_source": decision.travel,
         "needs_order": now.needs_order,
         "outdated": now.outdated,
+        "today": None if just_made else differs_today(decision, current_county()),
+        "located_at": decision.located,
         "made_at": decision.made_at,
         "county_version": decision.county_version_id,
         "computed_by": decision.computed_by,
@@ -66,6 +74,7 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
     if now.ordered or (now.needs_order and not user.is_ems):
         why = "Ordered by EMS staff" if now.ordered else "Centralized routing: on-call staff give the destination"
         fields |= {"destination": now.destination, "advise": None, "reasons": [why], "warnings": [], "options": []}
+        fields["today"] = None
     return represent(DecisionSerializer, fields)
 
 
@@ -92,7 +101,10 @@ class SecondThoughts(ApiView):
 
     @extend_schema(request=Question, responses={201: DecisionSerializer})
     def post(self, request: Request, pk: int) -> Response:
-        """Decide again for a trip under way. Posting the result to `transports/` changes its destination."""
+        """Decide again for a trip under way. Posting the result to `transports/` changes its destination.
+
+        `location` may be left out while the unit has a fresh position.
+        """
         transport = selectors.transport_for(self.user, pk)
         decision = decisions.recommend(actor=self.user, question=request.data, transport=transport)
         return Response(described(decision, self.user), status=201)

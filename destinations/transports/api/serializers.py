@@ -3,6 +3,7 @@ from typing import Any
 from rest_framework import serializers
 
 from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
+from destinations.transports.places import with_place
 from edstatus.accounts.models import Organization
 from edstatus.core.api import ReasonSerializer, Serializer, by_id
 from edstatus.core.api_input import Moment
@@ -35,14 +36,46 @@ class ForDecision(Serializer):
 
 
 class ChoiceSerializer(Serializer):
-    hospital = hospital_field(allow_null=True, help_text="Null for the facility of a granted out-of-county exception.")
+    hospital = serializers.CharField(
+        allow_null=True, help_text="A hospital's or a neighbour's slug. Null for any other facility out of the county."
+    )
+    facility = optional_text(help_text="That facility, in extremis. Otherwise it is the one that was granted.")
     reason = optional_text(help_text="Required for any hospital but the one recommended, advised or ordered.")
     note = optional_text(help_text="For the ED.")
     confirm_closed = serializers.BooleanField(required=False, help_text="Required for a closed hospital.")
 
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return with_place(attrs)
+
 
 class StartSerializer(ForDecision, ChoiceSerializer):
-    pass
+    for_call = serializers.BooleanField(
+        required=False,
+        allow_null=True,
+        help_text="This is the patient of the unit's call. By default, if it is at that scene.",
+    )
+    another_patient = serializers.BooleanField(
+        required=False, help_text="This is not the patient already on the way, although the answers are the same."
+    )
+
+
+class LateStartSerializer(StartSerializer):
+    decision = by_id(Decision, required=False)
+    question = serializers.DictField(required=False, help_text="As for `decisions/`, if there was no decision.")
+    transport = by_id(Transport, required=False, help_text="With `question`: the trip that changed its destination.")
+    at = Moment(help_text="When the unit set off.")
+
+
+class PositionSerializer(Serializer):
+    latitude = serializers.FloatField(min_value=-90, max_value=90)
+    longitude = serializers.FloatField(min_value=-180, max_value=180)
+    accuracy = serializers.FloatField(min_value=0, required=False, allow_null=True, help_text="In metres.")
+    at = Moment(required=False, help_text="When the fix was taken: now by default, and at most 10 minutes ago.")
+
+
+class KeptPositionSerializer(PositionSerializer):
+    fresh = serializers.BooleanField(help_text="Under two minutes old, and so good enough to decide from.")
+    wanted = serializers.BooleanField(help_text="The unit has a trip or a call, so its phone should go on reporting.")
 
 
 class EventSerializer(Serializer):
@@ -63,13 +96,18 @@ class TransportSerializer(Serializer):
     state = serializers.ChoiceField(Transport.State.choices)
     unit = serializers.CharField()
     hospital = serializers.CharField(source="hospital.slug", allow_null=True)
+    neighbour = serializers.CharField(allow_blank=True, help_text="Its slug, for a trip over the county line.")
     destination = serializers.CharField()
     patient = serializers.CharField()
+    findings = serializers.ListField(child=serializers.CharField())
+    urgent = serializers.BooleanField(help_text="In extremis or time-critical.")
     note = serializers.CharField(allow_blank=True)
     drill = serializers.BooleanField()
     advice = serializers.CharField(allow_blank=True)
     started_at = serializers.DateTimeField()
     expected_at = moment()
+    travel = serializers.CharField(allow_blank=True, help_text="The source of `expected_at`, as for a decision.")
+    located_at = moment(help_text="When the unit was at the place that `expected_at` is reckoned from.")
     acknowledged_at = moment()
     arrived_at = moment()
     triaged_at = moment()
@@ -78,6 +116,7 @@ class TransportSerializer(Serializer):
     receiver_name = serializers.CharField(allow_blank=True)
     receiver_role = serializers.CharField(allow_blank=True)
     waiting_room = serializers.CharField(allow_blank=True)
+    warnings = serializers.ListField(child=serializers.CharField(), help_text="What was doubtful about this request.")
 
 
 class NoteSerializer(Serializer):
@@ -169,6 +208,7 @@ class RoutingRequestSerializer(Serializer):
     asked_at = serializers.DateTimeField()
     answered_at = moment()
     hospital = serializers.CharField(source="hospital.slug", allow_null=True)
+    neighbour = optional_text(help_text="The order, if it is over the county line.")
     answer = optional_text()
 
 
@@ -177,4 +217,7 @@ class GrantSerializer(Serializer):
 
 
 class OrderSerializer(GrantSerializer):
-    hospital = hospital_field()
+    hospital = serializers.CharField(help_text="A hospital's or a neighbour's slug.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return with_place(attrs)

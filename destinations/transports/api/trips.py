@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from destinations.transports import selectors
 from destinations.transports.api import serializers as shapes
 from destinations.transports.models import HospitalContacts, Transport
-from destinations.transports.services import decisions, delays, offload, trips, units, waiting_room
+from destinations.transports.services import decisions, delays, late_starts, offload, trips, units, waiting_room
 from destinations.transports.traffic import traffic_for
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
 from edstatus.core.api import ApiView, ReasonSerializer, lists, step
@@ -29,7 +29,10 @@ class Transports(ApiView):
 
     @extend_schema(request=shapes.StartSerializer, responses={201: shapes.TransportSerializer})
     def post(self, request: Request) -> Response:
-        """409 if the decision no longer holds, as when another crew has taken its turn: ask for a new one."""
+        """409 if the decision no longer holds, as when another crew has taken its turn: ask for a new one.
+
+        For a patient who is already on the way, it answers with that first trip and a warning.
+        """
         transport = trips.confirm_destination(actor=self.user, **self.read(shapes.StartSerializer))
         return Response(shapes.TransportSerializer(transport).data, status=201)
 
@@ -60,22 +63,28 @@ class Divert(ApiView):
 
     @extend_schema(request=shapes.ChoiceSerializer, responses=shapes.TransportSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        """Change the destination. It is judged against a fresh decision for the same patient and scene."""
+        """Change the destination. It is judged against a fresh decision, made from where the unit is."""
         transport, choice = selectors.transport_for(self.user, pk), self.read(shapes.ChoiceSerializer)
         if transport.decision is None:
             if choice["hospital"] is None:
                 raise Conflict("A vehicle sent from a Med-Alert goes to one of the county's hospitals.")
-            details = {"reason": ""} | {name: value for name, value in choice.items() if name != "note"}
-            return Response(
-                shapes.TransportSerializer(trips.redirect(actor=self.user, transport=transport, **details)).data
-            )
-        answered = transport.second_thoughts.filter(choices=None, requests__state__in=["ordered", "granted"]).last()
-        decision = answered or decisions.recommend(
-            actor=self.user, question=transport.decision.question, transport=transport
-        )
-        return Response(
-            shapes.TransportSerializer(trips.confirm_destination(actor=self.user, decision=decision, **choice)).data
-        )
+            details = {name: choice[name] for name in ("hospital", "reason", "confirm_closed") if name in choice}
+            transport = trips.redirect(actor=self.user, transport=transport, **{"reason": ""} | details)
+        else:
+            answered = transport.second_thoughts.filter(choices=None, requests__state__in=["ordered", "granted"]).last()
+            decision = answered or decisions.from_last_known(actor=self.user, transport=transport)
+            transport = trips.confirm_destination(actor=self.user, decision=decision, **choice)
+        return Response(shapes.TransportSerializer(transport).data)
+
+
+class LateStart(ApiView):
+    roles = DECIDERS
+
+    @extend_schema(request=shapes.LateStartSerializer, responses={201: shapes.TransportSerializer})
+    def post(self, request: Request) -> Response:
+        """Record a start that was made with no signal. It stands, whatever has changed since."""
+        transport = late_starts.start_late(actor=self.user, **self.read(shapes.LateStartSerializer))
+        return Response(shapes.TransportSerializer(transport).data, status=201)
 
 
 class Traffic(ApiView):
@@ -136,7 +145,7 @@ note = _step(trips.set_note, DECIDERS, body=shapes.NoteSerializer)
 acknowledge = _step(trips.acknowledge, REPORTERS)
 advise = _step(trips.advise, REPORTERS, body=shapes.AdviceSerializer)
 arrive = _step(offload.arrive, PEOPLE, body=shapes.StampSerializer)
-undo_arrival = _step(offload.undo_arrival, DECIDERS)
+undo_arrival = _step(offload.undo_arrival, PEOPLE)
 triage = _step(offload.triage, REPORTERS)
 transfer = _step(offload.transfer_care, PEOPLE, body=shapes.TransferSerializer)
 correct = _step(offload.correct, PEOPLE, body=shapes.CorrectionSerializer)

@@ -1,7 +1,11 @@
+from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.core.exceptions import ValidationError
 
+from destinations.transports.positions import Fix
+from destinations.transports.services.positions import check_age
 from edstatus.core.forms import Form, WholeNumber
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
@@ -14,14 +18,16 @@ class SceneForm(Form):
 
     latitude = forms.FloatField(required=False, min_value=-90, max_value=90, widget=forms.HiddenInput)
     longitude = forms.FloatField(required=False, min_value=-180, max_value=180, widget=forms.HiddenInput)
+    located_at = forms.DateTimeField(required=False, widget=forms.HiddenInput)
     place = forms.ChoiceField(label="Scene", required=False)
 
     unknown_place = "Choose"
 
-    def __init__(self, *, county: County, at_scene: bool, **kwargs: Any) -> None:
+    def __init__(self, *, county: County, at_scene: bool, unit_at: Fix | None = None, **kwargs: Any) -> None:
+        """`unit_at` is the unit's fresh position, for when the form gives none."""
         super().__init__(**kwargs)
-        self.county, self.at_scene = county, at_scene
-        first = "My location (GPS)" if at_scene else self.unknown_place
+        self.county, self.at_scene, self.unit_at = county, at_scene, unit_at
+        first = "My location (GPS)" if at_scene else "Where the unit is" if unit_at else self.unknown_place
         self.fields["place"].choices = [("", first), *((name, name) for name in county.named_points)]  # type: ignore[attr-defined]
 
     def location(self) -> Point | None:
@@ -29,13 +35,46 @@ class SceneForm(Form):
         if place := self.county.named_points.get(values.get("place", "")):
             return Point(latitude=place.latitude, longitude=place.longitude)
         fix = {name: values.get(name) for name in ("latitude", "longitude")}
-        return None if None in fix.values() else Point.model_validate(fix)
+        if None not in fix.values():
+            return Point.model_validate(fix)
+        return self.unit_at.point if self.unit_at else None
+
+    def located(self) -> datetime | None:
+        """When a phone took the location. A place or a point on the map is taken to be of now."""
+        if self.cleaned_data.get("place"):
+            return None
+        if self.cleaned_data.get("latitude") is None and self.unit_at:
+            return self.unit_at.at
+        return self.cleaned_data.get("located_at")
+
+    def clean_place(self) -> str:
+        place: str = self.cleaned_data["place"]
+        try:
+            check_age("place", self.located())
+        except ValidationError as error:
+            raise ValidationError(f"{error.messages[0]} Wait for GPS, or choose the nearest place.") from None
+        return place
 
 
-class QuestionForm(SceneForm):
+class WhereForm(SceneForm):
+    """Nothing can be decided without a location."""
+
+    def clean(self) -> None:
+        if self.location() is None and "place" not in self.errors:
+            self.add_error("place", f"{'There is no GPS fix yet. ' * self.at_scene}Choose the nearest place.")
+
+    def where(self) -> dict[str, Any]:
+        return {"location": self.location(), "located_at": self.located()}
+
+
+class QuestionForm(WhereForm):
     level = forms.ChoiceField(label="Unit", choices=[("als", "ALS"), ("bls", "BLS")], widget=forms.RadioSelect)
-    age = WholeNumber(
-        label="Age", min_value=0, error_messages={"required": "Enter the patient's age. An estimate will do."}
+    age = WholeNumber(label="Age", min_value=0, required=False)
+    age_group = forms.ChoiceField(
+        label="No time for the age?",
+        choices=[("adult", "Adult"), ("child", "Child")],
+        required=False,
+        widget=forms.RadioSelect,
     )
     age_unit = forms.ChoiceField(
         label="Age in", choices=[(each, each) for each in ("years", "months", "days")], widget=forms.RadioSelect
@@ -62,33 +101,38 @@ class QuestionForm(SceneForm):
         self.offered = [each for each in county.categories if each.set_by == "crew"]
         self.needs_bypass = next((each for each in self.offered if each.bypass == "confirmed"), None)
         hospitals = [("", "None"), *((slug, each.name) for slug, each in county.by_slug.items())]
+        neighbours = [(each.slug, f"{each.name} (out of county)") for each in county.neighbours]
         choices = {
             "categories": [(each.key, each.label) for each in self.offered],
             "findings": list(county.extremis.findings.items()),
             "in_metro": [("", "Go by the location"), ("True", "Yes"), ("False", "No")],
-            **dict.fromkeys(HOSPITAL_FIELDS, hospitals),
+            "custody_hospital": hospitals,
+            **dict.fromkeys(("requested", "transfer_to"), hospitals + neighbours),
         }
         for name, options in choices.items():
             self.fields[name].choices = options  # type: ignore[attr-defined]
         self.fields["in_metro"].label = f"Scene is in the {county.metro.name} area"
 
     @classmethod
-    def initial_from(cls, question: dict[str, Any], county: County) -> dict[str, Any]:
-        """The answers that made an earlier decision, to change and ask again."""
-        at = question["location"]
+    def initial_from(cls, question: dict[str, Any], county: County, *, moved_on: bool = False) -> dict[str, Any]:
+        """The answers that made an earlier decision, to change and ask again. Not its scene, once that is left."""
+        at, age = question["location"], question["age"] or {"value": None, "unit": "years"}
         place = next((name for name, each in county.named_points.items() if each.km_to(Point(**at)) == 0), "")
-        age = {"age": question["age"]["value"], "age_unit": question["age"]["unit"]}
-        return question | age | ({"place": place} if place else at)
+        where: dict[str, Any] = {"in_metro": None} if moved_on else {"place": place} if place else at
+        return question | {"age": age["value"], "age_unit": age["unit"]} | where
 
     def clean(self) -> None:
-        if self.location() is None:
-            self.add_error("place", f"{'There is no GPS fix yet. ' * self.at_scene}Choose the nearest place.")
+        super().clean()
+        values = self.cleaned_data
+        if "age" in values and values["age"] is None and not values.get("age_group"):
+            either = ", or say adult or child" if values.get("findings") else ""
+            self.add_error("age", f"Enter the patient's age{either}. An estimate will do.")
 
     def question(self) -> dict[str, Any]:
         values = {name: value for name, value in self.cleaned_data.items() if name not in SceneForm.base_fields}
-        location = self.location()
-        age = {"value": values.pop("age"), "unit": values.pop("age_unit")}
-        return values | {"location": location, "age": age} | {name: values[name] or None for name in HOSPITAL_FIELDS}
+        age, group = {"value": values.pop("age"), "unit": values.pop("age_unit")}, values.pop("age_group")
+        values |= {"age_group": group} if age["value"] is None else {"age": age}
+        return values | self.where() | {name: values[name] or None for name in HOSPITAL_FIELDS}
 
     def extremis_rules(self) -> list[tuple[str, str]]:
         """For each level, what counts."""

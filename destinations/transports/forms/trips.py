@@ -23,7 +23,13 @@ class ForUnit(Form):
 
 
 class ConfirmForm(ForUnit):
-    hospital = hospital_choice("Hospital", required=False, widget=forms.HiddenInput)
+    hospital = forms.CharField(required=False, widget=forms.HiddenInput)
+    for_call = forms.TypedChoiceField(
+        choices=[("yes", "Yes"), ("no", "No, another patient")],
+        coerce=lambda answer: answer == "yes",
+        widget=forms.RadioSelect,
+        error_messages={"required": "Say whether this is the call's patient."},
+    )
     reason = text_field("Why this hospital", "This goes in the record. The ED does not see it.")
     confirm_closed = forms.BooleanField(label="I know that it is closed. On-call staff will be paged", required=False)
 
@@ -47,7 +53,7 @@ class ExceptionForm(ForUnit):
 
 
 class OrderForm(Form):
-    hospital = hospital_choice("Hospital")
+    hospital = forms.CharField()
 
 
 class NoteForm(Form):

@@ -1,3 +1,4 @@
+from datetime import datetime
 from functools import cached_property
 
 from django.db import models
@@ -59,15 +60,25 @@ class Decision(AppendOnly):
     @property
     def patient(self) -> str:
         """Age, findings and categories, in words."""
-        request, result, county = self.scenario.request, self.recommendation, self.county
-        claimed = {*result.categories, *request.categories}
-        labels = [label.lower() for key, label in county.extremis.findings.items() if key in request.findings]
-        labels += [each.label for each in county.categories if each.key in claimed]
-        return ", ".join([request.how_old, *["in extremis"] * result.extremis, *labels])
+        return self.scenario.request.in_words(self.county)
+
+    @property
+    def location(self) -> Point:
+        return Point(**self.question["location"])
+
+    @property
+    def located(self) -> datetime:
+        """When the unit was at the location."""
+        return self.located_at or self.made_at
+
+    @property
+    def under_way(self) -> bool:
+        """It is for a unit that was already moving."""
+        return bool(self.transport_id or self.aboard)
 
     @property
     def scene(self) -> str:
-        return self.county.whereabouts(Point(**self.question["location"]))
+        return self.county.whereabouts(self.location)
 
     def replay(self) -> Recommendation:
         return decide(self.county, self.scenario)

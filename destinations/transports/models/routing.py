@@ -80,6 +80,7 @@ class RoutingRequest(models.Model):
     answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     answered_at = models.DateTimeField(null=True)
     hospital = models.ForeignKey(Hospital, models.PROTECT, null=True, related_name="+", help_text="The order.")
+    neighbour = models.CharField(max_length=40, blank=True, help_text="The order, if it is over the county line.")
     answer = models.CharField(max_length=200, blank=True)
 
     class Meta:
@@ -88,9 +89,18 @@ class RoutingRequest(models.Model):
                 fields=["decision", "kind"], condition=Q(state="waiting"), name="one_waiting_request"
             ),
             models.CheckConstraint(
-                condition=~Q(state="ordered") | Q(hospital__isnull=False), name="an_order_has_a_hospital"
+                condition=~Q(state="ordered") | Q(hospital__isnull=False) | ~Q(neighbour=""),
+                name="an_order_names_a_place",
             ),
         ]
 
     def __str__(self) -> str:
         return f"Routing request {self.pk}"
+
+    @property
+    def ordered_slug(self) -> str:
+        return self.hospital.slug if self.hospital else self.neighbour
+
+    @property
+    def ordered_name(self) -> str:
+        return self.hospital.name if self.hospital else self.facility if self.neighbour else ""

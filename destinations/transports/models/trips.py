@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from destinations.transports.models.decisions import Decision
 from destinations.transports.models.units import Unit
+from destinations.transports.roads import Travel
 from edstatus.accounts.models import User
 from edstatus.core.append_only import AppendOnly
 from edstatus.hospitals.models import Closure, Hospital
@@ -35,6 +36,9 @@ class Transport(models.Model):
 
     ACTIVE = (State.EN_ROUTE, State.WAITING)
 
+    # Not stored: what was doubtful about the action that has just returned this trip.
+    warnings: tuple[str, ...] = ()
+
     unit = models.ForeignKey(Unit, models.PROTECT, related_name="transports")
     state = models.CharField(max_length=12, choices=State, default=State.EN_ROUTE, db_index=True)
     started_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -59,6 +63,7 @@ class Transport(models.Model):
     located_at = models.DateTimeField(null=True, help_text="When the unit was where the estimate starts from.")
     acknowledged_at = models.DateTimeField(null=True)
     advice = models.CharField(max_length=120, blank=True, help_text="From the ED, of an unavailable service (II.G).")
+    told_at = models.DateTimeField(null=True, help_text="When the ED was last told of this patient.")
     silence_told = models.BooleanField(default=False, help_text="The crew was told that the ED has not answered.")
     closure_known = models.ForeignKey(Closure, models.PROTECT, null=True, related_name="+")
     chased = models.BooleanField(default=False, help_text="The crew was asked why it has not arrived.")
@@ -99,6 +104,17 @@ class Transport(models.Model):
     def slug(self) -> str:
         """Of the hospital or neighbour. Any other facility has none."""
         return self.hospital.slug if self.hospital else self.neighbour
+
+    @property
+    def unheard(self) -> bool:
+        return self.urgent and self.state == self.State.EN_ROUTE and bool(self.hospital_id) and not self.acknowledged_at
+
+    @property
+    def estimated_by(self) -> str:
+        return str(Travel(self.travel).label) if self.travel else ""
+
+    def shares_destination(self, other: "Transport") -> bool:
+        return (self.hospital_id, self.facility) == (other.hospital_id, other.facility)
 
     @property
     def active(self) -> bool:

@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from edstatus.accounts.models import Organization, User
 from edstatus.county.geography import Point
+from edstatus.county.selectors import current_county
 
 
 class Unit(models.Model):
@@ -55,6 +56,10 @@ class Position(models.Model):
     @property
     def point(self) -> Point:
         return Point(latitude=self.latitude, longitude=self.longitude)
+
+    @property
+    def whereabouts(self) -> str:
+        return current_county().whereabouts(self.point)
 
     @property
     def fresh(self) -> bool:

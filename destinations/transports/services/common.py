@@ -86,9 +86,9 @@ def alarm_crew(transport: Transport, kind: str, text: str, *, link: str = "") ->
     crew = selectors.crew_of(transport.unit, transport.started_by) or selectors.superiors_of(
         transport.unit, Role.DISPATCHER
     )
-    raise_alarm(
-        crew, kind, f"{transport.caller}: {text}", alarm=f"{kind}:{transport.pk}", link=link or address_of(transport)
-    )
+    # Whoever has a patient is on duty, whatever they last said.
+    about = {"alarm": f"{kind}:{transport.pk}", "link": link or address_of(transport)}
+    raise_alarm(crew, kind, f"{transport.caller}: {text}", insist=True, **about)
 
 
 def alarms_of(transport: Transport, *kinds: str) -> list[str]:

@@ -2,16 +2,18 @@
 
 from datetime import datetime, timedelta
 
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.utils import timezone
 
+from destinations.transports import selectors
 from destinations.transports.models import Event, Transport
-from destinations.transports.services.common import alarms_of, lock_routing, log, take
+from destinations.transports.services import inbound
+from destinations.transports.services.common import alarms_of, lock, lock_routing, log, take
 from destinations.transports.services.delays import page_if_never_event
-from destinations.transports.services.trips import stand_down
+from destinations.transports.services.sending import stand_down
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, REPORTERS
+from edstatus.accounts.roles import REPORTERS, Role
 from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.county.selectors import current_county
 from notifications.services import settle
@@ -20,28 +22,39 @@ State, Kind = Transport.State, Event.Kind
 
 # A phone's idea of the server's time is this good. Within it, a time is moved to the limit and not refused.
 SLACK = timedelta(seconds=5)
+ABOUT_ARRIVING = (Kind.ARRIVED, Kind.REPEATED, Kind.CORRECTED, Kind.WAITING_ROOM, Kind.TRANSFERRED)
 
 
 @transaction.atomic
 def arrive(*, actor: User, transport: Transport, at: datetime | None = None) -> Transport:
-    """Start the clock. A second report is kept beside the first, and wins only if it is the crew's and earlier:
-    the clock starts when the ambulance stops, and the ED may have stood in for a crew that had no signal.
+    """Start the clock, for everyone aboard.
+
+    A second report is kept beside the first, and wins only if it is the crew's and earlier: the clock starts when the
+    ambulance stops, and the ED may have stood in for a crew that had no signal.
     """
     lock_routing()
     transport = take(actor, transport, State.EN_ROUTE, State.WAITING, State.DONE, State.CLOCK_CLOSED)
     at = _in_order("at", at, transport.started_at, "the transport started")
     if transport.arrived_at is None:
-        transport.state, transport.arrived_at = State.WAITING, at
-        log(actor, transport, Kind.ARRIVED, at=at)
-        stand_down(actor, transport)
+        same_run = transport.unit.transports.filter(state=State.EN_ROUTE, drill=transport.drill)
+        aboard = [lock(each) for each in same_run.exclude(pk=transport.pk) if each.shares_destination(transport)]
+        at = max([at, *(each.started_at for each in aboard)])
+        for each in (transport, *aboard):
+            each.state, each.arrived_at = State.WAITING, at
+            each.acknowledged_at = each.acknowledged_at or (timezone.now() if actor.is_ed_staff else None)
+            log(actor, each, Kind.ARRIVED, at=at)
+            stand_down(actor, each)
+            settle(inbound.alarm_of(each))
     elif (
         at < transport.arrived_at
         and not actor.is_ed_staff
-        and not transport.events.filter(kind=Kind.CORRECTED).exists()
+        and not transport.events.filter(kind=Kind.CORRECTED, pk__gt=_arrival(transport).pk).exists()
     ):
-        was, transport.arrived_at = transport.arrived_at, at
-        log(actor, transport, Kind.CORRECTED, f"Arrival was {_exact(was)}; the crew's own time is {_exact(at)}.")
-        page_if_never_event(transport, current_county())
+        news = f"Arrival was {_exact(transport.arrived_at)}; the crew's own time is {_exact(at)}."
+        for each in (transport, *_could_have_arrived(transport, at)):
+            each.arrived_at = at
+            log(actor, each, Kind.CORRECTED, news)
+            page_if_never_event(each, current_county())
     else:
         log(actor, transport, Kind.REPEATED, f"Arrival at {_exact(at)}.", at=at)
     return transport
@@ -49,16 +62,46 @@ def arrive(*, actor: User, transport: Transport, at: datetime | None = None) -> 
 
 @transaction.atomic
 def undo_arrival(*, actor: User, transport: Transport) -> Transport:
-    """For a press by mistake, or an ED's on the wrong row. Not for the ED, which could restart the clock by it."""
-    transport = take(actor, transport, State.WAITING, State.DONE, roles=DECIDERS)
-    if transport.state == State.DONE and not transferred_by_ed(transport):
-        raise Conflict("Your side recorded the transfer of care. Correct its times instead.")
-    transport.transferred_at, transport.receiver_name, transport.receiver_role = None, "", ""
-    transport.state, transport.arrived_at, transport.triaged_at = State.EN_ROUTE, None, None
-    transport.delay_paged, transport.never_event_paged, transport.waiting_room = False, False, ""
-    log(actor, transport, Kind.CORRECTED, "It has not arrived yet.")
-    settle(*alarms_of(transport, "offload_delay", "never_event"))
+    """For a press by mistake. An ED may undo only its own, or it could restart a crew's clock."""
+    lock_routing()
+    transport = take(actor, transport, State.WAITING, State.DONE)
+    if actor.is_ed_staff and not ed_may_undo(transport):
+        raise PermissionDenied("An ED can undo only its own Arrived, while the crew has reported none.")
+    together = selectors.arrived_with(transport).filter(state__in=[State.WAITING, State.DONE])
+    aboard = [transport, *map(lock, together)]
+    if any(each.state == State.DONE and not transferred_by_ed(each) for each in aboard):
+        raise Conflict("The crew's side recorded a transfer of care. Correct the times instead.")
+    since = selectors.on_the_way(transport.unit).first()
+    if since and (transport.drill or not since.shares_destination(transport)):
+        raise Conflict(f"{transport.unit} has since set off for {since.destination}. Correct the times instead.")
+    for each in aboard:
+        each.transferred_at, each.receiver_name, each.receiver_role = None, "", ""
+        each.state, each.arrived_at, each.triaged_at = State.EN_ROUTE, None, None
+        each.delay_paged, each.never_event_paged, each.waiting_room = False, False, ""
+        each.closure_known = None  # the arrival stopped any alarm about it
+        log(actor, each, Kind.CORRECTED, "It has not arrived yet.")
+        if each.unheard:
+            inbound.announce_patient(each)
+        settle(*alarms_of(each, "offload_delay", "never_event"))
     return transport
+
+
+def ed_may_undo(transport: Transport) -> bool:
+    arrival, aboard = _arrival(transport), [transport, *selectors.arrived_with(transport)]
+    since = Event.objects.filter(transport__in=aboard, pk__gte=arrival.pk)
+    return not since.filter(kind__in=ABOUT_ARRIVING).exclude(by__role=Role.ED_STAFF).exists()
+
+
+def _arrival(transport: Transport) -> Event:
+    return transport.events.filter(kind=Kind.ARRIVED).latest("pk")
+
+
+def _could_have_arrived(transport: Transport, at: datetime) -> list[Transport]:
+    """The others who came with it, if their own times allow this one."""
+    return [
+        lock(each)
+        for each in selectors.arrived_with(transport).filter(started_at__lte=at).exclude(transferred_at__lt=at)
+    ]
 
 
 def transferred_by_ed(transport: Transport) -> bool:
@@ -106,11 +149,14 @@ def correct(
     receiver_role: str = "",
 ) -> Transport:
     """Change what was recorded. Whatever is left out stays, and the events keep the original."""
+    lock_routing()
     transport = take(actor, transport, State.WAITING, State.DONE)
     reason = one_line("reason", reason, limit=200, missing="Say why it is being corrected.")
     before = _described(transport)
+    others = []
     if arrived_at:
-        transport.arrived_at = _in_order("arrived_at", arrived_at, transport.started_at, "the transport started")
+        arrived_at = _in_order("arrived_at", arrived_at, transport.started_at, "the transport started")
+        others, transport.arrived_at = _could_have_arrived(transport, arrived_at), arrived_at
     if transport.state == State.DONE:
         blamed, stop = "transferred_at" if transferred_at else "arrived_at", transferred_at or transport.transferred_at
         transport.transferred_at = _in_order(blamed, stop, transport.arrived_at, "the arrival", what="Transfer of care")
@@ -125,6 +171,10 @@ def correct(
         raise ValidationError("Nothing is different. Change a time or the receiver.")
     log(actor, transport, Kind.CORRECTED, " ".join([*changes, reason]))
     page_if_never_event(transport, current_county())
+    for each in (each for each in others if each.arrived_at != arrived_at):
+        each.arrived_at = arrived_at
+        log(actor, each, Kind.CORRECTED, f"{changes[0]} {reason}")
+        page_if_never_event(each, current_county())
     return transport
 
 

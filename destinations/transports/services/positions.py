@@ -30,7 +30,8 @@ def report_position(
 ) -> Position:
     """It may ask the road server, so call it outside a transaction. A fix older than the one held changes nothing."""
     require(actor, CREWS | DISPATCH)
-    if unit != selectors.unit_of(actor) if actor.is_crew else not selectors.units_for(actor).filter(pk=unit.pk):
+    theirs = selectors.units_for(actor).filter(pk=unit.pk)
+    if not (theirs.filter(shifts__user=actor) if actor.is_crew else theirs).exists():
         raise PermissionDenied("This is not your unit.")
     fix = {"latitude": point.latitude, "longitude": point.longitude, "accuracy": accuracy}
     at = check_fix(point, accuracy, at)
@@ -50,17 +51,22 @@ def report_position(
 
 def check_fix(point: Point, accuracy: float | None, at: datetime | None) -> datetime:
     """When it was taken, if it can be believed."""
-    now, county = timezone.now(), current_county()
-    at = at or now
-    if at > now + SLACK:
-        raise ValidationError({"at": f"This position is from the future. It is now {county.clock(now)}."})
-    if at < now - STALE_AFTER:
-        old = f"{(now - at) // timedelta(minutes=1)} min old"
-        raise ValidationError({"at": f"This position is {old}. Send one from the last {STALE_AFTER.seconds // 60}."})
+    county = current_county()
     if accuracy is not None and accuracy > ROUGH_METRES:
         raise ValidationError({"accuracy": f"A position must be good to {ROUGH_METRES} m. This is too rough to use."})
     if (km := min(point.km_to(each) for each in county.named_points.values())) > FARTHEST_KM:
         raise ValidationError({"longitude": f"This is {km:,.0f} km from {county.name}. Check the signs and the order."})
+    return check_age("at", at)
+
+
+def check_age(field: str, at: datetime | None) -> datetime:
+    now = timezone.now()
+    at = at or now
+    if at > now + SLACK:
+        raise ValidationError({field: f"This position is from the future. It is now {current_county().clock(now)}."})
+    if at < now - STALE_AFTER:
+        old, limit = (each // timedelta(minutes=1) for each in (now - at, STALE_AFTER))
+        raise ValidationError({field: f"This position is {old} min old. One over {limit} min old is not used."})
     return min(at, now)
 
 

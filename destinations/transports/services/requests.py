@@ -70,14 +70,20 @@ def file_request(asker: User, decision: Decision, unit: Unit, kind: str, **detai
 
 
 @transaction.atomic
-def give_order(*, actor: User, request: RoutingRequest, hospital: Hospital, answer: str = "") -> RoutingRequest:
+def give_order(
+    *, actor: User, request: RoutingRequest, hospital: Hospital | None, answer: str = "", neighbour: str = ""
+) -> RoutingRequest:
     request = _take(actor, request, EMS, Kind.ORDER)
-    if not is_open(hospital):
+    if hospital and not is_open(hospital):
         raise Conflict(f"{hospital.name} is closed. Choose another hospital.")
-    if request.decision.scenario.request.air and not current_county().by_slug[hospital.slug].helipad:
-        raise ValidationError({"hospital": f"This is an aircraft, and {hospital.name} has no approved helipad."})
+    if (place := current_county().destinations.get(hospital.slug if hospital else neighbour)) is None:
+        raise ValidationError({"hospital": "Choose the hospital."})
+    if request.decision.scenario.request.air and not place.helipad:
+        raise ValidationError({"hospital": f"This is an aircraft, and {place.name} has no approved helipad."})
     request.hospital = hospital
-    return _answer(actor, request, State.ORDERED, f"GO TO {hospital.name}, by order of EMS staff.", answer)
+    if hospital is None:
+        request.neighbour, request.facility = place.slug, place.name
+    return _answer(actor, request, State.ORDERED, f"GO TO {place.name}, by order of EMS staff.", answer)
 
 
 @transaction.atomic
@@ -133,14 +139,14 @@ def _answer(actor: User | None, request: RoutingRequest, state: str, news: str, 
     _end(actor, request, state)
     text, link = f"{request.unit}: {news} {request.answer}".strip(), reverse("decision", args=[request.decision_id])
     crew = selectors.crew_of(request.unit, request.asked_by)
-    raise_alarm(crew, "routing_order", text, alarm=f"answered:{request.decision_id}", link=link)
+    raise_alarm(crew, "routing_order", text, alarm=f"answered:{request.decision_id}", link=link, insist=True)
     return request
 
 
 def _end(actor: User | None, request: RoutingRequest, state: str) -> RoutingRequest:
     request.state, request.answered_by, request.answered_at = state, actor, timezone.now()
     request.save()
-    after = {"state": state, "hospital": request.hospital and request.hospital.name, "answer": request.answer or None}
+    after = {"state": state, "hospital": request.ordered_name or None, "answer": request.answer or None}
     record(actor, f"routing.{state}", str(request), before={"state": State.WAITING}, after=after)
     escalation.end(_alarm(request))
     redraw_unit(request.unit, request.asked_by)

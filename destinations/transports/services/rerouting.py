@@ -20,7 +20,10 @@ def _unaware() -> QuerySet[Transport]:
 
 def reroute_from_closed_hospitals() -> None:
     """Found from the rows, so it also catches a trip confirmed in the very moment of closing."""
-    for transport in _unaware():
+    # Those aboard one unit are rerouted together, by way of a patient whose answers are known if there is one.
+    for transport in _unaware().order_by(F("decision").asc(nulls_last=True), "pk"):
+        if not _unaware().filter(pk=transport.pk).exists():
+            continue
         decision = _decide_again(transport)
         offers = [] if transport.decision_id else destination_lost.send(Transport, transport=transport)
         with transaction.atomic():
@@ -33,10 +36,12 @@ def reroute_from_closed_hospitals() -> None:
 
 
 def _decide_again(transport: Transport) -> Decision | None:
-    if transport.decision is None:
+    """From where the unit is. If that is not known, the crew is asked."""
+    question = transport.decision and decisions.from_here(transport, transport.decision.question)
+    if not question:
         return None
     try:
-        return decisions.work_out(transport.started_by, transport.decision.question, transport, in_worker=True)
+        return decisions.work_out(transport.started_by, question, transport, in_worker=True)
     except ValidationError:  # the question names something that has since left the county file
         return None
 
@@ -45,7 +50,10 @@ def _tell_crew(transport: Transport, decision: Decision | None, instead: str | N
     assert transport.hospital
     transport.closure_known = transport.hospital.closure
     transport.save()
-    advice, link = _recommending(instead) if instead else "Get a new destination now.", ""
+    aboard = _unaware().filter(unit=transport.unit, hospital=transport.hospital, drill=transport.drill)
+    Transport.objects.filter(pk__in=aboard.values("pk")).update(closure_known=transport.closure_known)
+    ask = "Say where you are, to get a new destination." if transport.decision_id else "Get a new destination now."
+    advice, link = _recommending(instead) if instead else ask, ""
     if decision:
         decision.save()
         result, link = decision.recommendation, reverse("decision", args=[decision.pk])
@@ -67,4 +75,4 @@ def _tell_crew(transport: Transport, decision: Decision | None, instead: str | N
 
 
 def _recommending(slug: str) -> str:
-    return f"Recommended instead: {current_county().by_slug[slug].name}. Confirm it in the portal."
+    return f"Recommended instead: {current_county().destinations[slug].name}. Confirm it in the portal."

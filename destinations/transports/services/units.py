@@ -1,13 +1,20 @@
+from typing import Any
+
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
+from django.urls import reverse
 from django.utils import timezone
 
 from destinations.transports import selectors
-from destinations.transports.models import Shift, Transport, Unit
+from destinations.transports.models import Position, Shift, Transport, Unit
+from destinations.transports.reach import unpageable_units
 from edstatus.accounts.models import Organization, User
-from edstatus.accounts.roles import CREWS, DECIDERS, require
+from edstatus.accounts.roles import CREWS, DECIDERS, Role, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
+from edstatus.inbox.services import page
+from edstatus.live.bus import announce
+from edstatus.paging.services import set_preference
 
 
 @transaction.atomic
@@ -37,25 +44,50 @@ def retire_unit(*, actor: User, unit: Unit) -> Unit:
         raise Conflict(f"{unit} is on a transport.")
     unit.active = False
     unit.save()
-    unit.shifts.all().delete()
+    for shift in unit.shifts.select_related("user"):
+        _leave_unit(shift.user)
     record(actor, "unit.retired", f"{unit}, {unit.provider}", before={"active": True}, after={"active": False})
     return unit
 
 
 @transaction.atomic
 def set_shift(*, actor: User, unit: Unit | None) -> None:
-    """None ends the shift."""
+    """Picking a unit puts the user on duty. None ends the shift, and takes them off."""
     require(actor, CREWS)
     before = selectors.unit_of(actor)
-    if unit is None:
-        Shift.objects.filter(user=actor).delete()
-    else:
+    if before != unit:
+        _leave_unit(actor)
+    set_preference(actor=actor, on_duty=unit is not None)
+    if unit:
         Shift.objects.update_or_create(
             user=actor, defaults={"unit": acting_unit(actor, unit), "started_at": timezone.now()}
         )
+    for each in filter(None, {before, unit} if before != unit else ()):
+        _warn_if_unpageable(each)
     record(
         actor, "shift.set", actor.username, before={"unit": before and before.name}, after={"unit": unit and unit.name}
     )
+
+
+def warn_if_unpageable(user: User, **kwargs: Any) -> None:
+    """After any change to how this user is paged."""
+    if user.is_crew and (unit := selectors.unit_of(user)):
+        _warn_if_unpageable(unit)
+
+
+def _warn_if_unpageable(unit: Unit) -> None:
+    if cause := unpageable_units(unit).get(unit.pk):
+        told = {*selectors.superiors_of(unit, Role.SUPERVISOR), *selectors.superiors_of(unit, Role.DISPATCHER)}
+        text = f"{unit} cannot be paged: {cause}. Use the radio."
+        page(told, "unpageable", text, series=f"unpageable:{unit.pk}", link=reverse("shift"))
+
+
+def _leave_unit(user: User) -> None:
+    """The last to leave takes the unit's position with them."""
+    if unit := Unit.objects.select_for_update(no_key=True, of=["self"]).filter(shifts__user=user).first():
+        Shift.objects.filter(user=user).delete()
+        if not unit.shifts.exists() and Position.objects.filter(unit=unit).delete()[0]:
+            announce("positions")
 
 
 def acting_unit(actor: User, unit: Unit | None) -> Unit:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import template
+from django.db.models import OuterRef, Subquery
 
 from destinations.transports import feeds, selectors, traffic
 from destinations.transports.models import Event, HospitalContacts, RoutingRequest, Transport
@@ -25,7 +26,10 @@ def routing_banner() -> str:
 @register.simple_tag
 def ambulances_at(hospital: Hospital, user: User) -> dict[str, Any]:
     active = selectors.transports_for(user).filter(hospital=hospital, state__in=Transport.ACTIVE)
-    trips = list(active.order_by("-state", "arrived_at", "expected_at"))
+    arrival = Event.objects.filter(transport=OuterRef("pk"), kind=Event.Kind.ARRIVED).order_by("-pk")
+    active = active.annotate(arrival_by=Subquery(arrival.values("by__role")[:1]))
+    # An urgent patient whom nobody has acknowledged comes before those who are waiting.
+    trips = sorted(active.order_by("-state", "arrived_at", "expected_at", "pk"), key=lambda each: not each.unheard)
     turned_away = selectors.recent_news(minutes=15).filter(hospital=hospital).exclude(kind=Event.Kind.SENT)
     return {
         "trips": trips,

@@ -1,8 +1,9 @@
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
@@ -12,10 +13,14 @@ from destinations.transports.forms.trips import ConfirmForm, ExceptionForm, Orde
 from destinations.transports.maps import directions
 from destinations.transports.models import Decision, Transport, Unit
 from destinations.transports.options import as_now, options
-from destinations.transports.question import decide_afresh
+from destinations.transports.places import with_place
+from destinations.transports.positions import whereabouts
+from destinations.transports.question import decide_afresh, differs_today
+from destinations.transports.reach import unpageable_units
 from destinations.transports.services import decisions, requests, trips
 from destinations.transports.services.common import address_of
-from destinations.transports.standing import standing
+from destinations.transports.signals import CallInHand
+from destinations.transports.standing import has_moved_on, queue_for, standing
 from destinations.transports.traffic import drawn, traffic
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
@@ -27,7 +32,10 @@ from edstatus.hospitals.selectors import find_hospital
 
 
 class Ask(FormPage):
-    """`?from=` starts from an earlier decision's answers. `?transport=` decides again for a trip under way."""
+    """`?from=` starts from an earlier decision's answers. `?transport=` decides again for a trip under way.
+
+    `?another` is for one more patient in the same ambulance, and `?call=` for the patient of the unit's call.
+    """
 
     roles = DECIDERS
     template = "transports/ask.html"
@@ -42,20 +50,32 @@ class Ask(FormPage):
             taken = self.earlier.choices.filter(transport__state=Transport.State.EN_ROUTE).first()
             self.transport = taken.transport if taken else self.earlier.transport
         self.unit = selectors.unit_of(self.user)
+        another = "another" in self.request.GET or bool(self.earlier and self.earlier.aboard)
+        self.aboard = selectors.aboard_with(self.user) if another and not self.transport else []
+        self.for_call = "call" in self.request.GET
 
     def idle(self) -> bool:
         return not selectors.own_trips(self.user).exists()
 
+    def unpageable(self) -> str:
+        return unpageable_units(self.unit).get(self.unit.pk, "") if self.unit else ""
+
     def form(self, **bound: Any) -> Form:
-        county, unit = current_county(), self.unit
+        county, unit, moving = current_county(), self.unit, self.transport or next(iter(self.aboard), None)
         initial = {"level": unit.level if unit else "als", "air": bool(unit and unit.air), "age_unit": "years"}
-        initial |= QuestionForm.initial_from(self.earlier.question, county) if self.earlier else {}
-        return QuestionForm(county=county, at_scene=self.user.is_crew, initial=initial, **bound)
+        if self.earlier:
+            initial |= QuestionForm.initial_from(self.earlier.question, county, moved_on=bool(moving))
+        here = whereabouts(moving) if moving else None
+        form = QuestionForm(county=county, at_scene=self.user.is_crew, unit_at=here, initial=initial, **bound)
+        form.fields["place"].label = "Where now" if moving else "Scene"
+        return form
 
     def submit(self, form: Form) -> HttpResponse:
         assert isinstance(form, QuestionForm)
-        decision = decisions.recommend(actor=self.user, question=form.question(), transport=self.transport)
-        return redirect("decision", decision.pk)
+        decision = decisions.recommend(
+            actor=self.user, question=form.question(), transport=self.transport, another_patient=bool(self.aboard)
+        )
+        return redirect(reverse("decision", args=[decision.pk], query={"call": "yes"} if self.for_call else None))
 
 
 class OneDecision(SignedIn):
@@ -63,13 +83,30 @@ class OneDecision(SignedIn):
 
     def load(self) -> None:
         self.decision = selectors.decision_for(self.user, self.kwargs["pk"])
+        self.unit = self.decision.transport.unit if self.decision.transport else selectors.unit_of(self.user)
 
     def back(self) -> str:
-        return reverse("decision", args=[self.decision.pk])
+        return reverse("decision", args=[self.decision.pk], query={"call": "yes"} if self.for_call else None)
+
+    @property
+    def for_call(self) -> bool:
+        """The crew began from its call's own page, and so has said whose patient this is."""
+        return self.request.GET.get("call") == "yes"
+
+    @cached_property
+    def call(self) -> CallInHand | None:
+        """The call that a new trip might belong to."""
+        return selectors.call_of(self.unit) if self.unit and not self.decision.transport_id else None
 
     def units(self) -> QuerySet[Unit] | None:
         """Those to choose from, or None when the unit is known."""
-        return None if self.decision.transport_id or selectors.unit_of(self.user) else selectors.units_for(self.user)
+        return None if self.unit else selectors.units_for(self.user)
+
+    def unweighed(self) -> list[Transport]:
+        """Those on their way in this unit whom a new patient's decision left out."""
+        if self.unit is None or self.decision.transport_id:
+            return []
+        return list(selectors.on_the_way(self.unit).exclude(pk__in=self.decision.aboard))
 
 
 class Answer(OneDecision, FormPage):
@@ -86,7 +123,8 @@ class Answer(OneDecision, FormPage):
         return ""
 
     def context(self) -> dict[str, Any]:
-        decision, routing, statuses = self.decision, selectors.routing(), board(current_county())
+        county = current_county()
+        decision, routing, statuses = self.decision, selectors.routing(), board(county)
         now, taken, by_slug = (
             standing(decision, routing),
             decision.choices.first(),
@@ -95,13 +133,15 @@ class Answer(OneDecision, FormPage):
         ranked = {
             each.hospital: each if taken else as_now(each, by_slug.get(each.hospital)) for each in options(decision)
         }
-        fresh = decide_afresh(decision, statuses, routing.queue(decision.county, decision.transport))[1]
+        fresh = decide_afresh(decision, statuses, queue_for(decision, routing))[1]
         if now.needs_order or now.ordered:  # the portal's own ranking is only a suggestion to on-call staff
             ranked = {
                 slug: replace(ranked[slug], why=None) for slug in sorted(ranked, key=lambda each: ranked[each].minutes)
             }
         best = ranked.pop(now.destination or "", None)
-        hospital = decision.county.by_slug.get(now.destination or "")
+        hospital = decision.county.destinations.get(now.destination or "")
+        device, offered = self.request.headers.get("User-Agent", ""), filter(None, [now.destination, now.advise])
+        directions_to = {slug: directions(decision.county.destinations[slug], device) for slug in offered}
         return {
             "decision": decision,
             "patient": decision.scenario.request,
@@ -110,18 +150,37 @@ class Answer(OneDecision, FormPage):
             "best": best,
             "advised": ranked.get(now.advise or ""),
             "others": list(ranked.values()),
-            "traffic": {each.hospital: drawn(each) for each in traffic(current_county())},
+            "traffic": {each.hospital: drawn(each) for each in traffic(county)},
             "taken": taken,
+            "place": hospital,
+            "moved_on": not taken and has_moved_on(decision),
+            "unweighed": [] if taken else self.unweighed(),
+            "today": county.destinations.get(differs_today(decision, county) or "") if taken or now.outdated else None,
             "overtaken": not now.order and (fresh.destination, fresh.advise) != (now.destination, now.advise),
-            "directions": hospital and directions(hospital, self.request.headers.get("User-Agent", "")),
+            "directions": directions_to.get(now.destination or ""),
+            "directions_to": directions_to,
         }
 
 
 class AskAgain(OneDecision, Button):
+    """A unit that is under way is asked about from where it is now, and if that is not known, its crew is asked."""
+
+    elsewhere = ""
+
     def perform(self) -> str:
         earlier = self.decision
-        self.decision = decisions.recommend(actor=self.user, question=earlier.question, transport=earlier.transport)
+        aboard = selectors.aboard_with(self.user) if earlier.aboard else []
+        moving = earlier.transport or next(iter(aboard), None)
+        if question := decisions.from_here(moving, earlier.question) if moving else earlier.question:
+            self.decision = decisions.recommend(
+                actor=self.user, question=question, transport=earlier.transport, another_patient=bool(aboard)
+            )
+        else:
+            self.elsewhere = reverse("decide", query={"from": earlier.pk})
         return ""
+
+    def back(self) -> str:
+        return self.elsewhere or super().back()
 
 
 class Confirm(OneDecision, FormPage):
@@ -132,16 +191,41 @@ class Confirm(OneDecision, FormPage):
 
     def load(self) -> None:
         super().load()
-        self.hospital = find_hospital(self.request.POST.get("hospital") or self.request.GET.get("hospital", ""))
-        self.title = f"Go to {self.hospital or 'the facility outside the county'}"
+        self.slug = self.request.POST.get("hospital") or self.request.GET.get("hospital", "")
+        self.hospital, self.place = find_hospital(self.slug), current_county().destinations.get(self.slug)
+        self.title = f"Go to {self.place.name if self.place else 'the facility outside the county'}"
         self.button = "Change destination" if self.decision.transport_id else "Start transport"
         self.grave = bool(self.hospital and self.hospital.closed)
 
+    def needs_exception(self) -> bool:
+        """IV.D.3. In extremis the crew may go first."""
+        now = standing(self.decision, selectors.routing())
+        allowed = self.slug == now.destination or now.may_leave_county or self.decision.recommendation.extremis
+        return not (self.hospital or allowed)
+
     def form(self, **bound: Any) -> Form:
-        form = ConfirmForm(units=self.units(), initial={"hospital": self.hospital}, **bound)
+        initial = {"hospital": self.slug, "for_call": "yes" if self.for_call else None}
+        form = ConfirmForm(units=self.units(), initial=initial, **bound)
         if not self.grave:
             del form.fields["confirm_closed"]
+        if call := self.call or self._call_of_unit_chosen():
+            form.fields["for_call"].label = f"Is this the patient of {call.label}?"
+        else:
+            del form.fields["for_call"]
         return form
+
+    def _call_of_unit_chosen(self) -> CallInHand | None:
+        chosen, units = self.request.POST.get("unit", ""), self.units()
+        unit = units.filter(pk=chosen[:18]).first() if units and chosen.isdecimal() else None
+        return selectors.call_of(unit) if unit else None
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        # A partner's phone may have started a trip since this page was drawn. The answer's page asks whose it is.
+        return (
+            redirect(super().back())
+            if self.unweighed() and not self.decision.choices.exists()
+            else super().post(request)
+        )
 
     def submit(self, form: Form) -> HttpResponse:
         try:
@@ -153,8 +237,8 @@ class Confirm(OneDecision, FormPage):
             return redirect(self.back())
 
     def perform(self, values: dict[str, Any]) -> str:
-        self.transport = trips.confirm_destination(actor=self.user, decision=self.decision, **values)
-        return ""
+        self.transport = trips.confirm_destination(actor=self.user, decision=self.decision, **with_place(values))
+        return " ".join(self.transport.warnings)
 
     def back(self) -> str:
         return address_of(self.transport) if self.transport else super().back()
@@ -166,7 +250,7 @@ class LeaveCounty(OneDecision, FormPage):
     button = "Ask on-call staff"
 
     def form(self, **bound: Any) -> Form:
-        return ExceptionForm(units=self.units(), **bound)
+        return ExceptionForm(units=self.units(), initial={"facility": self.request.GET.get("facility")}, **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
         requests.ask_to_leave_county(actor=self.user, decision=self.decision, **values)

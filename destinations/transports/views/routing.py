@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from destinations.transports import selectors
 from destinations.transports.forms.trips import OrderForm, RoutingForm, WhyForm
+from destinations.transports.places import with_place
 from destinations.transports.services import requests, routing
 from edstatus.accounts.roles import DECIDERS, EMS
 from edstatus.core.forms import Form
@@ -41,8 +42,8 @@ class Order(OneRequest, Button):
         form = OrderForm(self.request.POST)
         if not form.is_valid():
             raise ValidationError("Choose the hospital.")
-        order = requests.give_order(actor=self.user, request=self.asked, **form.cleaned_data)
-        return f"{order.unit} is ordered to {order.hospital}."
+        order = requests.give_order(actor=self.user, request=self.asked, **with_place(form.cleaned_data))
+        return f"{order.unit} is ordered to {order.ordered_name}."
 
 
 class Refuse(OneRequest, FormPage):

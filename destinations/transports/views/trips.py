@@ -10,6 +10,7 @@ from destinations.transports import selectors
 from destinations.transports.forms import trips as forms
 from destinations.transports.maps import directions
 from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
+from destinations.transports.positions import whereabouts
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
 from destinations.transports.signals import crew_came_home
@@ -33,7 +34,9 @@ class CrewHome(SignedIn):
     roles = CREWS
 
     def get(self, request: HttpRequest) -> HttpResponse:
-        if transport := selectors.own_trips(self.user).last():
+        # Real work comes first, and a patient on the way before one who is waiting.
+        transport = selectors.own_trips(self.user).order_by("drill", "state", "-urgent", "-pk").first()
+        if transport and not transport.drill:
             return redirect(address_of(transport))
         asked = selectors.requests_for(self.user).filter(
             asked_at__gt=timezone.now() - SHELF_LIFE, decision__choices=None
@@ -43,6 +46,8 @@ class CrewHome(SignedIn):
         for _, elsewhere in crew_came_home.send(CrewHome, user=self.user):
             if elsewhere:
                 return redirect(str(elsewhere))
+        if transport:
+            return redirect(address_of(transport))
         return redirect("decide" if selectors.unit_of(self.user) else "shift")
 
 
@@ -71,18 +76,24 @@ class Trip(OneTrip, Page):
 
     def context(self) -> dict[str, Any]:
         transport, county = self.transport, current_county()
-        place = county.by_slug.get(transport.hospital.slug) if transport.hospital else None
+        place = county.destinations.get(transport.slug)
         others = selectors.transports_for(self.user).filter(unit=transport.unit, state__in=Transport.ACTIVE)
         transfer = forms.TransferForm(initial={"receiver_role": Transport.Receiver.NURSE})
         # Checked by the phone, since it may be hours before the portal can.
         transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
         return {
             "transport": transport,
+            "ed_may_undo": self.user.is_ed_staff and transport.state == "waiting" and offload.ed_may_undo(transport),
             "ended_by_ed": transport.state == transport.State.DONE and offload.transferred_by_ed(transport),
             "aboard": self.user.is_crew and (transport.decision_id or transport.unit == selectors.unit_of(self.user)),
             "events": selectors.events_for(self.user, transport),
             "directions": directions(place or transport.destination, self.request.headers.get("User-Agent", "")),
-            "rerouted": transport.second_thoughts.filter(choices=None, made_at__gt=transport.sent_at).last(),
+            "place": place,
+            "ed_phone": transport.hospital and selectors.ed_phone(transport.hospital),
+            "located": transport.state == transport.State.EN_ROUTE and whereabouts(transport),
+            "awaits_order": transport.second_thoughts.filter(
+                choices=None, requests__state__in=["waiting", "ordered"]
+            ).last(),
             "contact": transport.hospital and delays.contact_now(transport.hospital, county),
             "others": others.exclude(pk=transport.pk),
             "transfer": transfer,
@@ -210,7 +221,7 @@ class Contacts(OneHospital, FormPage):
 _button = partial(button, name="transport", find=selectors.transport_for, done="", back=home_of)
 acknowledge = _button(trips.acknowledge, REPORTERS)
 arrive = _button(offload.arrive, PEOPLE)
-undo_arrival = _button(offload.undo_arrival, DECIDERS)
+undo_arrival = _button(offload.undo_arrival, PEOPLE)
 triage = _button(offload.triage, REPORTERS)
 agree = _button(partial(waiting_room.rule_on_waiting_room, agreed=True), {Role.ED_STAFF})
 overrule = _button(partial(waiting_room.rule_on_waiting_room, agreed=False), {Role.ED_STAFF})

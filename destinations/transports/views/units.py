@@ -4,6 +4,8 @@ from django.urls import reverse
 
 from destinations.transports import selectors
 from destinations.transports.forms.trips import UnitForm
+from destinations.transports.positions import positions_for
+from destinations.transports.reach import unpageable_units
 from destinations.transports.services import units
 from edstatus.accounts.roles import CREWS, DECIDERS
 from edstatus.core.forms import Form
@@ -25,7 +27,9 @@ class Units(FormPage):
 
     def context(self) -> dict[str, Any]:
         listed = selectors.units_for(self.user).prefetch_related("shifts__user")
-        return {"units": listed, "mine": selectors.unit_of(self.user)}
+        positions = {each.unit_id: each for each in positions_for(self.user)}
+        mine = selectors.unit_of(self.user)
+        return {"units": listed, "mine": mine, "positions": positions, "unpageable": unpageable_units()}
 
     def perform(self, values: dict[str, Any]) -> str:
         unit = units.add_unit(actor=self.user, **values)
@@ -42,7 +46,7 @@ class EndShift(Button):
 
     def perform(self) -> str:
         units.set_shift(actor=self.user, unit=None)
-        return "Your shift is ended."
+        return "Your shift is ended, and you are off duty."
 
 
 join = button(units.set_shift, CREWS, name="unit", find=selectors.unit_for, done="")

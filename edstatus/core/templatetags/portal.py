@@ -1,5 +1,6 @@
 """Built into every template."""
 
+import re
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from uuid import uuid4
@@ -65,3 +66,10 @@ def after(moment: datetime | None, minutes: int) -> str:
     due = moment + timedelta(minutes=minutes) if moment else None
     hidden = "" if due and due <= timezone.now() else "hidden"
     return format_html('data-after="{}" data-minutes="{}" {}', moment.isoformat() if moment else "", minutes, hidden)
+
+
+@register.filter
+def dialled(text: str) -> str:
+    """The first number in free text such as "661-555-0150, ask for the charge nurse", for a `tel:` link."""
+    found = re.search(r"\+?\(?[0-9][0-9 ().-]{1,22}[0-9]", text)
+    return re.sub("[^+0-9]", "", found[0]) if found else ""

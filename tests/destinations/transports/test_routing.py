@@ -5,7 +5,21 @@ from django.utils import timezone
 
 from destinations.transports import tasks
 from destinations.transports.models import Event, RoutingRequest, Transport
-from tests.support.cast import ADULT, act, alarms, api, at_once, browser, close, confirm, decide, pages, report, start
+from tests.support.cast import (
+    ADULT,
+    act,
+    alarms,
+    api,
+    at_once,
+    browser,
+    close,
+    confirm,
+    crewed,
+    decide,
+    pages,
+    report,
+    start,
+)
 
 ROUTING, REQUESTS = "/api/v1/routing/", "/api/v1/routing-requests/"
 EXCEPTION = {"facility": "Hand centre", "arrangements": "Surgeon has accepted", "impression": "Stable"}
@@ -54,7 +68,8 @@ def test_rotation_ends_at_its_time_even_before_the_sweep_announces_it(later, cas
 def test_confirming_takes_a_turn_asking_takes_none_and_a_skipped_hospital_keeps_its_own(cast, kern):
     set_mode(cast, "rotation")
     assert [decide(cast.crew)["destination"] for _ in "12"] == ["san-joaquin"] * 2
-    went = [confirm(cast.crew, decide(cast.crew, categories=each)).json()["hospital"] for each in ([], ["stemi"], [])]
+    patients = [(crewed(cast), each) for each in ([], ["stemi"], [])]
+    went = [confirm(crew, decide(crew, categories=each)).json()["hospital"] for crew, each in patients]
     assert went == ["san-joaquin", "memorial", "mercy"]
     confirm(cast.crew, decide(cast.crew), "heart", reason="Family")
     assert queue(cast) == ["kern-medical", "mercy-southwest", "san-joaquin", "memorial", "mercy", "heart"]
@@ -68,7 +83,7 @@ def test_confirming_takes_a_turn_asking_takes_none_and_a_skipped_hospital_keeps_
 def test_a_crew_whose_turn_was_taken_is_told_before_it_confirms(cast):
     set_mode(cast, "rotation")
     mine, client = decide(cast.crew), browser(cast.crew)
-    confirm(cast.crew, decide(cast.crew))
+    confirm(other := crewed(cast), decide(other))
     assert "just taken this turn" in confirm(cast.crew, mine).json()["detail"]
     pressed = client.post(f"/decisions/{mine['id']}/confirm/", {"hospital": "san-joaquin", "straight": 1}, follow=True)
     assert ("just taken this turn" in pressed.text, "Start transport" in pressed.text) == (True, False)
@@ -78,15 +93,15 @@ def test_a_crew_whose_turn_was_taken_is_told_before_it_confirms(cast):
 def test_twelve_crews_at_once_take_two_turns_each_in_order(real_commits, cast, kern):
     set_mode(cast, "rotation")
 
-    def crew(decision):
+    def set_off(crew, decision):
         for _ in range(12):
-            if confirm(cast.crew, decision).status_code == 201:
+            if confirm(crew, decision).status_code == 201:
                 return True
-            decision = decide(cast.crew)
+            decision = decide(crew)
         return False
 
-    first_answers = [decide(cast.crew) for _ in range(12)]
-    assert at_once(*(lambda each=each: crew(each) for each in first_answers)) == [True] * 12
+    first_answers = [(crew := crewed(cast), decide(crew)) for _ in range(12)]
+    assert at_once(*(lambda each=each: set_off(*each) for each in first_answers)) == [True] * 12
     order = Event.objects.filter(kind="sent").order_by("pk").values_list("hospital__slug", flat=True)
     assert (list(order), queue(cast)) == ([*kern.rotation] * 2, list(kern.rotation))
 

@@ -17,6 +17,7 @@ from tests.support.cast import (
     browser,
     close,
     confirm,
+    crewed,
     decide,
     make_user,
     pages,
@@ -131,8 +132,12 @@ def test_a_cancellation_tells_the_hospital_and_is_final(cast):
 
 
 def test_a_closure_decides_again_for_each_unit_on_its_way_there_and_pages_it_once(cast, scored):
-    on_its_way, at_the_door, elsewhere = start(cast), start(cast), start(cast, "memorial")
-    act(cast.crew, at_the_door, "arrive")
+    on_its_way, at_the_door, elsewhere = (
+        start(cast),
+        start(cast, crew=crewed(cast)),
+        start(cast, "memorial", crewed(cast)),
+    )
+    act(cast.dispatcher, at_the_door, "arrive")
     partner = make_user("partner", Role.CREW, cast.provider)
     Shift.objects.create(user=partner, unit=cast.unit)
     close(cast, cast.mercy)
@@ -157,12 +162,12 @@ def test_traffic_counts_since_the_score_and_changes_no_recommendation(later, cas
     later(1)
     report(cast.other_nurse, cast.heart, 2)
     later(1)
-    first, second, cancelled = (start(cast, "heart") for _ in range(3))
-    act(cast.crew, cancelled, "cancel", reason="Refused")
+    first, second, cancelled = (start(cast, "heart", crewed(cast)) for _ in range(3))
+    act(cast.dispatcher, cancelled, "cancel", reason="Refused")
     arrived = timezone.now()
-    act(cast.crew, first, "arrive")
+    act(cast.dispatcher, first, "arrive")
     later(5)
-    act(cast.crew, second, "arrive")
+    act(cast.dispatcher, second, "arrive")
     heart = traffic(cast.crew)["heart"]
     assert (heart["sent"], heart["inbound"], heart["waiting"]) == (2, 1, 2)
     assert datetime.fromisoformat(heart["longest_wait_since"]) == arrived

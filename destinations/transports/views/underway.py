@@ -1,0 +1,66 @@
+"""Deciding for a unit that has already set off."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import redirect
+
+from destinations.transports.forms.question import WhereForm
+from destinations.transports.models import Transport
+from destinations.transports.positions import whereabouts
+from destinations.transports.question import same_patient
+from destinations.transports.services import decisions, trips
+from destinations.transports.services.common import address_of
+from destinations.transports.services.confirming import LEFT_OPEN
+from destinations.transports.views.decisions import OneDecision
+from destinations.transports.views.trips import OneTrip
+from edstatus.accounts.roles import DECIDERS
+from edstatus.core.errors import Conflict
+from edstatus.core.forms import Form
+from edstatus.core.views import Button, FormPage
+from edstatus.county.selectors import current_county
+
+
+class FromHere(OneTrip, FormPage):
+    """The same patient, from where the unit is now. The trip's own button posts here, so it is seen only to ask."""
+
+    roles = DECIDERS
+    template = "transports/where.html"
+
+    def form(self, **bound: Any) -> Form:
+        here = whereabouts(self.transport)
+        form = WhereForm(county=current_county(), at_scene=self.user.is_crew, unit_at=here, **bound)
+        form.fields["place"].label = "Nearest place"
+        return form
+
+    def submit(self, form: Form) -> HttpResponse:
+        assert isinstance(form, WhereForm)
+        earlier = self.transport.decision.question if self.transport.decision else {}
+        question = earlier | form.where() | {"in_metro": None}
+        return redirect(
+            "decision", decisions.recommend(actor=self.user, question=question, transport=self.transport).pk
+        )
+
+
+class WhoIsThis(OneDecision, Button):
+    """The unit is already on its way with someone. The crew says who the patient just asked about is."""
+
+    same: Transport | None = None
+
+    def perform(self) -> str:
+        answer, question, aboard = self.request.POST.get("who", ""), self.decision.question, self.unweighed()
+        if answer == "another":
+            self.decision = decisions.recommend(actor=self.user, question=question, another_patient=True)
+        elif answer == "next":
+            for trip in aboard:
+                trips.cancel(actor=self.user, transport=trip, reason=LEFT_OPEN)
+        elif (same := next((each for each in aboard if str(each.pk) == answer), None)) is None:
+            raise Conflict("That transport is no longer under way.")
+        elif same.decision_id is None or same_patient(self.decision.scenario.request, same):
+            self.same = same
+        else:  # these answers say something new of the patient
+            self.decision = decisions.recommend(actor=self.user, question=question, transport=same)
+        return ""
+
+    def back(self) -> str:
+        return address_of(self.same) if self.same else super().back()
