@@ -19,13 +19,29 @@ self.addEventListener("fetch", (event) => {
   if (spare) event.respondWith(fetchOr(event.request, spare));
 });
 
+// Once the offline page has been given, its own files are not waited for in turn.
+let offlineUntil = 0;
+
 async function fetchOr(request, spare) {
-  const answer = fetch(request).catch(() => null);
-  // One bar of signal can hang a request for minutes. A form's own reply is always waited for.
-  const patience = new Promise((giveUp) => request.method === "GET" && setTimeout(giveUp, spare === PAGE ? 8000 : 2500));
-  const response = await Promise.race([answer, patience]);
+  const kept = () => caches.match(spare, { ignoreVary: true });
+  const atOnce = spare === PAGE ? new URL(request.url).pathname === PAGE : Date.now() < offlineUntil;
+  const answer = atOnce ? null : fetch(request).catch(() => null);
+  // A form's own reply is always waited for.
+  const response = await (answer && request.method === "GET" ? Promise.race([answer, silence(answer)]) : answer);
+  if (spare === PAGE) offlineUntil = response && response.status < 502 ? 0 : Date.now() + 10_000;
   if (response && response.status < 502) return response;
-  return (await caches.match(spare, { ignoreVary: true })) ?? (await answer) ?? Response.error();
+  return (await kept()) ?? (await (answer ?? fetch(request))) ?? Response.error();
+}
+
+// As static/js/signal.js: a slow portal still answers a second, small request, and a dead connection does not.
+async function silence(answer) {
+  let awaited = true;
+  answer.then(() => (awaited = false));
+  while (awaited) {
+    await new Promise((resume) => setTimeout(resume, 1000));
+    const probe = awaited && fetch("/healthz", { cache: "no-store", signal: AbortSignal.timeout(1500) });
+    if (probe && !(await probe.catch(() => null))) return null;
+  }
 }
 
 self.addEventListener("push", (event) => {

@@ -1,6 +1,8 @@
 // Sends forms without leaving the page, so that a failed save keeps what was typed, and sound stays allowed.
+import { now } from "./clock.js";
 import { restoreDraft, saveDraft } from "./drafts.js";
 import { csrfToken, drawn, element, emit, keepEdited, markEdited, parse, request } from "./page.js";
+import { watchForSilence } from "./signal.js";
 import { steady } from "./steady.js";
 
 document.addEventListener("input", ({ target }) => {
@@ -27,21 +29,33 @@ document.addEventListener("submit", async (event) => {
 });
 
 async function send(form, body) {
-  const wasOffline = !navigator.onLine;
-  let response, text;
+  const [wasOffline, pressedAt] = [!navigator.onLine, now()];
+  let response, text, told, takenOver;
+  // Said once, as soon as it is known. A crew's phone has its own way to go on, and prevents the default.
+  const noAnswer = () => {
+    if (told || !form.isConnected) return;
+    told = true;
+    form.removeAttribute("aria-busy");
+    takenOver = !form.dispatchEvent(new CustomEvent("no-signal", { bubbles: true, cancelable: true, detail: { body, pressedAt } }));
+    if (takenOver) return;
+    if (wasOffline) fail(form, "Not sent: you are offline", "Send it again when you have a connection.");
+    else unconfirmed(form);
+  };
+  const answer = request(form.action, { method: "POST", body }).then(async (reply) => [reply, await reply.text()]);
+  watchForSilence(answer, noAnswer);
   try {
-    response = await request(form.action, { method: "POST", body });
-    text = await response.text();
+    [response, text] = await answer;
   } catch {
-    return wasOffline ? fail(form, "Not sent: you are offline", "Send it again when you have a connection.") : unconfirmed(form);
+    return noAnswer();
   }
   await steady();
+  if (takenOver || (told && !form.isConnected)) return;
   if (response.status === 401) {
     const link = Object.assign(element("a", "button primary", "Sign in again"), { href: "/sign-in/" });
     link.dataset.signIn = "";
     return fail(form, "Not sent: your sign-in has ended", "Sign in, then send it again.", link);
   }
-  if (response.status >= 500) return unconfirmed(form);
+  if (response.status >= 500) return noAnswer();
   const page = parse(text);
   if (page.querySelector("meta[name=portal]")) return show(page, response, form, body);
   if (response.redirected) return location.assign(response.url);

@@ -2,4 +2,4 @@
 navigator.serviceWorker?.register("/service-worker.js").catch(() => {});
 
 // A sign-in that has ended, however it did, takes the kept board with it. Unsent times wait for their owner.
-if (document.querySelector("[data-signed-out]")) for (const name of ["portal", "board", "trip"]) localStorage.removeItem(`kept-${name}`);
+if (document.querySelector("[data-signed-out]")) for (const name of ["portal", "board", "trip", "county", "unit", "question"]) localStorage.removeItem(`kept-${name}`);

@@ -1,30 +1,34 @@
 // Fills a form's latitude and longitude from the phone, for someone at the scene.
+import { now } from "./clock.js";
+import { FRESH_MS, PRECISELY, believe, causeOf } from "./gps.js";
 import { on } from "./page.js";
 import { steadily } from "./steady.js";
 
-const ROUGH_METRES = 2000; // a guess from the network, which could name the wrong closest hospital
-const FRESH_MS = 120_000;
+const AGAIN_MS = 45_000; // a phone that is not moving may report nothing new until it is asked
 
 const form = () => document.getElementById("gps")?.closest("form");
 let watch;
 let fixedAt = 0; // coordinates that came with the page are of unknown age
+const hasFreshFix = () => form()?.elements.latitude.value && now() - fixedAt < FRESH_MS;
 
-function setFix(text, { latitude = "", longitude = "" } = {}) {
+function setFix(text, { latitude = "", longitude = "", at = "" } = {}) {
   if (!form()) return;
-  form().elements.latitude.value = latitude;
-  form().elements.longitude.value = longitude;
+  const { elements } = form();
+  [elements.latitude.value, elements.longitude.value] = [latitude, longitude];
+  if (elements.located_at) elements.located_at.value = at;
   document.getElementById("gps").textContent = text;
+  fixedAt = at ? Date.parse(at) : 0;
+  form().dispatchEvent(new Event("located"));
 }
 
-function found({ coords }) {
-  fixedAt = Date.now();
-  if (coords.accuracy > ROUGH_METRES) setFix("The phone's position is too rough to use. Choose the nearest place.");
-  else setFix(`GPS has you to within ${Math.max(1, Math.round(coords.accuracy))} m.`, coords);
+function found(position) {
+  const { fix, fault } = believe(position);
+  if (fix) setFix(`GPS has you to within ${Math.max(1, Math.round(fix.accuracy))} m.`, fix);
+  else lost(fault);
 }
 
-function failed({ code, PERMISSION_DENIED }) {
-  if (form()?.elements.latitude.value && Date.now() - fixedAt < FRESH_MS) return;
-  setFix(`${code === PERMISSION_DENIED ? "Location is turned off for this site" : "No GPS fix"}. Choose the nearest place.`);
+function lost(cause) {
+  if (!hasFreshFix()) setFix(`${cause}. Choose the nearest place.`);
 }
 
 function locate() {
@@ -32,17 +36,21 @@ function locate() {
   const status = document.getElementById("gps");
   if (!status || document.hidden) return;
   // The ambulance may have moved while the phone was in a pocket.
-  if (!form().elements.latitude.value || Date.now() - fixedAt > FRESH_MS) setFix("Looking for GPS. You can choose a place instead.");
-  else status.textContent = "Using the last GPS position.";
-  watch = navigator.geolocation.watchPosition(steadily(found), steadily(failed), { enableHighAccuracy: true, maximumAge: 30_000, timeout: 15_000 });
+  if (!hasFreshFix()) setFix("Looking for GPS. You can choose a place instead.");
+  const failed = (error) => lost(causeOf(error));
+  watch = navigator.geolocation.watchPosition(steadily(found), steadily(failed), PRECISELY);
 }
 
-const showStatus = () => document.getElementById("gps")?.toggleAttribute("hidden", Boolean(form().elements.place.value));
+function showStatus() {
+  document.getElementById("gps")?.toggleAttribute("hidden", Boolean(form().elements.place.value));
+}
 
 on("drawn", (part) => {
   if (part.id !== "main") return;
+  fixedAt = 0;
   locate();
   showStatus();
 });
 document.addEventListener("input", showStatus);
 document.addEventListener("visibilitychange", locate);
+setInterval(steadily(() => now() - fixedAt > AGAIN_MS && locate()), AGAIN_MS);

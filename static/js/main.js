@@ -10,6 +10,8 @@ import "./push.js";
 import "./question.js";
 import "./snapshot.js";
 import "./stamps.js";
+import "./stranded.js";
+import "./track.js";
 import { restoreDraft } from "./drafts.js";
 import { drawn, on } from "./page.js";
 import { ask, connect } from "./stream.js";

@@ -21,3 +21,5 @@ function showNotes() {
 
 on("drawn", showNotes);
 document.addEventListener("input", showNotes);
+// A named place wins over coordinates, so a tap on the map clears it.
+document.addEventListener("input", ({ target, detail }) => detail === "map" && target.form === form() && (form().elements.place.value = ""));

@@ -1,11 +1,13 @@
-// A crew's "Arrived" and "Transfer of care". Each is saved on the phone with its true time, and sent from there.
+// A crew's "Arrived" and "Transfer of care", and a "Start transport" that got no answer.
+// Each is saved on the phone with its true time, and sent from there.
 // Its key makes the portal count it once, however often it has to be sent.
 import { clockTime, now } from "./clock.js";
 import { keep, recall } from "./device.js";
-import { drawn, element, on, portal, request } from "./page.js";
+import { drawn, element, emit, on, portal, request } from "./page.js";
 import { steadily, steady } from "./steady.js";
 
 const STEPS = {
+  start: { label: "Start transport" },
   arrive: { label: "Arrived", from: "en_route", to: "waiting" },
   transfer: { label: "Transfer of care", from: "waiting", to: "done" },
 };
@@ -17,25 +19,52 @@ const update = (key, change) => keep("stamps", all().flatMap((each) => (each.key
 function stamp(form) {
   const { trip, unit } = form.closest("[data-trip]").dataset;
   const { csrfmiddlewaretoken, ...body } = Object.fromEntries(new FormData(form));
+  return queue({ trip, unit, step: form.dataset.stamp }, body, now());
+}
+
+function queue(about, body, at) {
   const key = crypto.getRandomValues(new Uint32Array(4)).join("-");
-  const made = { key, user: portal.user, trip, unit, step: form.dataset.stamp, body: { ...body, at: new Date(now()).toISOString() } };
+  const made = { ...about, key, user: portal.user, trip: about.trip || key, body: { ...body, at: new Date(at).toISOString() } };
   return keep("stamps", [...all(), made]);
+}
+
+/** Until the portal gives the trip its number, it goes by its start's key. */
+export function queueStart(about, choice, at = now()) {
+  if (!queue({ ...about, step: "start", tried: true }, choice, at)) return false;
+  document.querySelector("[data-trip]")?.remove();
+  for (const outdated of ["kept-trip", "kept-question"]) keep(outdated, null);
+  show();
+  return true;
+}
+
+export const unsentStart = () => unsent().findLast(({ step, refused }) => step === "start" && !refused);
+
+/** What follows a start takes the trip's number, or fails with it. */
+function settleStart({ trip, diverts }, id) {
+  const change = id ? { trip: String(id) } : { tried: true, refused: "Its transport was not recorded." };
+  // A change of destination that was refused leaves its trip as it was.
+  for (const each of id || !diverts ? unsent() : []) if (each.trip === trip && !each.refused) update(each.key, change);
+  const card = document.querySelector(`[data-trip="${trip}"]`);
+  if (id && card) card.dataset.trip = id;
+  if (id) return emit("started");
+  card?.remove();
+  keep("kept-trip", null);
 }
 
 /** Move the card on, as the server will once it hears. */
 function advance({ trip, step, body }) {
   const card = document.querySelector(`[data-trip="${trip}"]`);
-  if (card?.dataset.state !== STEPS[step].from) return;
+  if (!card || card.dataset.state !== STEPS[step].from) return;
   card.dataset.state = STEPS[step].to;
   for (const part of card.querySelectorAll("[data-in]")) part.hidden = part.dataset.in !== card.dataset.state;
   if (step === "arrive") {
     card.querySelector("time[data-running]").dateTime = body.at;
-    card.querySelector("[data-after]").dataset.after = body.at;
+    for (const late of card.querySelectorAll("[data-after]")) late.dataset.after = body.at;
   }
   drawn(card);
 }
 
-function show() {
+export function show() {
   for (const each of unsent()) if (!each.refused) advance(each);
   const card = document.querySelector("[data-trip]");
   if (card) keep("kept-trip", ["en_route", "waiting"].includes(card.dataset.state) ? card.outerHTML : null);
@@ -53,21 +82,25 @@ function notice({ key, unit, step, body, refused }) {
   return element("p", "notice bad", element("span", "", element("b", "", "Not recorded: "), `${what} ${refused}`), dismiss);
 }
 
-let sending = false;
-async function send() {
+let sending;
+/** Resolves once everything is sent, or something could not be. */
+export const send = () => (sending ??= sendNext().finally(() => (sending = null)));
+
+async function sendNext() {
   const next = unsent().find(({ refused }) => !refused);
-  if (sending || !next) return;
-  sending = true;
+  if (!next) return;
+  const address = next.step === "start" ? "late" : `${next.trip}/${next.step}`;
   const headers = { "Content-Type": "application/json", "Idempotency-Key": next.key };
-  const response = await request(`/api/v1/transports/${next.trip}/${next.step}/`, { method: "POST", headers, body: JSON.stringify(next.body) }).catch(() => null);
+  const body = JSON.stringify(next.diverts ? { ...next.body, transport: Number(next.trip) } : next.body);
+  const response = await request(`/api/v1/transports/${address}/`, { method: "POST", headers, body }).catch(() => null);
   const answer = await response?.json().catch(() => null);
   const refused = answer && [400, 404, 409].includes(response.status) && Object.values(answer).flat().join(" ");
   const accepted = answer && response.ok;
   update(next.key, accepted ? null : { tried: true, refused });
-  sending = false;
+  if (next.step === "start" && (accepted || refused)) settleStart(next, accepted && answer.id);
   await steady();
   show();
-  if (accepted || refused) send();
+  if (accepted || refused) await sendNext();
 }
 
 // In the capture phase, ahead of forms.js, which takes over if the phone cannot store anything.

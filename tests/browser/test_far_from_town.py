@@ -1,0 +1,151 @@
+"""A crew's phone in the far corners of the county: its position, a neighbour, and a signal that hangs."""
+
+from datetime import UTC, datetime
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.steps import press
+from tests.support.waiting import eventually
+from tests.support.weak_signal import weak_signal
+
+TEHACHAPI = {"latitude": 35.132, "longitude": -118.449}
+ROSAMOND = {"latitude": 34.864, "longitude": -118.163}
+LAKE_ISABELLA = {"latitude": 35.618, "longitude": -118.473}
+NEAR_KERN_MEDICAL = {"latitude": 35.376, "longitude": -118.962}
+OLD_FIX = """
+    const fix = { coords: { latitude: 35.1, longitude: -118.4, accuracy: 5 }, timestamp: Date.now() - 3 * 3600_000 };
+    navigator.geolocation.watchPosition = (found) => setTimeout(found, 0, fix);
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_trip_is_left_open(portal):
+    yield
+    for trip in portal.get("oncall", "transports/?active")["results"]:
+        step = "cancel" if trip["state"] == "en_route" else "close-clock"
+        portal.post("oncall", f"transports/{trip['id']}/{step}/", reason="The test is over")
+
+
+@pytest.fixture
+def mountains(portal, visit):
+    """A phone at Lake Isabella that has been in contact, and the link that it is on."""
+    with weak_signal(portal.port) as link:
+        crew = visit("crew-als", "phone", url=link.url, geolocation=LAKE_ISABELLA)
+        crew.wait_for_function("() => navigator.serviceWorker.controller && localStorage['kept-county']")
+        yield crew, link
+
+
+def fill_in(crew, *ticks):
+    expect(crew.locator("#gps")).to_contain_text("GPS has you")
+    crew.get_by_label("Age", exact=True).fill("58")
+    crew.get_by_text("In extremis?").click()
+    for each in ticks:
+        crew.get_by_label(each, exact=True).check()
+
+
+def ask(crew, *ticks):
+    fill_in(crew, *ticks)
+    press(crew, "Where do we go?")
+
+
+def verdict(crew):
+    return crew.locator(".verdict h1")
+
+
+def newest_trip(portal):
+    trips = portal.get("oncall", "transports/")["results"]
+    return trips[0], [each["kind"] for each in portal.get("oncall", f"transports/{trips[0]['id']}/events/")["results"]]
+
+
+def test_a_closure_at_the_door_is_answered_from_where_the_phone_is(portal, visit, accessible):
+    crew = visit("crew-als", "phone", geolocation=TEHACHAPI)
+    ask(crew, "Trauma")
+    press(crew, "Start transport")
+    expect(verdict(crew)).to_contain_text("Kern Medical")
+    crew.context.set_geolocation(NEAR_KERN_MEDICAL)
+    crew.evaluate("localStorage.removeItem('tracking')")  # as if half a minute had passed
+    crew.reload()
+    eventually(lambda: portal.client("oncall").get("/api/v1/units/1/position/").json().get("latitude") == 35.376)
+    closure = portal.post("oncall", "hospitals/kern-medical/closures/", reason="Fire", cdph_notified=True)
+    expect(crew.locator("#alarms")).to_contain_text("Recommended instead: Bakersfield Memorial Hospital")
+    press(crew, "See the new destination")
+    expect(verdict(crew)).to_contain_text("Bakersfield Memorial Hospital")
+    accessible(crew)
+    portal.post("oncall", f"closures/{closure['id']}/lift/", reason="Out")
+
+
+def test_an_arrest_in_rosamond_goes_to_lancaster_and_on_to_transfer_of_care(visit, accessible):
+    crew = visit("crew-als", "phone", geolocation=ROSAMOND)
+    ask(crew, "Respiratory arrest")
+    expect(verdict(crew)).to_contain_text("Antelope Valley Hospital")
+    accessible(crew)
+    press(crew, "Start transport")
+    expect(crew.get_by_text("has not been told. Phone ahead")).to_be_visible()
+    press(crew, "Arrived")
+    crew.get_by_label("Who took the patient").fill("Triage nurse")
+    press(crew, "Transfer of care")
+    expect(crew.get_by_text("Taken by Triage nurse, RN")).to_be_visible()
+
+
+def test_a_fix_three_hours_old_is_not_used(visit):
+    crew = visit("crew-als", "phone")
+    crew.add_init_script(OLD_FIX)
+    crew.goto("/destination/")
+    expect(crew.locator("#gps")).to_contain_text("out of date. Choose the nearest place")
+    expect(crew.locator("[name=latitude]")).to_have_value("")
+
+
+def test_with_a_signal_that_hangs_the_phone_lists_hospitals_and_a_whole_trip_is_sent_once(
+    portal, mountains, accessible
+):
+    crew, link = mountains
+    before = len(portal.get("oncall", "transports/")["results"])
+    fill_in(crew, "Stroke")
+    link.up.clear()
+    crew.get_by_role("button", name="Where do we go?").click()
+    expect(crew.get_by_text("This is not a recommendation")).to_be_visible()
+    expect(crew.locator("#hospitals h3")).to_have_text(["Closest of all", "On the Stroke list", "Others"])
+    expect(crew.locator("#hospitals h4").first).to_have_text("Kern Valley Hospital")
+    expect(crew.locator("#hospitals li").nth(1)).to_contain_text("Kern Medical")
+    expect(crew.locator("#hospitals li").nth(1)).to_contain_text("Was open just now")
+    accessible(crew)
+    press(crew, "Start transport: Kern Medical")
+    expect(verdict(crew)).to_contain_text("Kern Medical")
+    press(crew, "Arrived")
+    crew.reload()
+    expect(crew.locator("#unsent p")).to_have_count(2)
+    expect(verdict(crew).get_by_text("waiting at")).to_be_visible()
+    accessible(crew)
+    while_silent = datetime.now(UTC)
+
+    link.up.set()
+    expect(crew.locator("#contact")).to_contain_text("Live", timeout=40_000)
+    expect(verdict(crew).get_by_text("waiting at")).to_be_visible()
+    trip, events = newest_trip(portal)
+    assert (trip["hospital"], trip["patient"], events) == ("kern-medical", "58 years, Stroke", ["arrived", "sent"])
+    assert datetime.fromisoformat(trip["started_at"]) < datetime.fromisoformat(trip["arrived_at"]) < while_silent
+    assert len(portal.get("oncall", "transports/")["results"]) == before + 1
+
+
+def test_a_start_whose_reply_is_lost_is_not_made_twice(portal, mountains):
+    crew, link = mountains
+    before = len(portal.get("oncall", "transports/")["results"])
+    ask(crew)
+    link.replies.clear()
+    crew.get_by_role("button", name="Start transport").click()
+    expect(crew.locator("#unsent")).to_contain_text("Not yet sent: Medic 1, Start transport")
+    expect(crew.get_by_role("button", name="Arrived")).to_be_visible()
+    link.replies.set()
+    expect(crew.locator("#contact")).to_contain_text("Live", timeout=40_000)
+    assert (len(portal.get("oncall", "transports/")["results"]), newest_trip(portal)[1]) == (before + 1, ["sent"])
+
+
+def test_the_answer_is_shown_as_soon_as_one_gets_through(mountains):
+    crew, link = mountains
+    fill_in(crew)
+    link.up.clear()
+    crew.get_by_role("button", name="Where do we go?").click()
+    expect(crew.get_by_text("This is not a recommendation")).to_be_visible()
+    link.up.set()
+    expect(verdict(crew)).to_have_text("Go to Kern Valley Hospital", timeout=40_000)
