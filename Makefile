@@ -39,6 +39,8 @@ lock:
 		pyproject.toml -o requirements/runtime.txt
 	uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
 		pyproject.toml --group dev -c requirements/runtime.txt -o requirements/dev.txt
+	echo osrm-bindings | uv pip compile --quiet --no-deps --generate-hashes --no-header --no-annotate \
+		--python-version 3.12 - -o requirements/osrm.txt
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "edstatus needs Python 3.11 or later: make PYTHON=python3.11")'

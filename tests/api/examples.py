@@ -30,6 +30,7 @@ from edstatus.county.selectors import current_version
 from notifications.models import Delivery
 from tests.support.cast import ADULT, DOWNTOWN, census, decide
 from tests.support.epcr import export, uploaded
+from tests.support.layers import stations
 from tests.support.paging import phone
 from tests.support.records import EXCEPTION, records
 
@@ -90,6 +91,8 @@ class Examples:
             "PATCH accounts/{id}/": by("admin", **person),
             "POST accounts/{id}/unblock/": by("admin", "POST accounts/{id}/block/"),
             "POST tokens/": by("nurse", name="Bed system"),
+            "POST map/layers/": by("admin", name="Landing zones", file=stations()),
+            "PUT map/tiles/": by("admin", url="http://127.0.0.1:9/{z}/{x}/{y}.png", attribution="The county"),
             "POST county/preview/": by("admin", text=county),
             "POST county/versions/": by("admin", text=county, replaces=current_version().number),
         }

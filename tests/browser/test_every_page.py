@@ -50,7 +50,7 @@ def addresses(portal):
         "admin": """
             manage/ status/ roster/ deliveries/ gateways/ gateways/new/ pagers/new/ me/paging/ addresses/new/ feed/
             accounts/ accounts/new/ accounts/import/ accounts/1/ providers/new/ county/ me/tokens/new/
-            calls/certified/""",
+            calls/certified/ map/layers/ map/tiles/""",
     }
     return {username: [f"/{each}" for each in paths.split()] for username, paths in pages.items()}
 

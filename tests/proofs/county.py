@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from destinations.calls.services import addresses, dispatching, intake, responding
 from destinations.demo.dispatch import with_plan
+from destinations.maps import services as maps
 from destinations.medalerts.services import identity, incidents, planning, polls, registration, scene
 from destinations.offload.sentinels import review_list
 from destinations.offload.services import imports, review
@@ -27,7 +28,7 @@ from edstatus.county.services import load_version
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.reporting import ReportPage
 from edstatus.hospitals.services import advisories, alerts, closures, reports
-from edstatus.live.listeners import PROGRAMS, Listener
+from edstatus.live.listeners import EXTRAS, PROGRAMS, Listener
 from edstatus.oncall import roster
 from edstatus.oncall.services import contact_on_call, mark_handled
 from edstatus.paging import services as paging
@@ -37,6 +38,7 @@ from notifications.models import Delivery
 from tests.proofs.depth import DEPTH
 from tests.support.cast import ADULT, api, browser, census, make_user
 from tests.support.epcr import HEADER, export
+from tests.support.layers import stations
 from tests.test_every_route import ROUTES, methods, routes
 
 # Those who see the most come first.
@@ -76,6 +78,7 @@ class BusyCounty:
         for part in (self.places, self.people, self.status, self.trips, self.med_alert, self.calls, self.records):
             part()
         self.pages()
+        self.map()
 
     def places(self):
         slugs = [f"open-{self.n}", f"closed-{self.n}"]
@@ -287,6 +290,11 @@ class BusyCounty:
         do(paging.test_pager, cast.admin, address=pager)
         Delivery.objects.filter(state="pending").update(due_at=timezone.now() - timedelta(minutes=5))
 
+    def map(self):
+        admin, file = self.cast.admin, ContentFile(stations(self.text("feature name", 100)))
+        self.subject("map", self.do(maps.add_layer, admin, name=Typed("layer name"), file=file))
+        self.do(maps.set_tiles, admin, url="http://127.0.0.1:9/{z}/{x}/{y}.png", attribution=Typed("attribution"))
+
     def addresses(self, route, view):
         """With each subject that fits, and for a report each scope and export."""
         kind = route.removeprefix("api/v1/").replace("calls/units", "units").split("/")[0]
@@ -326,5 +334,6 @@ class BusyCounty:
 
 
 def every_audience():
-    screens = (Listener.of(each, token_id=None, session_key=None, screen=True) for each in User.objects.all())
+    users = User.objects.all()
+    screens = (Listener.of(each, token_id=None, session_key=None, screen=True, extras=EXTRAS) for each in users)
     return frozenset({PROGRAMS}.union(*(each.audiences for each in screens)))

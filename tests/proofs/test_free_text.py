@@ -43,7 +43,7 @@ FIELD = re.compile(r"=q(\d\d)", re.IGNORECASE)
 LIMITS = {
     30: ["unit name", "vehicle"],
     40: ["call-back number", "call callback", "tag"],
-    60: ["call age", "call patients"],
+    60: ["call age", "call patients", "layer name"],
     80: ["hospital phone"],
     100: [
         *("provider name", "person's name", "token name", "gateway name", "pager name", "phoned by", "receiver"),
@@ -53,7 +53,7 @@ LIMITS = {
     200: [
         *("closure reason", "reopening reason", "update alert reason", "routing reason", "departure reason"),
         *("correction reason", "cancellation reason", "impression", "arrangements", "answer to a crew"),
-        *("closing reason", "patient's details", "call address"),
+        *("closing reason", "patient's details", "call address", "attribution"),
     ],
     300: ["call complaint", "call hazards", "call note", "dispatch reason"],
     400: ["possible Med-Alert"],
@@ -72,6 +72,7 @@ NOT_FREE = {
     "oncall": "alarm",
     "health": "name",
     "transports": "neighbour travel",
+    "maps": "url",
     "medalerts": "made_from travel area",
     "offload": "digest key version service destination_type flaw",
     "calls": "plan_name age_unit problem determinant priority role planned_mode kind number words spot",

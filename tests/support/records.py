@@ -4,6 +4,7 @@ from django.core.files.base import ContentFile
 
 from destinations.calls.services.intake import take_call
 from destinations.demo.dispatch import with_plan
+from destinations.maps.services import add_layer
 from destinations.medalerts.services.incidents import declare
 from destinations.medalerts.services.registration import register
 from destinations.offload.services.review import dispute
@@ -22,6 +23,7 @@ from notifications.models import Delivery
 from notifications.services import send
 from tests.support.cast import ADULT, confirm, decide, locate, make_user, report, start
 from tests.support.epcr import export, imported
+from tests.support.layers import stations
 
 EXCEPTION = {"facility": "Burn centre", "arrangements": "Agreed by phone", "impression": "Stable"}
 
@@ -48,6 +50,7 @@ def records(cast):
         "departures": departures(None).get(),
         "policies": file_policy(actor=cast.nurse, hospital=cast.mercy, pdf=ContentFile(b"%PDF-1.4 %%EOF")),
         "complaints": complain(actor=cast.on_call, day=offload.day, text="Undecided", hospital=cast.mercy),
+        "map": add_layer(actor=cast.admin, name="Fire stations", file=ContentFile(stations())),
         "training": cast.crew,
         "med-alerts": incident,
         "roster": cast.duty,

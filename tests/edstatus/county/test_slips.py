@@ -106,7 +106,7 @@ def test_check_county_passes_a_file_with_warnings_and_prints_them(tmp_path):
     assert "Lost Lane is joined to no other road" in said.getvalue()
 
 
-@pytest.mark.parametrize("command", [["check_county"]])
+@pytest.mark.parametrize("command", [["check_county"], ["setup", "--county"]])
 def test_the_commands_refuse_a_hospital_in_another_part_of_the_world(tmp_path, command):
     (path := tmp_path / "next.toml").write_text(IN_CHINA)
     with pytest.raises(CommandError, match=r"next\.toml, line \d+: Delano Regional Medical Center"):

@@ -28,7 +28,7 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             text = read_text(options["county"])
-            loaded = loader.parse(text, str(options["county"]))
+            loaded = loader.parse_new(text, str(options["county"]))
         except FileError as error:
             raise CommandError(error) from None
         if existing := installation.find():
@@ -38,6 +38,8 @@ class Command(BaseCommand):
                 else "This installation is already set up. Run `edstatus serve`; load a new county file in the portal. "
                 "For a separate one, give it its own --data folder and database."
             )
+        for warning in loader.warnings(text, str(options["county"])):
+            self.stderr.write(f"Warning: {warning}", self.style.WARNING)
         installation.prepare()
         try:
             with transaction.atomic():
