@@ -116,6 +116,7 @@ def med_alert(incident: Incident) -> Json:
         "kind": "drill" if incident.drill else "med-alert",
         "name": str(incident),
         "about": incident.title,
+        "rough": False,
         "at": incident.point and at(incident.point),
         "link": f"/med-alerts/{incident.pk}/",
     }
@@ -127,6 +128,7 @@ def call(call: Call) -> Json:
         "kind": "call",
         "name": str(call),
         "about": call.nature,
+        "rough": not call.located_by,  # only the nearest named place is known
         "at": call.point and at(call.point),
         "link": f"/calls/{call.pk}/",
     }

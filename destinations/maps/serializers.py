@@ -51,6 +51,7 @@ class MapSceneSerializer(Serializer):
     kind = serializers.ChoiceField(["med-alert", "drill", "call"])
     name = serializers.CharField()
     about = serializers.CharField()
+    rough = serializers.BooleanField(help_text="`at` is only that of the nearest named place.")
     at = _point(allow_null=True)
 
 

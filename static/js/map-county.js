@@ -10,6 +10,7 @@ import { present } from "./stream.js";
 const { L } = globalThis;
 const CLOSE_ZOOM = 13;
 const NEAREST = 3; // so many hospitals are in view with a scene
+const MARGINS = { paddingTopLeft: [24, 84], paddingBottomRight: [24, 36] }; // clear of the buttons and the scale
 const RETRY_MS = 10_000;
 
 export class CountyMap {
@@ -163,13 +164,13 @@ export class CountyMap {
   go(view, options = {}) {
     const { bounds, metro } = this.ground;
     const extent = { county: bounds, metro: metro.boundary, area: this.options.area ?? bounds }[view];
-    this.leaflet.fitBounds(extent ?? this.aroundScene(), { padding: [24, 48], maxZoom: CLOSE_ZOOM, ...options });
+    this.leaflet.fitBounds(extent ?? this.aroundScene(), { ...MARGINS, maxZoom: CLOSE_ZOOM, ...options });
   }
 
   aroundScene() {
     const centre = L.latLng(this.subject());
     const nearest = this.ground.hospitals.toSorted((a, b) => centre.distanceTo(a) - centre.distanceTo(b));
-    return centre.toBounds(4000).extend(nearest.slice(0, NEAREST));
+    return L.latLngBounds(nearest.slice(0, NEAREST)).extend(centre.toBounds(4000));
   }
 
   arrange() {

@@ -112,7 +112,8 @@ export class Ground {
   async addLayer({ id, name }) {
     const colour = `map-colour-${id % COLOURS}`;
     const style = { className: `map-layer ${colour}`, pane: "layers" };
-    const shapes = L.geoJSON(null, { ...style, pointToLayer: (_, at) => L.circleMarker(at, { ...style, radius: 4 }) });
+    const dot = { ...style, className: `${style.className} map-layer-point`, radius: 4 };
+    const shapes = L.geoJSON(null, { ...style, pointToLayer: (_, at) => L.circleMarker(at, dot) });
     // It belongs to no form, though the map may stand in one.
     const box = tagged("input", "", { type: "checkbox", checked: "", form: "" });
     const layer = { name, shapes, names: [], control: element("label", colour, box, name) };

@@ -33,9 +33,10 @@ export class Labels {
   draw(mark) {
     const item = this.drawn.get(mark.id) ?? this.add(mark);
     const badge = mark.badge && element("b", "map-badge", shape(mark.state), mark.badge);
-    const name = element("span", "map-name", mark.label, ...(mark.note ? [" ", element("small", "", mark.note)] : []));
+    const name = element("span", "map-name", mark.label, ...(mark.note ? [" · ", element("small", "", mark.note)] : []));
     const label = element("span", "map-label", ...[badge, name].filter(Boolean));
     const pinned = !UNPINNED.includes(mark.kind);
+    delete item.root.dataset.shows; // so that the whole label is measured
     Object.assign(item, { mark, badge, label, pinned, sizes: null });
     item.root.className = `map-mark map-${mark.kind}-mark is-${mark.state}`;
     item.root.classList.toggle("is-chosen", mark.id === this.chosen);
@@ -83,13 +84,15 @@ export class Labels {
     const spots = layOut(shown, view, taken);
     for (const item of items) place(item, spots.get(item));
     const lines = [...spots.values()].map((each) => each.leader).filter(Boolean);
-    this.leaders.setLatLngs(lines.map((line) => line.map((point) => this.leaflet.containerPointToLatLng(point))));
+    const onGround = (x, y) => this.leaflet.containerPointToLatLng([x, y]);
+    this.leaders.setLatLngs(lines.map(({ x1, y1, x2, y2 }) => [onGround(x1, y1), onGround(x2, y2)]));
     return shown.filter((each) => !each.mark.quiet && (!each.spot || each.spot.brief)).length;
   }
 }
 
 function place(item, spot) {
+  const shows = spot ? (spot.brief ? "badge" : "name") : "nothing";
   item.spot = spot;
-  item.root.dataset.shows = spot ? (spot.brief ? "badge" : "name") : "nothing";
+  if (item.root.dataset.shows !== shows) item.root.dataset.shows = shows;
   if (spot) item.label.style.translate = `${spot.box.left - item.x}px ${spot.box.top - item.y}px`;
 }

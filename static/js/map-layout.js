@@ -12,7 +12,7 @@ const NEAR = 60;
 const FILL = 0.35; // the share of the view that hospitals' names may cover
 const REPEAT = 200; // between two labels that say the same
 const PRESSING = 2; // up to this rank, a mark is named however crowded the view is
-const EFFORT = 300; // labels to place, in all, while trying orders
+const EFFORT = 200; // labels to place, in all, while trying orders
 const MOST_TRIES = 16;
 
 // Each fault counts as a leader so much longer.
@@ -22,13 +22,22 @@ const overlap = (a, b, gap = GAP) =>
   a.left < b.left + b.width + gap && b.left < a.left + a.width + gap &&
   a.top < b.top + b.height + gap && b.top < a.top + a.height + gap;
 
-const side = ([x1, y1], [x2, y2], [x, y]) => Math.sign((x2 - x1) * (y - y1) - (y2 - y1) * (x - x1));
-const cross = ([a, b], [c, d]) => side(a, b, c) * side(a, b, d) < 0 && side(c, d, a) * side(c, d, b) < 0;
+/** Above zero on one side of a line, and below it on the other. */
+const side = (line, x, y) => (line.x2 - line.x1) * (y - line.y1) - (line.y2 - line.y1) * (x - line.x1);
+const parts = (line, x1, y1, x2, y2) => side(line, x1, y1) * side(line, x2, y2) < 0;
+const cross = (a, b) => parts(a, b.x1, b.y1, b.x2, b.y2) && parts(b, a.x1, a.y1, a.x2, a.y2);
 
-const cuts = (line, { left, top, width, height }) =>
-  cross(line, [[left, top], [left + width, top + height]]) || cross(line, [[left, top + height], [left + width, top]]);
+function cuts(line, box) {
+  if (!overlap(line, box, 0)) return false;
+  const { left, top, width, height } = box;
+  return parts(line, left, top, left + width, top + height) || parts(line, left, top + height, left + width, top);
+}
 
-const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+/** A line is also the box around it. */
+const lineBetween = (x1, y1, x2, y2) =>
+  ({ left: Math.min(x1, x2), top: Math.min(y1, y2), width: Math.abs(x2 - x1), height: Math.abs(y2 - y1), x1, y1, x2, y2 });
+
+const apart = (a, b) => Math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2);
 const square = ({ x, y }, half) => ({ left: x - half, top: y - half, width: 2 * half, height: 2 * half });
 
 /**
@@ -37,13 +46,19 @@ const square = ({ x, y }, half) => ({ left: x - half, top: y - half, width: 2 * 
  */
 export function layOut(items, view, controls) {
   const loud = items.filter((each) => !each.mark.quiet);
-  const area = loud.reduce((sum, { mark, sizes: [[width, height]] }) => sum + (mark.badge ? width * height : 0), 0);
-  const crowded = area > FILL * view.width * view.height;
-  const choices = new Map(loud.map((each) => [each, spotsFor(each, loud, view, controls, crowded)]));
-  const tries = Math.max(1, Math.min(MOST_TRIES, Math.floor(EFFORT / loud.length)));
+  const fills = (some) => some.reduce((sum, { sizes: [[w, h]] }) => sum + w * h, 0) / (view.width * view.height);
+  // A large fleet never costs the hospitals their names.
+  const [hospitals, all] = [loud.filter((each) => each.mark.badge), loud].map(fills);
+  const crowded = ({ mark }) => mark.rank > PRESSING && (mark.badge ? hospitals > FILL : all > 2 * FILL);
+  const pins = loud.map((each) => square(each, PIN));
+  const scene = { loud, pins, view, controls };
+  const choices = new Map(loud.map((each) => [each, spotsFor(each, scene, crowded(each))]));
+  // Labels that already have spots keep most of them, so a live change needs no search.
+  const afresh = !loud.some((each) => each.spot);
+  const tries = afresh ? Math.max(1, Math.min(MOST_TRIES, Math.floor(EFFORT / loud.length))) : 1;
   const pages = Array.from({ length: tries }, (_, n) => fill(inOrder(loud, n), choices));
   const page = pages.reduce((best, each) => (each.cost < best.cost ? each : best));
-  const obstacles = [...controls, ...loud.map((each) => square(each, PIN))];
+  const obstacles = [...controls, ...pins];
   for (const item of items.filter((each) => each.mark.quiet).sort((a, b) => a.mark.rank - b.mark.rank)) {
     letter(item, page, view, obstacles);
   }
@@ -57,7 +72,7 @@ function inOrder(items, seed) {
 }
 
 function fill(items, choices) {
-  const page = { spots: new Map(), cost: 0 };
+  const page = { spots: new Map(), taken: [], cost: 0 };
   for (const item of items) {
     let best = { cost: COSTS.unnamed };
     for (const spot of choices.get(item)) {
@@ -65,16 +80,21 @@ function fill(items, choices) {
       const cost = spot.cost + clashes(spot, page);
       if (cost < best.cost) best = { spot, cost };
     }
-    if (best.spot) page.spots.set(item, best.spot);
+    if (best.spot) take(page, item, best.spot);
     page.cost += best.cost;
   }
   return page;
 }
 
+function take(page, item, spot) {
+  page.spots.set(item, spot);
+  page.taken.push(spot);
+}
+
 function clashes({ box, leader }, page) {
+  if (page.taken.some((each) => overlap(box, each.box))) return Infinity;
   let cost = 0;
-  for (const other of page.spots.values()) {
-    if (overlap(box, other.box)) return Infinity;
+  for (const other of page.taken) {
     if (other.leader && cuts(other.leader, box)) cost += COSTS.labelCrossed;
     if (leader && cuts(leader, other.box)) cost += COSTS.labelCrossed;
     if (leader && other.leader && cross(leader, other.leader)) cost += COSTS.leaderCrossed;
@@ -82,15 +102,16 @@ function clashes({ box, leader }, page) {
   return cost;
 }
 
-/** The spots that are in view and cover no mark, cheapest first. */
-function spotsFor(item, items, view, controls, crowded) {
-  const others = items.filter((each) => each !== item && apart(each, item) < RINGS.at(-1) + item.sizes[0][0]);
-  const pins = others.map((each) => square(each, PIN));
-  const away = awayFrom(item, others.filter((each) => apart(each, item) < NEAR));
-  const humble = crowded && item.mark.rank > PRESSING;
+/** The spots that are in view and cover no mark, cheapest first. A `humble` label is short, and close by. */
+function spotsFor(item, { loud, pins: allPins, view, controls }, humble) {
+  const rings = humble ? RINGS.slice(0, 1) : RINGS;
+  const [across, down] = item.sizes[0].map((each) => each + rings.at(-1) + PIN);
+  const reach = { left: item.x - across, top: item.y - down, width: 2 * across, height: 2 * down };
+  const pins = allPins.filter((each, n) => loud[n] !== item && overlap(reach, each));
+  const away = awayFrom(item, loud.filter((each) => each !== item && apart(each, item) < NEAR));
   const sizes = humble && item.mark.badge ? item.sizes.slice(1) : item.sizes;
   const spots = [];
-  for (const ring of humble ? RINGS.slice(0, 1) : RINGS) {
+  for (const ring of rings) {
     for (const direction of DIRECTIONS) {
       for (const size of sizes) {
         const spot = spotAt(item, direction, ring, size);
@@ -120,10 +141,12 @@ function awayFrom(item, near) {
 
 /** The label's nearest edge is `ring` from its mark. */
 function spotAt({ x, y }, direction, ring, size) {
-  const end = [x + direction[0] * ring, y + direction[1] * ring];
+  const [endX, endY] = [x + direction[0] * ring, y + direction[1] * ring];
   const longer = Math.max(Math.abs(direction[0]), Math.abs(direction[1]));
-  const [left, top] = [0, 1].map((n) => Math.round(end[n] + ((direction[n] / longer - 1) * size[n]) / 2));
-  return { box: { left, top, width: size[0], height: size[1] }, leader: ring > RINGS[0] && [[x, y], end], direction, ring };
+  const left = Math.round(endX + ((direction[0] / longer - 1) * size[0]) / 2);
+  const top = Math.round(endY + ((direction[1] / longer - 1) * size[1]) / 2);
+  const leader = ring > RINGS[0] ? lineBetween(x, y, endX, endY) : null;
+  return { box: { left, top, width: size[0], height: size[1] }, leader, direction, ring, brief: false, cost: 0 };
 }
 
 function isFree(box, view, obstacles) {
@@ -142,5 +165,5 @@ function letter(item, page, view, obstacles) {
   const centred = spotAt(item, DIRECTIONS[0], -size[0] / 2, size);
   const spots = sides?.map((n) => spotAt(item, DIRECTIONS[n], 5, size)) ?? [centred];
   const free = spots.find((each) => isFree(each.box, view, obstacles) && !clashes(each, page));
-  if (free) page.spots.set(item, free);
+  if (free) take(page, item, free);
 }

@@ -62,8 +62,9 @@ export function scene(each, isOwn) {
     state: each.kind,
     name: each.name,
     label: each.name,
+    note: each.rough ? "near here" : "",
     link: isOwn ? null : each.link,
-    words: () => [each.about],
+    words: () => [each.about, each.rough && each.at ? ". Drawn at the nearest named place." : ""],
   });
 }
 

@@ -108,3 +108,78 @@ def test_a_whole_incident(portal, visit, accessible):
         dispatcher.goto(f"/med-alerts/{part}")
         accessible(dispatcher)
     assert "Test Patient" not in portal.log
+
+
+def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit, accessible):
+    dispatcher, crew, nurse = visit("dispatch"), visit("crew-als", "phone"), visit("nurse-heart")
+
+    # Dispatch places a crash on the map. A crew then declares it again, and joins it instead.
+    dispatcher.goto("/med-alerts/new/")
+    dispatcher.get_by_label("What and where").fill("Train derailment")
+    fill(dispatcher, immediate=4, minor=4)
+    dispatcher.get_by_label("Scene", exact=True).select_option("Ridgecrest")
+    dispatcher.locator(".leaflet-container").click()
+    expect(dispatcher.get_by_label("Scene", exact=True)).to_have_value("")
+    tapped = float(dispatcher.locator("#id_latitude").input_value())
+    dispatcher.get_by_label("Hospitals to poll").select_option("county")
+    accessible(dispatcher)
+    press(dispatcher, "Declare and page the hospitals")
+    first = int(dispatcher.url.split("/")[-2])
+    assert portal.get("dispatch", f"med-alerts/{first}/")["location"]["latitude"] == tapped
+    expect(dispatcher.locator(".leaflet-container")).to_be_visible()
+    press(dispatcher, "Update")
+    dispatcher.get_by_label("Scene", exact=True).select_option("Mercy Hospital")
+    press(dispatcher, "Save")
+
+    crew.goto("/med-alerts/new/")
+    crew.get_by_label("What and where").fill("Derailment")
+    fill(crew, immediate=4, minor=4)
+    expect(crew.locator("[data-map]")).to_have_count(0)
+    press(crew, "Declare and page the hospitals")
+    accessible(crew)
+    press(crew, f"Join it: Med-Alert {first} (Train derailment)")
+    expect(crew.locator(".figures")).to_contain_text("8 at the scene")
+
+    # Both record one departure.
+    portal.post("dispatch", f"med-alerts/{first}/send/", hospital="heart", vehicle="medic1", counts={"immediate": 2})
+    press(crew, "Send a vehicle")
+    crew.get_by_label("To", exact=True).select_option("heart")
+    crew.get_by_label("Unit", exact=True).select_option("Medic 1")
+    fill(crew, immediate=1)
+    press(crew, "It has left")
+    expect(crew.get_by_role("heading", name="Is this the same trip?")).to_be_visible()
+    accessible(crew)
+    press(crew, "The same trip")
+    expect(dispatcher.locator(".figures")).to_contain_text("2 en route")
+
+    # Another incident's poll tells the nurse of those two.
+    portal.post("oncall", "med-alerts/", title="Warehouse fire", patients={"immediate": 3, "minor": 2})
+    poll = nurse.get_by_role("form", name="Bed poll: Warehouse fire")
+    expect(poll).to_contain_text("(Train derailment): 2 immediate sent")
+    accessible(nurse)
+
+    # Her hospital closes, and the vehicle is turned in one press.
+    closure = portal.post("nurse-heart", "hospitals/heart/closures/", reason="Burst main")["id"]
+    portal.post("oncall", f"closures/{closure}/approve/", cdph_notified=True)
+    expect(poll).to_have_count(0)
+    confirm = crew.get_by_role("button", name="Confirm Kern Medical")
+    expect(confirm).to_be_visible()
+    accessible(crew)
+    confirm.click()
+    expect(dispatcher.locator("#vehicles")).to_contain_text("to Kern Medical")
+    expect(dispatcher.locator("#tally-heart")).to_contain_text("CLOSED")
+    accessible(dispatcher)
+    portal.post("oncall", f"closures/{closure}/lift/", reason="Dry")
+    expect(poll).to_be_visible()
+
+    # A program declares it a third time, and dispatch merges that.
+    twin = portal.post("oncall", "med-alerts/", title="Train derailment", patients={"immediate": 4, "minor": 5})["id"]
+    dispatcher.goto(f"/med-alerts/{twin}/")
+    press(dispatcher, f"Merge into Med-Alert {first}")
+    accessible(dispatcher)
+    press(dispatcher, "Merge them")
+    expect(dispatcher.locator(".figures")).to_contain_text("7 at the scene")
+    accessible(dispatcher)
+    press(dispatcher, "Report")
+    expect(dispatcher.locator("#every-patient tbody tr")).to_have_count(9)
+    accessible(dispatcher)

@@ -97,6 +97,7 @@ def test_everyone_sees_a_med_alert_until_it_ends_and_only_dispatch_sees_calls(ca
         user = getattr(cast, role)
         for scenes in (pushed(user, *fleet)["scenes"], api(user).get("/api/v1/map/").json()["scenes"]):
             assert {each["name"]: each["at"] for each in scenes} == {str(incident): [35.373, -119.019]} | calls
+    assert [each["rough"] for each in pushed(cast.dispatcher)["scenes"]] == [False, True]
     incidents.end(actor=cast.dispatcher, incident=incident)
     assert pushed(cast.nurse)["scenes"] == []
 
