@@ -14,10 +14,10 @@ from django.utils import timezone
 from destinations.demo import cast
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import Role
-from edstatus.core import installation
 from edstatus.core.models import Installation
 from edstatus.county import loader, services
 from edstatus.hospitals.selectors import hospitals
+from edstatus.running import installation
 
 STAFF = {Role.CREW: 560, Role.ED_STAFF: 360, Role.WALL: 30, Role.DISPATCHER: 20, Role.SUPERVISOR: 20, Role.ON_CALL: 10}
 

@@ -9,7 +9,7 @@ from random import Random
 from benchmarks.figures import note, spoken, timed
 from benchmarks.rig import Rig
 from benchmarks.screens import LIVE, request
-from edstatus.core.navigation import landing
+from edstatus.web.navigation import landing
 
 SCREENS = 1000
 

@@ -17,7 +17,7 @@ from django.db import connection
 
 from benchmarks import county, history
 from edstatus.accounts.models import User
-from edstatus.core.children import celery_processes
+from edstatus.running.children import celery_processes
 from tests.support.cast import census
 from tests.support.ports import free_port
 from tests.support.waiting import eventually

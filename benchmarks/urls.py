@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import EVERYONE
-from edstatus.core.api import ApiView
+from edstatus.web.api import ApiView
 
 
 class Empty(ApiView):

@@ -10,12 +10,12 @@ from a2wsgi import WSGIMiddleware
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
-from edstatus.core.charsets import with_text_charsets
+from edstatus.web.charsets import with_text_charsets
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "edstatus.settings")
 _django = WSGIMiddleware(with_text_charsets(get_wsgi_application()), workers=settings.WEB_THREADS)  # type: ignore[arg-type]
 
-from edstatus.core.background import background_work  # noqa: E402
 from edstatus.live.streaming import Streaming  # noqa: E402
+from edstatus.running.background import background_work  # noqa: E402
 
 application = Streaming(_django, alongside=background_work)

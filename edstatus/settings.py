@@ -43,12 +43,15 @@ INSTALLED_APPS = [
     "edstatus.accounts",
     "edstatus.audit",
     "edstatus.county",
+    "edstatus.web",
     "edstatus.live",
     "edstatus.inbox",
     "edstatus.hospitals",
     "edstatus.oncall",
     "edstatus.paging",
     "edstatus.health",
+    "edstatus.feed",
+    "edstatus.running",
     "destinations.transports",
     "destinations.medalerts",
     "destinations.offload",
@@ -58,19 +61,19 @@ INSTALLED_APPS = [
     "destinations.demo",
 ]
 MIDDLEWARE = [
-    "edstatus.core.middleware.health_check",
-    "edstatus.core.middleware.no_nulls_in_queries",
+    "edstatus.web.middleware.health_check",
+    "edstatus.web.middleware.no_nulls_in_queries",
     "django.middleware.security.SecurityMiddleware",
     "destinations.maps.middleware.SecurityPolicy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "edstatus.core.middleware.never_stored",
-    "edstatus.core.middleware.late_answers_keep_the_sign_in",
+    "edstatus.web.middleware.never_stored",
+    "edstatus.web.middleware.late_answers_keep_the_sign_in",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "edstatus.county.middleware.county_time",
-    "edstatus.core.limits.Limits",
+    "edstatus.web.limits.Limits",
     "edstatus.accounts.middleware.SignInGate",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -82,17 +85,17 @@ TEMPLATES = [
         "DIRS": [ASSET_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["edstatus.core.templatetags.portal", "django.templatetags.static"],
+            "builtins": ["edstatus.web.templatetags.portal", "django.templatetags.static"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "edstatus.core.navigation.page_context",
+                "edstatus.web.navigation.page_context",
             ],
         },
     }
 ]
-FORM_RENDERER = "edstatus.core.forms.Renderer"
+FORM_RENDERER = "edstatus.web.forms.Renderer"
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
 # Of django-leaflet, only Leaflet itself is used. As an app it would bring in widgets that need GDAL.
@@ -116,7 +119,7 @@ CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _public.scheme == "https"
 SECURE_HSTS_SECONDS = 365 * 24 * 60 * 60 if SECURE_SSL_REDIRECT else 0
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
-CSRF_FAILURE_VIEW = "edstatus.core.error_pages.stale_form"
+CSRF_FAILURE_VIEW = "edstatus.web.error_pages.stale_form"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'self'"],
@@ -217,9 +220,9 @@ REST_FRAMEWORK = {
     "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_THROTTLE_CLASSES": ["edstatus.core.limits.ApiRate"],
-    "DEFAULT_SCHEMA_CLASS": "edstatus.core.api_schema.Schema",
-    "EXCEPTION_HANDLER": "edstatus.core.api_errors.handle",
+    "DEFAULT_THROTTLE_CLASSES": ["edstatus.web.limits.ApiRate"],
+    "DEFAULT_SCHEMA_CLASS": "edstatus.web.api_schema.Schema",
+    "EXCEPTION_HANDLER": "edstatus.web.api_errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 SPECTACULAR_SETTINGS = {

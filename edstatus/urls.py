@@ -2,7 +2,7 @@ from django.conf import settings
 from django.urls import include, path
 
 urlpatterns = [
-    path("", include("edstatus.core.urls")),
+    path("", include("edstatus.web.urls")),
     path("", include("edstatus.accounts.urls")),
     path("", include("edstatus.audit.urls")),
     path("", include("edstatus.county.urls")),
@@ -23,7 +23,7 @@ urlpatterns = [
 if settings.DEMO:
     urlpatterns.append(path("", include("destinations.demo.urls")))
 
-handler400 = "edstatus.core.error_pages.bad_request"
-handler403 = "edstatus.core.error_pages.forbidden"
-handler404 = "edstatus.core.error_pages.not_found"
-handler500 = "edstatus.core.error_pages.server_error"
+handler400 = "edstatus.web.error_pages.bad_request"
+handler403 = "edstatus.web.error_pages.forbidden"
+handler404 = "edstatus.web.error_pages.not_found"
+handler500 = "edstatus.web.error_pages.server_error"

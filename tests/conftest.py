@@ -12,12 +12,12 @@ from destinations.transports import patience
 from destinations.transports.models import Shift, Unit
 from edstatus.accounts.models import Duty, Organization
 from edstatus.accounts.roles import Role
-from edstatus.core import limits
 from edstatus.core.append_only import drop_triggers
 from edstatus.county import loader
 from edstatus.county import services as county_services
 from edstatus.hospitals import trend
 from edstatus.hospitals.models import Hospital
+from edstatus.web import limits
 from tests.support.cast import WEDNESDAY_NOON, make_user
 
 pytest_plugins = ["tests.support.smtp", "tests.support.portal"]

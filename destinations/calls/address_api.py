@@ -15,9 +15,9 @@ from destinations.calls.api import Dispatching
 from destinations.calls.models import AddressFile, AddressPoint
 from destinations.calls.services import addresses
 from edstatus.accounts.roles import ADMINS, DISPATCH
-from edstatus.core.api import Serializer, by_id
-from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.county.selectors import current_county
+from edstatus.web.api import Serializer, by_id
+from edstatus.web.limits import ROOM_FOR_THE_FORM
 
 
 class AddressQuerySerializer(Serializer):

@@ -17,10 +17,10 @@ from destinations.calls.services import dispatching, duplicates, intake, respond
 from destinations.calls.situation import Situation
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import CREWS, DECIDERS, DISPATCH, Roles
-from edstatus.core.api import ApiView, Serializer, by_id, lists
-from edstatus.core.api_schema import JSON, Schema
-from edstatus.core.navigation import is_offered
 from edstatus.county.geography import Point
+from edstatus.web.api import ApiView, Serializer, by_id, lists
+from edstatus.web.api_schema import JSON, Schema
+from edstatus.web.navigation import is_offered
 
 
 def _shape(name: str, field: forms.Field) -> dict[str, Any]:

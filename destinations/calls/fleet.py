@@ -11,9 +11,9 @@ from destinations.calls.plans import Response
 from destinations.calls.whereabouts import Drives, Fix
 from destinations.transports.models import Shift, Transport, Unit
 from destinations.transports.roads import Travel
-from edstatus.core.templatetags.portal import clock
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
+from edstatus.web.templatetags.portal import clock
 from notifications.models import Address, Preference
 
 

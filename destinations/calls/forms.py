@@ -13,9 +13,9 @@ from destinations.transports.forms.question import QuestionForm, SceneForm
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DISPATCH
 from edstatus.accounts.selectors import with_role
-from edstatus.core.forms import Form, one_choice, text_field
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form, one_choice, text_field
 
 
 def select(label: str, choices: Iterable[tuple[object, object]], **options: Any) -> forms.ChoiceField:

@@ -14,8 +14,8 @@ from destinations.transports.models import HospitalContacts, Shift, Unit
 from edstatus.accounts.models import TERMS_VERSION, Duty, Organization, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.accounts.selectors import duties, next_gap
-from edstatus.core.installation import write_private
 from edstatus.hospitals.selectors import hospitals
+from edstatus.running.installation import write_private
 
 
 def accounts_file() -> Path:

@@ -11,8 +11,8 @@ from edstatus.accounts.roles import DISPATCH, PEOPLE
 from edstatus.accounts.views.sign_in import admit
 from edstatus.core.errors import one_of
 from edstatus.core.models import Installation
-from edstatus.core.views import Button
 from edstatus.county.schema import PLANS
+from edstatus.web.views import Button
 
 
 @login_not_required

@@ -12,9 +12,9 @@ from destinations.maps.models import Layer
 from destinations.maps.serializers import LayerSerializer, MarksSerializer, TilesSerializer
 from destinations.maps.views import find_layer
 from edstatus.accounts.roles import ADMINS, PEOPLE
-from edstatus.core.api import ApiView, FileView, UploadView, lists, step
-from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.county.selectors import current_county
+from edstatus.web.api import ApiView, FileView, UploadView, lists, step
+from edstatus.web.limits import ROOM_FOR_THE_FORM
 
 
 def _kept(request: Request, response: HttpResponse) -> HttpResponseBase:

@@ -1,7 +1,7 @@
 from django import forms
 
 from destinations.maps.services import EXAMPLE
-from edstatus.core.forms import Form, text_field
+from edstatus.web.forms import Form, text_field
 
 
 class LayerForm(Form):

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from edstatus.core.reading import FileError, Problem, decode, without_controls
+from edstatus.files.reading import FileError, Problem, decode, without_controls
 
 LARGEST_FILE = 10 * 2**20
 MOST_FEATURES, MOST_POINTS = 5000, 100_000  # beyond these, a phone no longer pans smoothly

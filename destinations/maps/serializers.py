@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from edstatus.core.api import Exact, Serializer
+from edstatus.web.api import Exact, Serializer
 
 
 def _point(**options: Any) -> serializers.ListField:

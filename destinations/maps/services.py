@@ -15,10 +15,10 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
-from edstatus.core.reading import FileError
-from edstatus.core.safety import LOOPBACK
 from edstatus.county.selectors import current_county
+from edstatus.files.reading import FileError
 from edstatus.live.bus import announce
+from edstatus.running.safety import LOOPBACK
 
 MOST_LAYERS = 12
 EXAMPLE = "https://tiles.example.org/{z}/{x}/{y}.png"

@@ -8,9 +8,9 @@ from destinations.maps.forms import LayerForm, TilesForm
 from destinations.maps.models import Layer
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS
-from edstatus.core.forms import Form
-from edstatus.core.limits import ROOM_FOR_THE_FORM
-from edstatus.core.views import FormPage, button
+from edstatus.web.forms import Form
+from edstatus.web.limits import ROOM_FOR_THE_FORM
+from edstatus.web.views import FormPage, button
 
 
 class Layers(FormPage):

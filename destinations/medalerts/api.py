@@ -26,9 +26,9 @@ from destinations.transports.api.serializers import TransportSerializer
 from destinations.transports.selectors import transport_for
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, REPORTERS, Role, Roles
-from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
 from edstatus.hospitals.selectors import hospital_for, hospitals
 from edstatus.oncall.api import ContactSerializer
+from edstatus.web.api import ApiView, ReasonSerializer, Serializer, lists, step
 
 
 def described(incident: Incident, user: User, warnings: list[str] | None = None) -> dict[str, Any]:

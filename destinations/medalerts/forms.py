@@ -10,10 +10,10 @@ from destinations.transports.forms.question import SceneForm
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DECIDERS
 from edstatus.accounts.selectors import with_role
-from edstatus.core.forms import Form, WholeNumber, one_choice, text_field
 from edstatus.county.schema import County
 from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.forms import Form, WholeNumber, one_choice, text_field
 
 NO_NAMES = "Everyone involved sees this. Leave out names."
 

@@ -11,8 +11,8 @@ from destinations.medalerts import selectors
 from destinations.medalerts.models import Answer, Entry, Incident, Patient
 from destinations.medalerts.table import Table, table
 from edstatus.accounts.models import User
-from edstatus.core.templatetags.portal import stamp
 from edstatus.hospitals.models import Closure
+from edstatus.web.templatetags.portal import stamp
 
 
 @dataclass(frozen=True)

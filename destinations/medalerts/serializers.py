@@ -9,9 +9,9 @@ from destinations.transports.api.serializers import TransportSerializer, moment,
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DECIDERS
 from edstatus.accounts.selectors import with_role
-from edstatus.core.api import Exact, Serializer, by_id
 from edstatus.county.geography import Point
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.web.api import Exact, Serializer, by_id
 
 
 def flag(**options: Any) -> serializers.BooleanField:

@@ -8,8 +8,8 @@ from typing import Any
 
 from destinations.offload.reading import Record
 from destinations.offload.reading.records import ANY
-from edstatus.core.tables import plain
 from edstatus.county.schema import County, Offload
+from edstatus.files.tables import plain
 
 # The policy's own bands leave gaps at their edges. Each of these takes in its upper limit.
 BAND_LIMITS = (20 * 60, 60 * 60, 120 * 60, 180 * 60)

@@ -6,8 +6,8 @@ from django import forms
 from destinations.offload.apot import as_written
 from destinations.offload.models import Destination, Sentinel
 from destinations.offload.reading.elements import ELEMENTS, REQUIRED, element_named
-from edstatus.core.forms import Form, day_field, one_choice, text_field
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.forms import Form, day_field, one_choice, text_field
 
 
 class SeveralFiles(forms.FileInput):

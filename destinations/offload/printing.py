@@ -6,7 +6,7 @@ from pathlib import Path
 
 from destinations.offload.apot import BANDS, Tally
 from destinations.offload.reading.elements import ELEMENTS
-from edstatus.core.reports import minutes_and_seconds
+from edstatus.web.reports import minutes_and_seconds
 
 
 def add_file_arguments(parser: ArgumentParser, *, nargs: str = "+") -> None:

@@ -8,10 +8,10 @@ from destinations.offload import selectors
 from destinations.offload.apot import BANDS, Tally, Times
 from destinations.transports.models import Transport
 from edstatus.core.periods import Period
-from edstatus.core.reports import Cell, Line, Table, minutes_and_seconds, percent
 from edstatus.county.schema import Offload
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
+from edstatus.web.reports import Cell, Line, Table, minutes_and_seconds, percent
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 EVERYWHERE = "All destinations"

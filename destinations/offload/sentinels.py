@@ -8,9 +8,9 @@ from destinations.offload import selectors
 from destinations.offload.apot import BANDS, Times
 from destinations.offload.models import Sentinel
 from edstatus.core.periods import Period
-from edstatus.core.reports import minutes_and_seconds
-from edstatus.core.templatetags.portal import stamp
 from edstatus.hospitals.models import Hospital
+from edstatus.web.reports import minutes_and_seconds
+from edstatus.web.templatetags.portal import stamp
 
 Kind = Sentinel.Kind
 

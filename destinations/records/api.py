@@ -7,11 +7,11 @@ from rest_framework.response import Response
 from destinations.records import selectors, services
 from destinations.records.models import Policy
 from edstatus.accounts.roles import EMS, PEOPLE, REPORTERS
-from edstatus.core.api import ApiView, FileView, Serializer, UploadView, lists, step
-from edstatus.core.api_input import Day
-from edstatus.core.limits import ROOM_FOR_THE_FORM
 from edstatus.hospitals.selectors import hospital_for
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.web.api import ApiView, FileView, Serializer, UploadView, lists, step
+from edstatus.web.api_input import Day
+from edstatus.web.limits import ROOM_FOR_THE_FORM
 
 
 class PolicySerializer(Serializer):

@@ -1,11 +1,11 @@
 from django import forms
 from django.utils import timezone
 
-from edstatus.core.forms import Form, day_field, text_field
-from edstatus.core.local_time import LocalTime
 from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.reporting import ScopeForm
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.forms import Form, day_field, text_field
+from edstatus.web.local_time import LocalTime
 
 
 class MomentForm(ScopeForm):

@@ -14,10 +14,10 @@ from edstatus.accounts import services as accounts
 from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import ADMINS, Role, require
 from edstatus.accounts.selectors import organizations
-from edstatus.core.dates import read_moment
-from edstatus.core.reading import FileError
-from edstatus.core.tables import plain, sheets
 from edstatus.county.selectors import current_county
+from edstatus.files.dates import read_moment
+from edstatus.files.reading import FileError
+from edstatus.files.tables import plain, sheets
 
 MOST_ROWS = 500
 HEADERS = {

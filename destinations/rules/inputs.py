@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, model_validator
 
-from edstatus.core.reading import FieldError
 from edstatus.county.geography import Frozen
 from edstatus.county.schema import Category, County, require_known
+from edstatus.files.reading import FieldError
 
 OLDEST_YEARS = 130
 PER_YEAR = {"days": 365.25, "months": 12, "years": 1}

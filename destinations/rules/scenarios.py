@@ -6,8 +6,8 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from destinations.rules.inputs import Scenario
-from edstatus.core.reading import FileError, Problem, causes, describe, read_text
 from edstatus.county.schema import County
+from edstatus.files.reading import FileError, Problem, causes, describe, read_text
 
 
 def read_scenarios(path: Path, county: County) -> list[tuple[object, Scenario]]:

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from edstatus.accounts import selectors, services
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, PEOPLE, Role
-from edstatus.core.api import ApiView, Serializer, lists
+from edstatus.web.api import ApiView, Serializer, lists
 
 
 class OrganizationSerializer(Serializer):

@@ -5,7 +5,7 @@ from django import forms
 from edstatus.accounts import selectors
 from edstatus.accounts.models import Organization
 from edstatus.accounts.roles import Role
-from edstatus.core.forms import Form, text_field
+from edstatus.web.forms import Form, text_field
 
 
 def username_field(label: str = "User name", autocomplete: str = "username") -> forms.CharField:

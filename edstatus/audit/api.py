@@ -5,7 +5,7 @@ from rest_framework.response import Response
 
 from edstatus.accounts.roles import REPORTERS
 from edstatus.audit.selectors import entries_for
-from edstatus.core.api import ApiView, Serializer, lists
+from edstatus.web.api import ApiView, Serializer, lists
 
 
 class EntrySerializer(Serializer):

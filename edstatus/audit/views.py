@@ -2,7 +2,7 @@ from typing import Any
 
 from edstatus.accounts.roles import REPORTERS
 from edstatus.audit.selectors import entries_for
-from edstatus.core.views import Page
+from edstatus.web.views import Page
 
 
 class Audit(Page):

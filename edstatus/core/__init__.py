@@ -1,1 +1,1 @@
-"""What every app shares: errors, base views, the server and its workers."""
+"""What everything needs: errors, append-only tables, acting once, and local time."""

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from django.core.exceptions import ValidationError
 from pydantic import ValidationError as PydanticError
 
-from edstatus.core.reading import causes, without_controls
+from edstatus.files.reading import causes, without_controls
 
 
 class Conflict(Exception):

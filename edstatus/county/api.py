@@ -4,9 +4,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import ADMINS
-from edstatus.core.api import ApiView, Serializer, lists
 from edstatus.county import loader, services
 from edstatus.county.models import CountyVersion
+from edstatus.web.api import ApiView, Serializer, lists
 
 WARNINGS = "What is probably a slip in the file, such as a road that joins no other."
 

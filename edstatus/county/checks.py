@@ -6,10 +6,10 @@ from itertools import pairwise
 from math import cos, hypot, radians
 from statistics import median_low
 
-from edstatus.core.reading import Location
 from edstatus.county.geography import EARTH_RADIUS_KM, Pair, km_between
 from edstatus.county.roads import Road, junctions
 from edstatus.county.schema import County, Hospital, Neighbour, Place
+from edstatus.files.reading import Location
 
 # No county is this wide, and a wrong sign nearly always lands farther.
 ELSEWHERE_KM = 2000

@@ -1,9 +1,9 @@
 from django import forms
 from django.core.exceptions import ValidationError
 
-from edstatus.core.forms import Form
-from edstatus.core.reading import FileError, decode
 from edstatus.county.services import LARGEST_FILE
+from edstatus.files.reading import FileError, decode
+from edstatus.web.forms import Form
 
 
 class UploadForm(Form):

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from edstatus.core.reading import FileError, Location, Problem, causes, describe, read_text, without_controls
 from edstatus.county import checks
 from edstatus.county.schema import County
+from edstatus.files.reading import FileError, Location, Problem, causes, describe, read_text, without_controls
 
 KERN = Path(__file__).with_name("kern.toml")
 

@@ -1,8 +1,8 @@
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
-from edstatus.core.middleware import Handler
 from edstatus.county.selectors import current_county, in_county
+from edstatus.web.middleware import Handler
 
 
 def county_time(get_response: Handler) -> Handler:

@@ -8,8 +8,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from edstatus.core.reading import FieldError
 from edstatus.county.geography import Frozen, Latitude, Longitude, Pair, km_between
+from edstatus.files.reading import FieldError
 
 LONGEST_STRETCH_KM = 100
 # Every trip is timed over the whole network, so these keep a decision fast.

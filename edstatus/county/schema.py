@@ -9,9 +9,9 @@ from zoneinfo import ZoneInfo
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from edstatus.core.reading import FieldError, Location
 from edstatus.county.geography import Frozen, Latitude, Longitude, Point
 from edstatus.county.roads import Road, require_modest
+from edstatus.files.reading import FieldError, Location
 
 KM_PER_MILE = 1.609344
 

@@ -7,12 +7,12 @@ from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import ADMINS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
-from edstatus.core.reading import FileError
 from edstatus.county import loader
 from edstatus.county.changes import Change, changes
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
 from edstatus.county.signals import county_loaded
+from edstatus.files.reading import FileError
 
 LARGEST_FILE = 500_000
 OVERTAKEN = "Someone else loaded a version after your preview. Preview the file again."

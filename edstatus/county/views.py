@@ -7,12 +7,12 @@ from django.urls import reverse
 from django.utils.http import content_disposition_header
 
 from edstatus.accounts.roles import ADMINS
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, SignedIn
 from edstatus.county import loader, services
 from edstatus.county.forms import ConfirmForm, UploadForm
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, SignedIn
 
 
 class Versions(FormPage):

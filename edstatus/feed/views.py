@@ -8,13 +8,13 @@ from rest_framework.request import Request
 from edstatus.accounts.forms import TokenForm
 from edstatus.accounts.roles import ADMINS, EVERYONE
 from edstatus.accounts.services import create_reader
-from edstatus.core.api import FileView
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage
 from edstatus.county.selectors import current_county
 from edstatus.feed.have import document
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.api import FileView
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage
 
 
 class Have(FileView):

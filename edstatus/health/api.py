@@ -7,8 +7,8 @@ from prometheus_client import CollectorRegistry, Gauge, generate_latest
 from rest_framework.request import Request
 
 from edstatus.accounts.roles import EMS
-from edstatus.core.api import FileView
 from edstatus.health.selectors import health
+from edstatus.web.api import FileView
 
 
 class Metrics(FileView):

@@ -1,8 +1,8 @@
 from typing import Any
 
 from edstatus.accounts.roles import EMS
-from edstatus.core.views import Page
 from edstatus.health.selectors import health
+from edstatus.web.views import Page
 
 
 class Status(Page):

@@ -5,7 +5,6 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import EMS, EVERYONE, REPORTERS
-from edstatus.core.api import ApiView, ReasonSerializer, lists, represent, step
 from edstatus.core.errors import one_of
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
@@ -22,6 +21,7 @@ from edstatus.hospitals.serializers import (
     status_json,
 )
 from edstatus.hospitals.services import advisories, alerts, closures, reminders, reports
+from edstatus.web.api import ApiView, ReasonSerializer, lists, represent, step
 
 
 class Board(ApiView):

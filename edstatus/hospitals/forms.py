@@ -4,10 +4,10 @@ from typing import Any
 from django import forms
 
 from edstatus.accounts.forms import password_field, username_field
-from edstatus.core.forms import Form, WholeNumber, text_field
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import census, selectors
 from edstatus.hospitals.score import FIELDS
+from edstatus.web.forms import Form, WholeNumber, text_field
 
 
 def hospital_choice(label: str = "Hospital", **options: Any) -> "forms.ModelChoiceField[Any]":

@@ -14,15 +14,15 @@ from django.utils.text import slugify
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.audit.services import record
-from edstatus.core.exports import csv_file, excel_file
-from edstatus.core.forms import Form, day_field
 from edstatus.core.periods import WEEK, YEAR, Period, month_after
-from edstatus.core.reports import Table
-from edstatus.core.views import Page
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospital_for
+from edstatus.web.exports import csv_file, excel_file
+from edstatus.web.forms import Form, day_field
+from edstatus.web.reports import Table
+from edstatus.web.views import Page
 
 
 class ScopeForm(Form):

@@ -3,12 +3,12 @@ from typing import Any
 
 from rest_framework import serializers
 
-from edstatus.core.api import Exact, ReasonSerializer, Serializer, represent
-from edstatus.core.api_input import Count
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
 from edstatus.hospitals.census import MOST
 from edstatus.hospitals.models import Closure
+from edstatus.web.api import Exact, ReasonSerializer, Serializer, represent
+from edstatus.web.api_input import Count
 
 
 def hospital_field(**options: Any) -> "serializers.SlugRelatedField[Any]":

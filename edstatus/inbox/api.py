@@ -5,9 +5,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import PEOPLE
-from edstatus.core.api import ApiView, Serializer, lists
 from edstatus.inbox import services
 from edstatus.inbox.selectors import inbox
+from edstatus.web.api import ApiView, Serializer, lists
 from notifications.models import Page
 
 

@@ -1,9 +1,9 @@
 from typing import Any
 
 from edstatus.accounts.roles import PEOPLE
-from edstatus.core.views import Page
 from edstatus.inbox.selectors import inbox
 from edstatus.paging.selectors import preference_of
+from edstatus.web.views import Page
 
 MOST_SHOWN = 1000  # counting years of them would be slow; the API gives them all
 

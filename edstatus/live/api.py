@@ -5,9 +5,9 @@ from rest_framework.request import Request
 
 from edstatus.accounts.models import Token
 from edstatus.accounts.roles import EVERYONE
-from edstatus.core.api import FileView
 from edstatus.live.listeners import Listener
 from edstatus.live.streaming import LISTENER
+from edstatus.web.api import FileView
 
 
 class Stream(FileView):

@@ -5,9 +5,9 @@ from rest_framework.response import Response
 
 from edstatus.accounts.roles import EMS, PEOPLE
 from edstatus.accounts.selectors import duties, with_role
-from edstatus.core.api import ApiView, Serializer, lists, step
-from edstatus.core.api_input import Moment
 from edstatus.oncall import roster, selectors, services
+from edstatus.web.api import ApiView, Serializer, lists, step
+from edstatus.web.api_input import Moment
 
 
 class ContactSerializer(Serializer):

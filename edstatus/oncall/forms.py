@@ -2,8 +2,8 @@ from django import forms
 
 from edstatus.accounts.roles import EMS
 from edstatus.accounts.selectors import with_role
-from edstatus.core.forms import Form, text_field
-from edstatus.core.local_time import LocalTime
+from edstatus.web.forms import Form, text_field
+from edstatus.web.local_time import LocalTime
 
 
 class ContactForm(Form):

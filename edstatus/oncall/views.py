@@ -5,14 +5,14 @@ from django.urls import reverse
 
 from edstatus.accounts.roles import EMS, PEOPLE, Role
 from edstatus.accounts.selectors import duties, duty_now, next_gap, with_role
-from edstatus.core.forms import Form
-from edstatus.core.templatetags.portal import clock
-from edstatus.core.views import FormPage, Page, button
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import alerts_to_watch, unfinished_closures
 from edstatus.oncall import roster, selectors, services
 from edstatus.oncall.forms import ContactForm, DutyForm
+from edstatus.web.forms import Form
+from edstatus.web.templatetags.portal import clock
+from edstatus.web.views import FormPage, Page, button
 
 
 class Desk(Page):

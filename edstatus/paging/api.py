@@ -4,9 +4,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
-from edstatus.core.api import ApiView, Exact, Serializer, lists, step
 from edstatus.hospitals.serializers import hospital_field
 from edstatus.paging import selectors, services
+from edstatus.web.api import ApiView, Exact, Serializer, lists, step
 from notifications.models import Delivery, Preference
 
 

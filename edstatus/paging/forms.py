@@ -1,8 +1,8 @@
 from django import forms
 
-from edstatus.core.forms import Form, WholeNumber, one_choice, text_field
 from edstatus.hospitals.selectors import hospitals
 from edstatus.paging.selectors import TOPICS, gateways
+from edstatus.web.forms import Form, WholeNumber, one_choice, text_field
 from notifications.models import Preference
 
 

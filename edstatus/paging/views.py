@@ -6,9 +6,9 @@ from django.db.models import Q
 from django.urls import reverse
 
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, Page, SignedIn, button
 from edstatus.paging import forms, selectors, services
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, Page, SignedIn, button
 from notifications.models import Delivery
 
 

@@ -120,8 +120,9 @@ def test_the_stream_gives_each_role_only_the_units_that_it_may_see(portal):
             sent = {}
             for name, data in events:
                 if name == "beat":
-                    return sent
+                    break
                 sent |= data if name == "map" else {}
+            return sent
 
     both = {"Medic 1", "Ambulance 2"}
     sees = dict.fromkeys(("crew-bls", "supervisor", "dispatch", "oncall", "admin"), both)

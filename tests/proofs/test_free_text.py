@@ -23,10 +23,10 @@ from prometheus_client.parser import text_string_to_metric_families
 from python_calamine import CalamineWorkbook
 
 from edstatus.core.errors import one_line
-from edstatus.core.exports import EXCEL, csv_file, excel_file
 from edstatus.county import loader
 from edstatus.live.sources import SOURCES
 from edstatus.paging import services as paging
+from edstatus.web.exports import EXCEL, csv_file, excel_file
 from notifications.channels import channel
 from notifications.channels.base import Envelope
 from notifications.models import Message

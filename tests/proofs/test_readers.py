@@ -19,9 +19,9 @@ from hypothesis import strategies as st
 
 from destinations.calls.plans.determinants import LEVELS, Determinant, read_determinant
 from destinations.offload.reading.elements import ELEMENTS, LABELS, code_for, element_named
-from edstatus.core.dates import DayFirst, read_moment
-from edstatus.core.reading import FileError
-from edstatus.core.tables import sheets
+from edstatus.files.dates import DayFirst, read_moment
+from edstatus.files.reading import FileError
+from edstatus.files.tables import sheets
 from notifications.channels import base, channel
 from notifications.channels.base import Envelope, PassingFailure, PermanentFailure
 from notifications.channels.wctp import read_reply

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from edstatus.core.tables import plain
+from edstatus.files.tables import plain
 
 NOT_USED = "-"
 

@@ -7,8 +7,8 @@ from io import TextIOWrapper
 from itertools import chain, islice
 from typing import IO, Any
 
-from edstatus.core.reading import FileError, Problem
-from edstatus.core.tables import CHUNK, Sheet, text_encoding
+from edstatus.files.reading import FileError, Problem
+from edstatus.files.tables import CHUNK, Sheet, text_encoding
 
 LARGEST_FEATURE = 4 * CHUNK
 # The columns are the properties of so many features: some exporters leave out those that are empty.

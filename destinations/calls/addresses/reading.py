@@ -8,9 +8,9 @@ from typing import IO, NamedTuple
 
 from destinations.calls.addresses import columns, geojson
 from destinations.calls.addresses.spelling import key_of
-from edstatus.core import tables
-from edstatus.core.reading import FileError, Problem, without_controls
 from edstatus.county.geography import Point
+from edstatus.files import tables
+from edstatus.files.reading import FileError, Problem, without_controls
 
 MOST_ROWS = 2_000_000
 LISTED_FOR_EACH_REASON = 20

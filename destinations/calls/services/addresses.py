@@ -18,8 +18,8 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, Role, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
-from edstatus.core.reading import FileError, without_controls
 from edstatus.county.selectors import current_county
+from edstatus.files.reading import FileError, without_controls
 from edstatus.live.bus import announce
 from edstatus.live.listeners import role_screens
 

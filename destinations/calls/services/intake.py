@@ -17,9 +17,9 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, require
 from edstatus.accounts.selectors import with_role
 from edstatus.core.errors import Conflict, one_line
-from edstatus.core.reading import without_controls
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
+from edstatus.files.reading import without_controls
 from edstatus.inbox.services import sentence
 from notifications.models import Delivery
 from notifications.services import settle

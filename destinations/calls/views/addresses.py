@@ -13,9 +13,9 @@ from destinations.calls.services import addresses
 from destinations.calls.views.console import Dispatching
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.limits import ROOM_FOR_THE_FORM
-from edstatus.core.views import Button, FormPage
+from edstatus.web.forms import Form
+from edstatus.web.limits import ROOM_FOR_THE_FORM
+from edstatus.web.views import Button, FormPage
 
 
 class Managing(Dispatching):

@@ -20,9 +20,9 @@ from destinations.calls.whereabouts import latest_fixes
 from destinations.transports.maps import directions
 from destinations.transports.selectors import unit_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, require
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, SignedIn
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, SignedIn
 
 
 class Dispatching(SignedIn):

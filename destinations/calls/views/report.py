@@ -5,9 +5,9 @@ from destinations.calls import selectors
 from destinations.calls.models import Assignment, Call, Entry
 from destinations.calls.services.common import address_of
 from edstatus.accounts.roles import DISPATCH
-from edstatus.core.reports import Cell, Table, minutes_and_seconds
-from edstatus.core.templatetags.portal import stamp
 from edstatus.hospitals.reporting import LastWeekForm, ReportPage
+from edstatus.web.reports import Cell, Table, minutes_and_seconds
+from edstatus.web.templatetags.portal import stamp
 
 
 class CallsForm(LastWeekForm):

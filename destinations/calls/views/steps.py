@@ -17,9 +17,9 @@ from destinations.transports.models import Unit
 from destinations.transports.views.decisions import Ask
 from edstatus.accounts.roles import ADMINS, CREWS, DISPATCH
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage
 
 
 class OneCall(Dispatching):

@@ -3,8 +3,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from destinations.rules.inputs import Amount, AnyCase, Count
-from edstatus.core.reading import FieldError
 from edstatus.county.geography import Frozen
+from edstatus.files.reading import FieldError
 
 ACUITIES = ("immediate", "delayed", "minor")
 MOST_PATIENTS = 2000

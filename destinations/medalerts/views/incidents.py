@@ -14,10 +14,10 @@ from destinations.transports.forms.trips import WhyForm
 from destinations.transports.models import Transport
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role
 from edstatus.audit.services import record
-from edstatus.core.exports import csv_file
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, Page, SignedIn
 from edstatus.county.selectors import current_county
+from edstatus.web.exports import csv_file
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, Page, SignedIn
 
 
 class Incidents(Page):

@@ -5,8 +5,8 @@ from django.contrib import messages
 from destinations.medalerts import forms, selectors
 from destinations.medalerts.services import merging
 from destinations.medalerts.views.incidents import Running
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage
 
 
 class Merge(Running, FormPage):

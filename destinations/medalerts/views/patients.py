@@ -9,10 +9,10 @@ from destinations.medalerts.services import identity, registration, scene
 from destinations.medalerts.views.incidents import OneIncident
 from edstatus.accounts.roles import REPORTERS
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, Page
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.selectors import hospital_for, hospitals
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, Page
 
 
 class Patients(OneIncident, Page):

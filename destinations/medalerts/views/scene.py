@@ -18,9 +18,9 @@ from destinations.transports.models import Unit
 from destinations.transports.selectors import transport_for, unit_of
 from destinations.transports.services.common import address_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, Role
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage
 from edstatus.hospitals.selectors import find_hospital, hospitals
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage
 
 
 class Answer(OneIncident, FormPage):

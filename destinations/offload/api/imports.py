@@ -16,8 +16,8 @@ from destinations.offload.reading.elements import ELEMENTS, REQUIRED
 from destinations.offload.services import imports
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS
-from edstatus.core.api import ApiView, Exact, Serializer, UploadView, by_id, lists, step
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.web.api import ApiView, Exact, Serializer, UploadView, by_id, lists, step
 
 
 class UploadSerializer(Serializer):

@@ -10,8 +10,8 @@ from destinations.offload import selectors
 from destinations.offload.models import Dispute
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS, REPORTERS
-from edstatus.core.api import ApiView, ReasonSerializer, Serializer, lists, step
 from edstatus.hospitals.reporting import PeriodForm, QuarterForm
+from edstatus.web.api import ApiView, ReasonSerializer, Serializer, lists, step
 
 HOSPITAL = OpenApiParameter("hospital", description="A slug. An ED gets its own.")
 PERIOD = OpenApiParameter("period", description="Such as `2026-02` or `2026-Q1`; or `week` or `year`, up to today.")

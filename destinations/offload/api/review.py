@@ -8,11 +8,11 @@ from destinations.offload.models import Sentinel
 from destinations.offload.sentinels import event_for, review_list
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS
-from edstatus.core.api import ApiView, Serializer
-from edstatus.core.api_input import Day
 from edstatus.core.periods import Period
 from edstatus.hospitals.reporting import QuarterForm
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.web.api import ApiView, Serializer
+from edstatus.web.api_input import Day
 
 QUARTER = OpenApiParameter("period", description="Such as `2026-Q1`. The present quarter by default.")
 

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from functools import lru_cache
 
-from edstatus.core.tables import plain
+from edstatus.files.tables import plain
 
 
 @dataclass(frozen=True)

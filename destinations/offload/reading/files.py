@@ -13,8 +13,8 @@ from zoneinfo import ZoneInfo
 
 from destinations.offload.reading import nemsis, tables
 from destinations.offload.reading.records import NEAR, Record, digest, record_from
-from edstatus.core.reading import FileError, Problem
-from edstatus.core.tables import is_workbook
+from edstatus.files.reading import FileError, Problem
+from edstatus.files.tables import is_workbook
 
 LARGEST_UNPACKED = 2 * 2**30
 DEEPEST_ZIP = 3

@@ -6,7 +6,7 @@ from typing import IO, Any
 from lxml import etree
 
 from destinations.offload.reading.elements import ELEMENTS, LABELS
-from edstatus.core.reading import FileError, Problem
+from edstatus.files.reading import FileError, Problem
 
 NEMSIS = "{http://www.nemsis.org}"
 LARGEST_REPORT = 50 * 2**20  # with its attachments

@@ -11,9 +11,9 @@ from zoneinfo import ZoneInfo
 
 from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, REQUIRED, code_for
 from edstatus.core.clock_changes import readings
-from edstatus.core.dates import DayFirst, read_moment
-from edstatus.core.reading import without_controls
-from edstatus.core.tables import plain
+from edstatus.files.dates import DayFirst, read_moment
+from edstatus.files.reading import without_controls
+from edstatus.files.tables import plain
 
 LONGEST_FIELD = 255
 NEAR = timedelta(days=2)

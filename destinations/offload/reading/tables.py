@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import IO
 
 from destinations.offload.reading.elements import ELEMENTS, REQUIRED, element_named
-from edstatus.core.reading import FileError, Problem
-from edstatus.core.tables import Sheet, plain, sheets
+from edstatus.files.reading import FileError, Problem
+from edstatus.files.tables import Sheet, plain, sheets
 
 WANTED = ("destination", "service", "destination_type")
 LIKELY = "dest|hospital|facility|service|type"

@@ -28,8 +28,8 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
-from edstatus.core.reading import FileError
 from edstatus.county.selectors import current_county
+from edstatus.files.reading import FileError
 from edstatus.hospitals.models import Hospital
 from edstatus.live.bus import announce
 from edstatus.live.listeners import EMS_SCREENS

@@ -12,11 +12,11 @@ from destinations.offload.reading.files import LARGEST_UNPACKED
 from destinations.offload.report import left_out
 from destinations.offload.services import imports
 from edstatus.accounts.roles import EMS
-from edstatus.core.choices import sharing_choices
-from edstatus.core.forms import Form
-from edstatus.core.limits import ROOM_FOR_THE_FORM
-from edstatus.core.reports import Table, minutes_and_seconds
-from edstatus.core.views import FormPage, button
+from edstatus.web.choices import sharing_choices
+from edstatus.web.forms import Form
+from edstatus.web.limits import ROOM_FOR_THE_FORM
+from edstatus.web.reports import Table, minutes_and_seconds
+from edstatus.web.views import FormPage, button
 
 
 def address_of(batch: Batch, *_: object) -> str:

@@ -6,9 +6,9 @@ from destinations.offload import selectors
 from destinations.offload.models import Dispute, Sentinel
 from destinations.offload.report import Apot
 from destinations.offload.sentinels import review_list
-from edstatus.core.reports import Cell, Table, action, minutes_and_seconds, percent
-from edstatus.core.templatetags.portal import stamp
 from edstatus.hospitals.reporting import PeriodForm, QuarterForm, ReportPage
+from edstatus.web.reports import Cell, Table, action, minutes_and_seconds, percent
+from edstatus.web.templatetags.portal import stamp
 
 
 class OffloadTimes(ReportPage):

@@ -8,10 +8,10 @@ from destinations.offload.models import Offload
 from destinations.offload.sentinels import event_for
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS, REPORTERS
-from edstatus.core.forms import Form
 from edstatus.core.periods import Period
-from edstatus.core.reports import minutes_and_seconds
-from edstatus.core.views import FormPage
+from edstatus.web.forms import Form
+from edstatus.web.reports import minutes_and_seconds
+from edstatus.web.views import FormPage
 
 
 def _described(offload: Offload) -> str:

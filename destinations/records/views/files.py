@@ -11,14 +11,14 @@ from django.utils.http import content_disposition_header
 from destinations.records import forms, selectors, services, staff
 from destinations.records.models import Policy
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, REPORTERS
-from edstatus.core.forms import Form
-from edstatus.core.limits import ROOM_FOR_THE_FORM
-from edstatus.core.reports import Cell, Table, action
-from edstatus.core.templatetags.portal import stamp
-from edstatus.core.views import FormPage, SignedIn
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.reporting import ReportPage, WholeForm
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.forms import Form
+from edstatus.web.limits import ROOM_FOR_THE_FORM
+from edstatus.web.reports import Cell, Table, action
+from edstatus.web.templatetags.portal import stamp
+from edstatus.web.views import FormPage, SignedIn
 
 
 class Policies(ReportPage):

@@ -10,8 +10,6 @@ from destinations.records import history, selectors
 from destinations.records.forms import MomentForm
 from destinations.rules import Recommendation
 from destinations.transports.models import Event
-from edstatus.core.reports import Cell, Line, Table, action, percent
-from edstatus.core.templatetags.portal import stamp
 from edstatus.county.models import CountyVersion
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
@@ -19,6 +17,8 @@ from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.reporting import LastWeekForm, PeriodForm, ReportPage, WholeForm
 from edstatus.hospitals.score import load_level
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.reports import Cell, Line, Table, action, percent
+from edstatus.web.templatetags.portal import stamp
 
 HOUR = timedelta(hours=1)
 FIGURES = ["Updates", "On time", "Mean score", "Highest", "Hours overloaded", "Hours closed", "Hours unknown"]

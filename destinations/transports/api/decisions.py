@@ -14,8 +14,8 @@ from destinations.transports.services import decisions
 from destinations.transports.standing import standing, standing_when_made
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
-from edstatus.core.api import ApiView, Serializer, represent
 from edstatus.county.selectors import current_county
+from edstatus.web.api import ApiView, Serializer, represent
 
 
 class OptionSerializer(Serializer):

@@ -13,8 +13,8 @@ from destinations.transports.positions import positions_for
 from destinations.transports.question import read_point
 from destinations.transports.services.positions import report_position
 from edstatus.accounts.roles import CREWS, DISPATCH, PEOPLE
-from edstatus.core.api import ApiView, represent
 from edstatus.county.selectors import current_county
+from edstatus.web.api import ApiView, represent
 
 
 def described(position: Position) -> dict[str, Any]:

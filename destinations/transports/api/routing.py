@@ -8,8 +8,8 @@ from destinations.transports import selectors
 from destinations.transports.api import serializers as shapes
 from destinations.transports.services import requests, routing
 from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE
-from edstatus.core.api import ApiView, ReasonSerializer, lists, step
 from edstatus.county.selectors import current_county
+from edstatus.web.api import ApiView, ReasonSerializer, lists, step
 
 
 class Routing(ApiView):

@@ -5,9 +5,9 @@ from rest_framework import serializers
 from destinations.transports.models import Decision, Event, Routing, RoutingRequest, Transport, Unit
 from destinations.transports.places import with_place
 from edstatus.accounts.models import Organization
-from edstatus.core.api import ReasonSerializer, Serializer, by_id
-from edstatus.core.api_input import Moment
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.web.api import ReasonSerializer, Serializer, by_id
+from edstatus.web.api_input import Moment
 
 
 def optional_text(**options: Any) -> serializers.CharField:

@@ -10,10 +10,10 @@ from destinations.transports.models import HospitalContacts, Transport
 from destinations.transports.services import decisions, delays, late_starts, offload, trips, units, waiting_room
 from destinations.transports.traffic import traffic_for
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
-from edstatus.core.api import ApiView, ReasonSerializer, lists, step
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.selectors import hospital_for
+from edstatus.web.api import ApiView, ReasonSerializer, lists, step
 
 
 class Transports(ApiView):

@@ -6,9 +6,9 @@ from django.core.exceptions import ValidationError
 
 from destinations.transports.positions import Fix
 from destinations.transports.services.positions import check_age
-from edstatus.core.forms import Form, WholeNumber
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
+from edstatus.web.forms import Form, WholeNumber
 
 HOSPITAL_FIELDS = ("requested", "transfer_to", "custody_hospital")
 

@@ -5,9 +5,9 @@ from django.db.models import QuerySet
 
 from destinations.transports.models import Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
-from edstatus.core.forms import Form, one_choice, text_field
-from edstatus.core.local_time import LocalTime
 from edstatus.hospitals.forms import hospital_choice
+from edstatus.web.forms import Form, one_choice, text_field
+from edstatus.web.local_time import LocalTime
 
 NO_NAMES = "Leave out the patient's name."
 

@@ -24,11 +24,11 @@ from destinations.transports.standing import has_moved_on, queue_for, standing
 from destinations.transports.traffic import drawn, traffic
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, SignedIn
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import find_hospital
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, SignedIn
 
 
 class Ask(FormPage):

@@ -9,8 +9,8 @@ from destinations.transports.forms.trips import OrderForm, RoutingForm, WhyForm
 from destinations.transports.places import with_place
 from destinations.transports.services import requests, routing
 from edstatus.accounts.roles import DECIDERS, EMS
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, SignedIn, button
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, SignedIn, button
 
 
 class SetRouting(FormPage):

@@ -17,10 +17,10 @@ from destinations.transports.signals import crew_came_home
 from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, Page, SignedIn, button
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.views.desk import OneHospital, desk_of
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, Page, SignedIn, button
 
 
 def home_of(transport: Transport, user: User) -> str:

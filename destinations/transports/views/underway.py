@@ -16,9 +16,9 @@ from destinations.transports.views.decisions import OneDecision
 from destinations.transports.views.trips import OneTrip
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage
 
 
 class FromHere(OneTrip, FormPage):

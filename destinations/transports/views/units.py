@@ -8,8 +8,8 @@ from destinations.transports.positions import positions_for
 from destinations.transports.reach import unpageable_units
 from destinations.transports.services import units
 from edstatus.accounts.roles import CREWS, DECIDERS
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, button
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, button
 
 
 class Units(FormPage):

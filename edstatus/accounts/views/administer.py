@@ -8,9 +8,9 @@ from edstatus.accounts import second_factor, selectors, services
 from edstatus.accounts.forms import AccountForm, NewAccountForm, ProviderForm
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage, Page, SignedIn
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage, Page, SignedIn
 
 
 class Administration(SignedIn):

@@ -7,9 +7,9 @@ from django.urls import reverse
 from edstatus.accounts import second_factor, selectors, services
 from edstatus.accounts.forms import EmailForm, TokenForm
 from edstatus.accounts.roles import PEOPLE
-from edstatus.core.forms import Form
-from edstatus.core.views import Button, FormPage
 from edstatus.county.selectors import current_county
+from edstatus.web.forms import Form
+from edstatus.web.views import Button, FormPage
 
 
 class MyAccount(FormPage):

@@ -12,8 +12,8 @@ from edstatus.accounts import passwords, second_factor, sessions
 from edstatus.accounts.forms import ConfirmForm, SetUpForm
 from edstatus.accounts.roles import PEOPLE
 from edstatus.accounts.views.sign_in import next_page
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage
 
 
 class BehindPassword(FormPage):

@@ -15,8 +15,8 @@ from edstatus.accounts.forms import CodeForm, PasswordForm, RecoveryForm, SignIn
 from edstatus.accounts.models import TERMS_VERSION, User
 from edstatus.accounts.roles import EVERYONE, PEOPLE
 from edstatus.core.errors import Conflict
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, is_local
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, is_local
 
 
 def next_page(request: HttpRequest) -> str:

@@ -2,11 +2,11 @@ from functools import partial
 from typing import Any
 
 from edstatus.accounts.roles import REPORTERS
-from edstatus.core.views import FormPage, button
 from edstatus.hospitals import selectors
 from edstatus.hospitals.forms import AdvisoryForm
 from edstatus.hospitals.services import advisories
 from edstatus.hospitals.views.desk import OneHospital, desk_of
+from edstatus.web.views import FormPage, button
 
 
 class Post(OneHospital, FormPage):

@@ -1,10 +1,10 @@
 from typing import Any
 
 from edstatus.accounts.roles import EVERYONE
-from edstatus.core.views import Page
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import drawing
 from edstatus.hospitals.board import board, in_area
+from edstatus.web.views import Page
 
 
 class Board(Page):

@@ -2,13 +2,13 @@ from functools import partial
 from typing import Any
 
 from edstatus.accounts.roles import EMS, REPORTERS
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, button
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
 from edstatus.hospitals.forms import CloseForm, ClosureRequestForm, ReasonForm
 from edstatus.hospitals.services import closures
 from edstatus.hospitals.views.desk import OneHospital, desk_of
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, button
 
 
 class Request(OneHospital, FormPage):

@@ -9,8 +9,6 @@ from django.utils import timezone
 from edstatus.accounts import passwords
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, Page, SignedIn
 from edstatus.county.schema import Score
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import census, selectors
@@ -18,6 +16,8 @@ from edstatus.hospitals.forms import CensusForm
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.score import FIELDS, load_level
 from edstatus.hospitals.services import reports
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, Page, SignedIn
 
 
 def desk_of(hospital: Hospital) -> str:

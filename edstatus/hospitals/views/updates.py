@@ -3,12 +3,12 @@
 from typing import Any
 
 from edstatus.accounts.roles import EMS
-from edstatus.core.forms import Form
-from edstatus.core.views import FormPage, button
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
 from edstatus.hospitals.forms import AlertForm, IntervalForm
 from edstatus.hospitals.services import alerts, reminders
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, button
 
 
 class Interval(FormPage):

@@ -16,8 +16,8 @@ from destinations.calls.addresses.reading import Address, Bounds, Reading
 from destinations.calls.models import AddressFile, AddressPoint
 from destinations.calls.services import addresses
 from edstatus.core.errors import Conflict
-from edstatus.core.reading import FileError
 from edstatus.county.geography import Point
+from edstatus.files.reading import FileError
 from tests.support.cast import api, at_once, browser
 from tests.support.portal import Portal
 
@@ -159,7 +159,7 @@ def test_memory_does_not_grow_with_a_geojson_file_on_one_line(monkeypatch):
 
     def peak(count):
         file = BytesIO(json.dumps(COLLECTION | {"features": [FEATURE] * count}).encode())
-        monkeypatch.setattr("edstatus.core.tables.CHUNK", 2**14)
+        monkeypatch.setattr("edstatus.files.tables.CHUNK", 2**14)
         tracemalloc.start()
         assert sum(1 for _ in Reading("points", KERN, {}).addresses(file)) == count
         held = tracemalloc.get_traced_memory()[1]

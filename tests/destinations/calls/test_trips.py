@@ -171,4 +171,6 @@ def test_one_trip_cancelled_as_another_starts_leaves_the_call_true(racing, cast,
     racing.send()
     cancel = partial(trips.cancel, actor=cast.dispatcher, transport=carry(cast, for_call=True), reason="Refused")
     assert faults(at_once(cancel, starting(cast, 8, for_call=for_call))) == []
-    assert (racing.unit("Medic 1").step, racing.call.waiting_for) == (("transporting", "") if for_call else ("clear", "Uncovered"))
+    assert (racing.unit("Medic 1").step, racing.call.waiting_for) == (
+        ("transporting", "") if for_call else ("clear", "Uncovered")
+    )

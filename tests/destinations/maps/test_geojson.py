@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from destinations.maps import geojson
-from edstatus.core.reading import FileError
+from edstatus.files.reading import FileError
 from tests.support.layers import collection, feature, stations
 from tests.support.programs import public_files
 

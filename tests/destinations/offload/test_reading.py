@@ -17,8 +17,8 @@ from xlsxwriter import Workbook
 from destinations.offload.apot import Times
 from destinations.offload.reading import Reading, files
 from destinations.offload.reading.elements import code_for, element_named
-from edstatus.core.dates import read_moment
 from edstatus.county.schema import Offload
+from edstatus.files.dates import read_moment
 from tests.support.epcr import HEADER, export, nemsis, workbook, zipped
 from tests.support.programs import public_files
 

@@ -21,13 +21,13 @@ from edstatus.accounts import second_factor, services
 from edstatus.accounts.models import RecoveryCode, User
 from edstatus.accounts.roles import PEOPLE
 from edstatus.audit.models import Entry
-from edstatus.core import installation
 from edstatus.core.errors import Conflict
 from edstatus.core.models import Installation, Receipt
 from edstatus.county import loader
 from edstatus.county import services as county
 from edstatus.county.schema import PersonRole
 from edstatus.county.selectors import current_version
+from edstatus.running import installation
 from tests.support.authenticator import App, recovery_codes
 from tests.support.cast import PASSWORD, api, at_once, browser, census, make_user
 

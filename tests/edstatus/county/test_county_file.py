@@ -3,8 +3,8 @@ from datetime import datetime
 
 import pytest
 
-from edstatus.core.reading import FileError
 from edstatus.county import loader
+from edstatus.files.reading import FileError
 from tests.support.cast import DATA
 
 KERN = loader.KERN.read_text()

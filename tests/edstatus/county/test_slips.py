@@ -4,11 +4,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import CommandError, call_command
 
-from edstatus.core.reading import FileError
 from edstatus.county import loader, services
 from edstatus.county.changes import Change, changes
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_county
+from edstatus.files.reading import FileError
 from tests.support.cast import DATA, api, browser
 from tests.support.large_county import large_county
 

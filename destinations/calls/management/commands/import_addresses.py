@@ -8,8 +8,8 @@ from django.core.management import BaseCommand, CommandError
 from destinations.calls.addresses.columns import NOT_USED, PARTS
 from destinations.calls.models import AddressFile
 from destinations.calls.services import addresses
-from edstatus.core import installation
 from edstatus.core.errors import Conflict
+from edstatus.running import installation
 
 
 def column(text: str) -> tuple[str, str]:

@@ -10,11 +10,11 @@ from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
 from destinations.demo import ambulances, cast, dispatch, offloads, simulation
-from edstatus.core import installation, serving
 from edstatus.core.models import Installation
-from edstatus.core.reading import read_text
 from edstatus.county import loader
 from edstatus.county import services as county
+from edstatus.files.reading import read_text
+from edstatus.running import installation, serving
 
 LOOPBACK = "127.0.0.1"
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 
 from destinations.medalerts.allocation import Problem, allocate
-from edstatus.core.reading import FileError, read_json
+from edstatus.files.reading import FileError, read_json
 
 
 class Command(BaseCommand):

@@ -8,8 +8,8 @@ from django.core.management import BaseCommand, CommandError
 from destinations.offload import printing
 from destinations.offload.apot import tally_of
 from destinations.offload.reading import ColumnsNeeded, Reading
-from edstatus.core.reading import FileError
 from edstatus.county import loader
+from edstatus.files.reading import FileError
 
 
 class Command(BaseCommand):

@@ -7,8 +7,8 @@ from django.core.management import BaseCommand, CommandError
 from destinations.offload import printing, selectors
 from destinations.offload.models import Batch
 from destinations.offload.services import imports
-from edstatus.core import installation
 from edstatus.core.errors import Conflict
+from edstatus.running import installation
 
 
 class Command(BaseCommand):

@@ -7,8 +7,8 @@ from django.core.management import BaseCommand, CommandError
 
 from destinations.rules import decide
 from destinations.rules.scenarios import read_scenarios
-from edstatus.core.reading import FileError
 from edstatus.county import loader
+from edstatus.files.reading import FileError
 
 
 class Command(BaseCommand):

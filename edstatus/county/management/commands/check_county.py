@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
-from edstatus.core.reading import FileError, read_text
 from edstatus.county import loader
+from edstatus.files.reading import FileError, read_text
 
 
 class Command(BaseCommand):

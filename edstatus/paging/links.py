@@ -1,0 +1,5 @@
+from edstatus.accounts.roles import ADMINS, EMS
+from edstatus.web.navigation import add_to_manage
+
+add_to_manage(30, "Delivery log", "deliveries", EMS, "Each attempt at each page, and the gateway's answer.")
+add_to_manage(60, "Gateways and group pagers", "gateways", ADMINS, "How pages leave the portal.")

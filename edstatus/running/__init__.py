@@ -1,0 +1,1 @@
+"""The commands that start and keep an installation: setup, the server, its workers and backups."""
