@@ -12,11 +12,12 @@ demo: .venv/runtime
 test: .venv/dev
 	$(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
 
-lint: .venv/dev
+lint: .venv/dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	.ci/lint-front-end
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 
 format: .venv/dev
@@ -33,7 +34,7 @@ bench: .venv/dev
 screenshots: .venv/dev
 	$(BIN)/python docs/screenshots.py
 
-# Needs uv. Its output holds versions and hashes only, so it installs from any index.
+# Needs uv and npm. The output holds versions and hashes only, so it installs from any index.
 lock:
 	uv pip compile --quiet --universal --generate-hashes --no-header --python-version 3.11 \
 		pyproject.toml -o requirements/runtime.txt
@@ -41,6 +42,11 @@ lock:
 		pyproject.toml --group dev -c requirements/runtime.txt -o requirements/dev.txt
 	echo osrm-bindings | uv pip compile --quiet --no-deps --generate-hashes --no-header --no-annotate \
 		--python-version 3.12 - -o requirements/osrm.txt
+	npm install --silent --package-lock-only --omit-lockfile-registry-resolved
+
+# Only the linters need Node.js.
+node_modules/.package-lock.json: package-lock.json
+	npm ci --silent
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "edstatus needs Python 3.11 or later: make PYTHON=python3.11")'
