@@ -5,9 +5,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from edstatus.accounts import selectors, services
-from edstatus.accounts.models import User
+from edstatus.accounts.models import Token, User
 from edstatus.accounts.roles import ADMINS, PEOPLE, Role
 from edstatus.web.api import ApiView, Serializer, lists
+from edstatus.web.api_input import Moment
+from edstatus.web.signed import SignedApiView
 
 
 class OrganizationSerializer(Serializer):
@@ -43,6 +45,10 @@ class TokenSerializer(Serializer):
     username = serializers.CharField(source="user.username", read_only=True)
     created_at = serializers.DateTimeField(read_only=True)
     revoked_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    read_only = serializers.BooleanField(required=False)  # type: ignore[assignment]
+    expires_at = Moment(required=False, allow_null=True)
+    last_used_at = serializers.DateTimeField(read_only=True, allow_null=True, help_text="To within ten minutes.")
+    made_with = serializers.IntegerField(source="parent_id", read_only=True, allow_null=True, help_text="A token's id.")
 
 
 class TokenWithSecretSerializer(TokenSerializer):
@@ -71,7 +77,7 @@ class Organizations(ApiView):
         return Response(OrganizationSerializer(provider).data, status=201)
 
 
-class Accounts(ApiView):
+class Accounts(SignedApiView):
     roles = ADMINS
     secret_fields = ("password",)
 
@@ -85,7 +91,7 @@ class Accounts(ApiView):
         return Response({**AccountSerializer(user).data, "password": password}, status=201)
 
 
-class Account(ApiView):
+class Account(SignedApiView):
     roles = ADMINS
 
     @extend_schema(request=AccountChangeSerializer, responses=AccountSerializer)
@@ -105,7 +111,11 @@ class Block(ApiView):
         return Response(AccountSerializer(user).data)
 
 
-class Reset(ApiView):
+class Unblock(Block, SignedApiView):
+    blocked = False
+
+
+class Reset(SignedApiView):
     roles = ADMINS
     secret_fields = ("password",)
 
@@ -116,7 +126,7 @@ class Reset(ApiView):
         return Response({**AccountSerializer(user).data, "password": password})
 
 
-class Tokens(ApiView):
+class Tokens(SignedApiView):
     roles = PEOPLE
     secret_fields = ("token",)
 
@@ -127,7 +137,9 @@ class Tokens(ApiView):
 
     @extend_schema(request=TokenSerializer, responses={201: TokenWithSecretSerializer})
     def post(self, request: Request) -> Response:
-        token, secret = services.create_token(actor=self.user, **self.read(TokenSerializer))
+        """A token that is made with another ends when that one does."""
+        parent = request.auth if isinstance(request.auth, Token) else None
+        token, secret = services.create_token(actor=self.user, parent=parent, **self.read(TokenSerializer))
         return Response({**TokenSerializer(token).data, "token": secret}, status=201)
 
 

@@ -6,11 +6,11 @@ from django.db.models import QuerySet
 from drf_spectacular.authentication import SessionScheme
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import SessionAuthentication, TokenAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.permissions import SAFE_METHODS
 from rest_framework.request import Request
 
-from edstatus.accounts import sessions
+from edstatus.accounts import sessions, tokens
 from edstatus.accounts.models import Token, User
 from edstatus.core.prepared import Prepared
 
@@ -18,14 +18,23 @@ from edstatus.core.prepared import Prepared
 @Prepared
 def _valid(digest: str) -> QuerySet[Token]:
     valid = Token.objects.filter(digest=digest, revoked_at=None, user__is_active=True)
-    return valid.select_related("user__organization")
+    return valid.exclude(scope=Token.Scope.CALENDAR).select_related("user__organization")
 
 
 class BearerAuthentication(TokenAuthentication):
     keyword = "Bearer"
 
+    def authenticate(self, request: Request) -> tuple[Any, Any] | None:
+        found = super().authenticate(request)
+        if found and found[1].read_only and request.method not in SAFE_METHODS:
+            raise PermissionDenied("This token only reads.")
+        return found
+
     def authenticate_credentials(self, key: str) -> tuple[User, Token]:
         for token in _valid(Token.digest_of(key)):
+            if token.has_expired:
+                raise AuthenticationFailed("This token has expired.")
+            tokens.note_use(token)
             return token.user, token
         raise AuthenticationFailed("This token is unknown or revoked, or its account is blocked.")
 

@@ -1,27 +1,20 @@
+from datetime import datetime, timedelta
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from edstatus.accounts import selectors
-from edstatus.accounts.models import Organization
+from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import Role
 from edstatus.web.forms import Form, text_field
+from edstatus.web.signed import password_field
 
 
 def username_field(label: str = "User name", autocomplete: str = "username") -> forms.CharField:
     attrs = {"autocomplete": autocomplete, "autocapitalize": "none", "spellcheck": "false"}
     return forms.CharField(
         label=label, widget=forms.TextInput(attrs), error_messages={"required": "Enter a user name."}
-    )
-
-
-def password_field(label: str, autocomplete: str, hint: str = "") -> forms.CharField:
-    return forms.CharField(
-        label=label,
-        help_text=hint,
-        strip=False,
-        widget=forms.PasswordInput({"autocomplete": autocomplete}),
-        error_messages={"required": "Enter the password."},
     )
 
 
@@ -61,11 +54,7 @@ class RecoveryForm(Form):
     )
 
 
-class ConfirmForm(Form):
-    password = password_field("Your password", "current-password")
-
-
-class SetUpForm(ConfirmForm):
+class SetUpForm(Form):
     code = app_code_field()
 
 
@@ -80,6 +69,14 @@ class PasswordForm(Form):
     password = password_field("Present password", "current-password")
     new_password = password_field("New password", "new-password", "At least 10 characters. A few words work well.")
     repeat = password_field("New password again", "new-password")
+    keep_tokens = forms.BooleanField(label="Keep my API tokens and calendar links working", required=False)
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if names := ", ".join(user.tokens.working().values_list("name", flat=True)):
+            self.fields["keep_tokens"].help_text = f"Unless you tick the box, these end: {names}."
+        else:
+            del self.fields["keep_tokens"]
 
     def clean(self) -> None:
         if not self.errors and self.cleaned_data["new_password"] != self.cleaned_data["repeat"]:
@@ -119,5 +116,18 @@ class ProviderForm(Form):
     name = text_field("Name of the ambulance provider")
 
 
-class TokenForm(Form):
+class ReaderForm(Form):
     name = text_field("What will use it", "For example: dispatch system.")
+    expires_at = forms.ChoiceField(
+        label="How long it lasts",
+        choices=[("30", "30 days"), ("90", "90 days"), ("365", "A year"), ("", "Until it is revoked")],
+        required=False,
+    )
+
+    def clean_expires_at(self) -> datetime | None:
+        days = self.cleaned_data["expires_at"]
+        return timezone.now() + timedelta(days=int(days)) if days else None
+
+
+class TokenForm(ReaderForm):
+    read_only = forms.BooleanField(label="It only reads, and can change nothing", required=False)

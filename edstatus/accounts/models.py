@@ -125,17 +125,43 @@ class User(AbstractBaseUser):
         return self.has_accepted_terms and not self.must_change_password
 
 
+class TokenManager(models.Manager["Token"]):
+    def working(self) -> models.QuerySet["Token"]:
+        return self.filter(revoked_at=None).exclude(expires_at__lte=timezone.now())
+
+
 class Token(models.Model):
     """Only the hash is kept. The secret is 256 random bits, so a fast hash is enough."""
+
+    class Scope(models.TextChoices):
+        FULL = "full", "Reads and changes"
+        READ = "read", "Only reads"
+        CALENDAR = "calendar", "Only reads the roster's calendar"
 
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     name = models.CharField(max_length=100)
     digest = models.CharField(max_length=64, unique=True)
     created_at = models.DateTimeField(default=timezone.now)
     revoked_at = models.DateTimeField(null=True, blank=True)
+    scope = models.CharField(max_length=10, choices=Scope, default=Scope.FULL)
+    expires_at = models.DateTimeField(null=True, blank=True)
+    last_used_at = models.DateTimeField(null=True, blank=True)
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="children", help_text="The token that made it."
+    )
+
+    objects: ClassVar[TokenManager] = TokenManager()
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def read_only(self) -> bool:
+        return self.scope != self.Scope.FULL
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires_at is not None and self.expires_at <= timezone.now()
 
     @staticmethod
     def new_secret() -> str:

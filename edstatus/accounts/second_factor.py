@@ -71,7 +71,7 @@ def turn_on(*, actor: User, key: str, code: str) -> list[str]:
         raise ValidationError(
             {"code": "This code does not fit the key on this page. Check the key, and the time on your phone."}
         )
-    user = _lock(actor)
+    user = services.lock_unchanged(actor)
     action = "second_factor.moved" if user.has_second_factor else "second_factor.turned_on"
     services.drop_second_factor(user)
     user.authenticator = TOTPDevice.objects.create(user=user, name="Authenticator app", key=key, last_t=clock.t())
@@ -83,7 +83,7 @@ def turn_on(*, actor: User, key: str, code: str) -> list[str]:
 @transaction.atomic
 def turn_off(*, actor: User) -> None:
     require(actor, PEOPLE)
-    user = _lock(actor)
+    user = services.lock_unchanged(actor)
     if is_required(user, current_county()):
         raise Conflict("Your role must use a second factor. You can move it to another phone.")
     if not user.has_second_factor:
@@ -96,7 +96,7 @@ def turn_off(*, actor: User) -> None:
 @transaction.atomic
 def renew_recovery_codes(*, actor: User) -> list[str]:
     require(actor, PEOPLE)
-    user = _lock(actor)
+    user = services.lock_unchanged(actor)
     if not user.has_second_factor:
         raise Conflict("Set up a second factor first.")
     before, after = {"recovery codes": recovery_codes_left(user)}, {"recovery codes": RECOVERY_CODES}
@@ -110,7 +110,7 @@ def verify(*, user: User, code: str) -> int | None:
     if not (_is_from_app(code) or (code.isascii() and len(code) == 4 * RECOVERY_GROUPS)):
         raise ValidationError({"code": f"Enter the {DIGITS} digits from your app, or one whole recovery code."})
     with transaction.atomic():
-        device: TOTPDevice = _lock(user).authenticator
+        device: TOTPDevice = services.lock_unchanged(user).authenticator
         if wait := _seconds_to_wait(device):
             raise ValidationError({"code": f"Too many wrong codes. {_advice(wait)}"})
         if _is_from_app(code):
@@ -139,14 +139,6 @@ def follow_county_file(county: County, **kwargs: Any) -> None:
     added = set(county.second_factor_roles) - set(earlier.county.second_factor_roles if earlier else ())
     if User.objects.filter(role__in=added, authenticator=None).update(access_version=F("access_version") + 1):
         access_changed.send(User)
-
-
-def _lock(actor: User) -> User:
-    """A reset that lands in mid-request must not be undone by it."""
-    user = services.lock(actor)
-    if user.access_version != actor.access_version:
-        raise Conflict("This account has just been changed. Sign in again.")
-    return user
 
 
 def _end_other_sign_ins(actor: User, user: User) -> None:

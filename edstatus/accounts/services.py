@@ -1,15 +1,15 @@
 import secrets
+from datetime import datetime
 from typing import Any
 
 from axes.utils import reset as unlock
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
-from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.text import slugify
 
-from edstatus.accounts import selectors
+from edstatus.accounts import selectors, tokens
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import ADMINS, PEOPLE, Role, require
 from edstatus.accounts.signals import access_changed
@@ -63,6 +63,7 @@ def update_account(*, actor: User, user: User, **changes: Any) -> User:
         if user == actor:
             raise Conflict("Another administrator must change your role, so that the county always has one.")
         end_access(user)
+        tokens.revoke_all(actor, user)  # or they would have rights that they were not made with
     if user.is_wall:
         _clear_second_factor(actor, user)
     user.save()
@@ -82,6 +83,7 @@ def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
     user.is_active = not blocked
     end_access(user)
     user.save()
+    tokens.revoke_all(actor, user)
     action = "account.blocked" if blocked else "account.unblocked"
     record(actor, action, user.username, before={"blocked": not blocked}, after={"blocked": blocked})
     return user
@@ -92,19 +94,22 @@ def reset_account(*, actor: User | None, user: User) -> str:
     """A new one-time password. Sign-ins, tokens, locks and any second factor end. `actor` is None on the server."""
     if actor:
         require(actor, ADMINS)
+    if user == actor:
+        raise Conflict("Somebody else must reset your account. You can change your password under My account.")
     user = lock(user)
     password = _one_time_password(user)
     _clear_second_factor(actor, user)
     end_access(user)
     user.save()
-    revoked = user.tokens.filter(revoked_at=None).update(revoked_at=timezone.now())
+    revoked = tokens.revoke_all(actor, user)
     unlock(username=user.username)
     record(actor, "account.reset", user.username, before={"tokens": revoked}, after={"tokens": 0})
     return password
 
 
 @transaction.atomic
-def change_password(*, actor: User, password: str) -> None:
+def change_password(*, actor: User, password: str, keep_tokens: bool = False) -> None:
+    """Whoever knew the old password could have made a token, so tokens end too unless they are vouched for."""
     require(actor, PEOPLE)
     try:
         validate_password(password, actor)
@@ -112,11 +117,13 @@ def change_password(*, actor: User, password: str) -> None:
         raise ValidationError({"new_password": error.messages}) from None
     if actor.check_password(password):
         raise ValidationError({"new_password": "Choose a password other than the present one."})
-    actor.access_version = lock(actor).access_version
+    lock_unchanged(actor)
     actor.set_password(password)
     actor.must_change_password = False
     end_access(actor)
     actor.save(update_fields=["password", "must_change_password", "access_version"])
+    if not keep_tokens:
+        tokens.revoke_all(actor, actor)
     record(actor, "account.password_changed", actor.username)
 
 
@@ -129,19 +136,32 @@ def accept_terms(*, actor: User) -> None:
 
 
 @transaction.atomic
-def create_token(*, actor: User, name: str) -> tuple[Token, str]:
-    """The token and its secret. A token is a signature, so people make only their own."""
+def create_token(
+    *,
+    actor: User,
+    name: str,
+    read_only: bool = False,
+    expires_at: datetime | None = None,
+    parent: Token | None = None,
+) -> tuple[Token, str]:
+    """The token and its secret. A token is a signature, so people make only their own. `parent` is one that asks."""
     require(actor, PEOPLE)
-    return _issue(actor, actor, one_line("name", name, limit=100, missing="Say what will use this token."))
+    name = one_line("name", name, limit=100, missing="Say what will use this token.")
+    lock_unchanged(actor)
+    if parent and not actor.tokens.working().filter(pk=parent.pk).exists():
+        raise Conflict("The token that you used has just ended.")
+    scope = Token.Scope.READ if read_only else Token.Scope.FULL
+    return tokens.issue(actor, actor, name, scope=scope, expires_at=expires_at, parent=parent)
 
 
 @transaction.atomic
-def create_reader(*, actor: User, name: str) -> tuple[Token, str]:
+def create_reader(*, actor: User, name: str, expires_at: datetime | None = None) -> tuple[Token, str]:
     """A token for another system. Its account has a wall display's rights, and a password that nobody is told."""
     require(actor, ADMINS)
     reader = User(username=f"feed-{secrets.token_hex(3)}", name=name, role=Role.WALL, terms_version=TERMS_VERSION)
     reader.organization = actor.organization
-    return _issue(actor, _create(actor, reader)[0], reader.name)
+    _create(actor, reader)
+    return tokens.issue(actor, reader, reader.name, scope=Token.Scope.READ, expires_at=expires_at)
 
 
 @transaction.atomic
@@ -150,11 +170,10 @@ def revoke_token(*, actor: User, token: Token) -> None:
     mine = selectors.tokens_for(actor).filter(pk=token.pk)
     if not mine.exists():
         raise PermissionDenied("This is somebody else's token.")
-    token.revoked_at = timezone.now()
-    if not mine.filter(revoked_at=None).update(revoked_at=token.revoked_at):
+    lock(token.user)
+    if not mine.filter(revoked_at=None).exists():
         raise Conflict("This token is already revoked.")
-    record(actor, "token.revoked", token.user.username, before={"token": token.name})
-    access_changed.send(Token)
+    tokens.revoke(actor, token)
 
 
 def draft(user: User) -> tuple[User, str]:
@@ -171,6 +190,14 @@ def save_draft(actor: User | None, user: User) -> None:
 
 def lock(user: User) -> User:
     return User.objects.select_for_update(no_key=True, of=["self"]).select_related(None).get(pk=user.pk)
+
+
+def lock_unchanged(actor: User) -> User:
+    """A block or a reset that lands in mid-request must not be undone by it."""
+    user = lock(actor)
+    if user.access_version != actor.access_version:
+        raise Conflict("This account has just been changed. Sign in again.")
+    return user
 
 
 def end_access(user: User) -> None:
@@ -190,13 +217,6 @@ def _create(actor: User | None, user: User) -> tuple[User, str]:
     user, password = draft(user)
     save_draft(actor, user)
     return user, password
-
-
-def _issue(actor: User, owner: User, name: str) -> tuple[Token, str]:
-    secret = Token.new_secret()
-    token = Token.objects.create(user=owner, name=name, digest=Token.digest_of(secret))
-    record(actor, "token.created", owner.username, after={"token": name})
-    return token, secret
 
 
 def _check(user: User) -> None:

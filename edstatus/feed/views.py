@@ -5,7 +5,7 @@ from django.urls import reverse
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 
-from edstatus.accounts.forms import TokenForm
+from edstatus.accounts.forms import ReaderForm
 from edstatus.accounts.roles import ADMINS, EVERYONE
 from edstatus.accounts.services import create_reader
 from edstatus.county.selectors import current_county
@@ -14,7 +14,7 @@ from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import hospitals
 from edstatus.web.api import FileView
 from edstatus.web.forms import Form
-from edstatus.web.views import FormPage
+from edstatus.web.signed import BehindPassword
 
 
 class Have(FileView):
@@ -27,9 +27,9 @@ class Have(FileView):
         return HttpResponse(document(county, board(county), joined, demo=bool(settings.DEMO)), "application/xml")
 
 
-class NewReader(FormPage):
+class NewReader(BehindPassword):
     roles = ADMINS
-    form_class = TokenForm
+    form_class = ReaderForm
     title = "Give another system the status feed"
     lead = (
         "This makes a token that reads the board, as EDXL-HAVE 1.0 at /api/v1/have/, and changes nothing. "
@@ -37,7 +37,7 @@ class NewReader(FormPage):
     )
     button = "Make token"
 
-    def submit(self, form: Form) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         token, secret = create_reader(actor=self.user, **form.cleaned_data)
         context = {"title": f"Token for {token.name}", "secret": secret, "back": self.back()}
         return render(self.request, "accounts/secret.html", context)

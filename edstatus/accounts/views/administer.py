@@ -1,6 +1,6 @@
 from typing import Any
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
@@ -10,6 +10,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS
 from edstatus.county.selectors import current_county
 from edstatus.web.forms import Form
+from edstatus.web.signed import BehindPassword, signed
 from edstatus.web.views import Button, FormPage, Page, SignedIn
 
 
@@ -39,13 +40,13 @@ class Accounts(Administration, Page):
         return {"search": search, "rows": rows, "required": second_factor.required_roles(current_county())}
 
 
-class NewAccount(Administration, FormPage):
+class NewAccount(Administration, BehindPassword):
     form_class = NewAccountForm
     title = "Add an account"
     lead = "Each person has their own. For a crew, supervisor or dispatcher, add the provider first."
     button = "Add account"
 
-    def submit(self, form: Form) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         return self.show_password(*services.create_account(actor=self.user, **form.cleaned_data))
 
 
@@ -59,16 +60,17 @@ class NewProvider(Administration, FormPage):
         return f"{services.create_provider(actor=self.user, **values)} is added."
 
 
-class Account(OneAccount, FormPage):
+class Account(OneAccount, BehindPassword):
     template = "accounts/account.html"
 
     def form(self, **bound: Any) -> Form:
-        return AccountForm(initial={name: getattr(self.account, name) for name in AccountForm.base_fields}, **bound)
+        initial = {name: getattr(self.account, name) for name in AccountForm.base_fields}
+        return signed(AccountForm(initial=initial, **bound))
 
     def context(self) -> dict[str, Any]:
         return {
             "account": self.account,
-            "tokens": self.account.tokens.filter(revoked_at=None),
+            "tokens": self.account.tokens.working(),
             "required": second_factor.is_required(self.account, current_county()),
             "codes_left": second_factor.recovery_codes_left(self.account),
         }
@@ -78,13 +80,35 @@ class Account(OneAccount, FormPage):
 
 
 class Block(OneAccount, Button):
-    blocked = True
-
     def perform(self) -> str:
-        services.set_blocked(actor=self.user, user=self.account, blocked=self.blocked)
-        return f"{self.account.username} {'is blocked and signed out' if self.blocked else 'can sign in again'}."
+        services.set_blocked(actor=self.user, user=self.account, blocked=True)
+        return f"{self.account.username} is blocked and signed out."
 
 
-class Reset(OneAccount):
-    def post(self, request: HttpRequest) -> HttpResponse:
+class Unblock(OneAccount, BehindPassword):
+    lead = "The password works again. Tokens that the block ended stay ended."
+    button = "Unblock"
+
+    def load(self) -> None:
+        super().load()
+        self.title = f"Unblock {self.account.username}"
+
+    def perform(self, values: dict[str, Any]) -> str:
+        services.set_blocked(actor=self.user, user=self.account, blocked=False)
+        return f"{self.account.username} can sign in again."
+
+
+class Reset(OneAccount, BehindPassword):
+    lead = (
+        "First make sure who is asking. A reset ends the account's sign-ins and tokens, lifts any lock, "
+        "clears any second factor, and gives you a one-time password to pass on."
+    )
+    button = "Reset the account"
+    grave = True
+
+    def load(self) -> None:
+        super().load()
+        self.title = f"Reset {self.account.username}"
+
+    def change(self, form: Form) -> HttpResponse:
         return self.show_password(self.account, services.reset_account(actor=self.user, user=self.account))

@@ -9,19 +9,20 @@ from edstatus.accounts.forms import EmailForm, TokenForm
 from edstatus.accounts.roles import PEOPLE
 from edstatus.county.selectors import current_county
 from edstatus.web.forms import Form
-from edstatus.web.views import Button, FormPage
+from edstatus.web.signed import BehindPassword, signed
+from edstatus.web.views import Button
 
 
-class MyAccount(FormPage):
+class MyAccount(BehindPassword):
     roles = PEOPLE
     template = "accounts/me.html"
 
     def form(self, **bound: Any) -> Form:
-        return EmailForm(initial={"email": self.user.email}, **bound)
+        return signed(EmailForm(initial={"email": self.user.email}, **bound))
 
     def context(self) -> dict[str, Any]:
         return {
-            "tokens": self.user.tokens.filter(revoked_at=None),
+            "tokens": self.user.tokens.working(),
             "required": second_factor.is_required(self.user, current_county()),
             "codes_left": second_factor.recovery_codes_left(self.user),
         }
@@ -34,14 +35,14 @@ class MyAccount(FormPage):
         return reverse("me")
 
 
-class NewToken(FormPage):
+class NewToken(BehindPassword):
     roles = PEOPLE
     form_class = TokenForm
     title = "Make an API token"
-    lead = "A program that holds it can do all that you can, in your name."
+    lead = "A program that holds it acts in your name, with your rights."
     button = "Make token"
 
-    def submit(self, form: Form) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         token, secret = services.create_token(actor=self.user, **form.cleaned_data)
         context = {"title": f"Token for {token.name}", "secret": secret, "back": self.back()}
         return render(self.request, "accounts/secret.html", context)

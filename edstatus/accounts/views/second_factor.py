@@ -8,28 +8,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 
-from edstatus.accounts import passwords, second_factor, sessions
-from edstatus.accounts.forms import ConfirmForm, SetUpForm
+from edstatus.accounts import second_factor, sessions
+from edstatus.accounts.forms import SetUpForm
 from edstatus.accounts.roles import PEOPLE
 from edstatus.accounts.views.sign_in import next_page
 from edstatus.web.forms import Form
-from edstatus.web.views import FormPage
+from edstatus.web.signed import BehindPassword
 
 
-class BehindPassword(FormPage):
-    """A workstation is often left signed in, so a change to the second factor takes the password."""
-
+class Own(BehindPassword):
     roles = PEOPLE
-    template = "accounts/confirm.html"
-    form_class = ConfirmForm
-
-    def submit(self, form: Form) -> HttpResponse:
-        if "password" in form.fields:
-            passwords.confirm(self.request, self.user, form.cleaned_data["password"])
-        return self.change(form.cleaned_data)
-
-    def change(self, values: dict[str, Any]) -> HttpResponse:
-        raise NotImplementedError
 
     def show_codes(self, title: str, codes: list[str]) -> HttpResponse:
         """In the reply itself, never by redirect: that would mean storing them."""
@@ -40,15 +28,16 @@ class BehindPassword(FormPage):
         return reverse("me")
 
 
-class SetUp(BehindPassword):
+class SetUp(Own):
     template = "accounts/set_up.html"
+    form_class = SetUpForm
     button = "Check the code and finish"
 
     def load(self) -> None:
         self.is_owed = sessions.unfinished_step(self.request, self.user) is not None
 
     def form(self, **bound: Any) -> Form:
-        form = SetUpForm(**bound)
+        form = super().form(**bound)
         if self.is_owed and sessions.gave_password_lately(self.request):
             del form.fields["password"]
         # On a phone, a refusal would otherwise be out of sight, below the picture.
@@ -80,8 +69,10 @@ class SetUp(BehindPassword):
         messages.success(request, "Your second factor is on. If you did not keep the recovery codes, make new ones.")
         return redirect("me")
 
-    def change(self, values: dict[str, Any]) -> HttpResponse:
-        codes = second_factor.turn_on(actor=self.user, key=sessions.offered_key(self.request), code=values["code"])
+    def change(self, form: Form) -> HttpResponse:
+        codes = second_factor.turn_on(
+            actor=self.user, key=sessions.offered_key(self.request), code=form.cleaned_data["code"]
+        )
         sessions.withdraw_key(self.request)
         update_session_auth_hash(self.request, self.user)
         return self.show_codes("Your second factor is on", codes)
@@ -90,22 +81,22 @@ class SetUp(BehindPassword):
         return next_page(self.request) if self.is_owed else super().back()
 
 
-class RenewCodes(BehindPassword):
+class RenewCodes(Own):
     title = "Make new recovery codes"
     lead = "Your present ones stop working."
     button = "Make new codes"
 
-    def change(self, values: dict[str, Any]) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         return self.show_codes("Your new recovery codes", second_factor.renew_recovery_codes(actor=self.user))
 
 
-class TurnOff(BehindPassword):
+class TurnOff(Own):
     title = "Turn off the second factor"
     lead = "Your password alone will then sign you in."
     button = "Turn off"
     grave = True
 
-    def change(self, values: dict[str, Any]) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         second_factor.turn_off(actor=self.user)
         update_session_auth_hash(self.request, self.user)
         messages.success(self.request, "Your second factor is off. You can delete its entry from the app.")

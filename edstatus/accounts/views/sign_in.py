@@ -16,6 +16,7 @@ from edstatus.accounts.models import TERMS_VERSION, User
 from edstatus.accounts.roles import EVERYONE, PEOPLE
 from edstatus.core.errors import Conflict
 from edstatus.web.forms import Form
+from edstatus.web.signed import BehindPassword
 from edstatus.web.views import FormPage, is_local
 
 
@@ -110,28 +111,26 @@ class Terms(FormPage):
         return next_page(self.request)
 
 
-class Password(FormPage):
+class Password(BehindPassword):
     roles = PEOPLE
-    form_class = PasswordForm
     title = "Choose a new password"
     lead = "It is your signature in the portal, so nobody else may know it."
     button = "Change password"
 
     def form(self, **bound: Any) -> Form:
-        form = PasswordForm(**bound)
-        if self.user.must_change_password:
+        form = PasswordForm(user=self.user, **bound)
+        if self.user.must_change_password and sessions.gave_password_lately(self.request):
             del form.fields["password"]
         return form
 
-    def submit(self, form: Form) -> HttpResponse:
-        if "password" in form.fields:
-            passwords.confirm(self.request, self.user, form.cleaned_data["password"])
-        response = super().submit(form)
+    def change(self, form: Form) -> HttpResponse:
+        response = super().change(form)
         update_session_auth_hash(self.request, self.user)
         return response
 
     def perform(self, values: dict[str, Any]) -> str:
-        services.change_password(actor=self.user, password=values["new_password"])
+        keep = values.get("keep_tokens", False)
+        services.change_password(actor=self.user, password=values["new_password"], keep_tokens=keep)
         return "Your password is changed. Any other device is signed out."
 
     def back(self) -> str:

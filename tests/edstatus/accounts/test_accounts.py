@@ -111,7 +111,7 @@ def test_a_block_ends_sign_ins_and_stops_tokens_at_once(cast):
     browser(cast.admin).post(f"/accounts/{cast.crew.pk}/block/")
     assert (session.get("/board/").status_code, token.get("/api/v1/board/").status_code) == (302, 401)
     assert where(sign_in("crew").page) == "/sign-in/"
-    browser(cast.admin).post(f"/accounts/{cast.crew.pk}/unblock/")
+    browser(cast.admin).post(f"/accounts/{cast.crew.pk}/unblock/", {"password": PASSWORD})
     assert (idle.get("/board/").status_code, where(sign_in("crew").page)) == (302, "/destination/")
 
 
@@ -119,7 +119,7 @@ def test_a_reset_ends_everything_and_lifts_a_lock(cast):
     session, token = sign_in("crew"), api(cast.crew)
     for _ in range(5):
         sign_in("crew", "wrong")
-    password = browser(cast.admin).post(f"/accounts/{cast.crew.pk}/reset/").context["secret"]
+    password = browser(cast.admin).post(f"/accounts/{cast.crew.pk}/reset/", {"password": PASSWORD}).context["secret"]
     assert (session.get("/board/").status_code, token.get("/api/v1/board/").status_code) == (302, 401)
     assert where(sign_in("crew", password).page) == "/me/password/"
 

@@ -433,7 +433,7 @@ def test_there_is_no_django_admin_to_get_round_it(cast):
 
 def test_a_reset_clears_it_and_its_throttle_and_is_audited(cast, phone):
     signs_in("crew", phone.app.wrong_code())
-    password = browser(cast.admin).post(f"/accounts/{cast.crew.pk}/reset/").context["secret"]
+    password = browser(cast.admin).post(f"/accounts/{cast.crew.pk}/reset/", {"password": PASSWORD}).context["secret"]
     assert phone.client.get("/board/").status_code == 302
     assert where(answer(give_password("crew", password), **NEW_PASSWORD)) == "/destination/"
     assert (TOTPDevice.objects.filter(user=cast.crew).count(), RecoveryCode.objects.count()) == (0, 0)
