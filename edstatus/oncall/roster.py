@@ -35,6 +35,10 @@ def add_duty(
     Organization.objects.select_for_update(no_key=True).get(kind=Organization.Kind.AGENCY)  # one change at a time
     if clash := duties().filter(starts_at__lt=ends_at, ends_at__gt=starts_at).first():
         raise Conflict(f"This overlaps the shift of {clash.officer}. Remove that one first.")
+    # What is left here belongs to officers who are blocked or moved, and must not come back when they do.
+    for unmanned in _within(starts_at, ends_at):
+        record(actor, "roster.removed", str(unmanned), before=_described(unmanned))
+        unmanned.delete()
     duty = Duty.objects.create(officer=officer, backup=backup, starts_at=starts_at, ends_at=ends_at)
     record(actor, "roster.added", str(duty), after=_described(duty))
     announce("desk", EMS_SCREENS)
@@ -67,6 +71,16 @@ def warn_of_gap() -> None:
     key = f"roster-gap:{local.date() if begun else gap.isoformat()}"
     with suppress(IntegrityError), transaction.atomic():  # another sweep got there first
         page(with_role(EMS), "roster", text, key=key, link=reverse("roster"))
+
+
+def _within(starts_at: datetime, ends_at: datetime) -> list[Duty]:
+    """The shifts between these times. One that runs over either is first cut in two there."""
+    for moment in (starts_at, ends_at):
+        for duty in Duty.objects.filter(starts_at__lt=moment, ends_at__gt=moment):
+            Duty.objects.filter(pk=duty.pk).update(ends_at=moment)
+            duty.pk, duty.starts_at = None, moment
+            duty.save()
+    return list(Duty.objects.filter(starts_at__gte=starts_at, ends_at__lte=ends_at).order_by("starts_at"))
 
 
 def _described(duty: Duty) -> dict[str, object]:

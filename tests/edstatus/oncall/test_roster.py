@@ -4,7 +4,8 @@ import pytest
 from django.utils import timezone
 
 from edstatus.accounts.roles import Role
-from edstatus.accounts.services import set_blocked
+from edstatus.accounts.selectors import duty_now
+from edstatus.accounts.services import set_blocked, update_account
 from tests.support.cast import alarms, api, browser, decide, make_user, pages
 
 ROSTER = "/api/v1/roster/"
@@ -107,3 +108,22 @@ def test_a_bad_shift_is_refused(cast, staff):
         add_shift(cast, 50, 60, officer="crew"),
     ]
     assert [list(each.json()) for each in bad] == [["detail"], ["ends_at"], ["backup"], ["officer"]]
+
+
+@pytest.mark.parametrize("away", ["blocked", "moved"])
+def test_an_officer_who_comes_back_does_not_displace_their_replacement(cast, staff, later, away):
+    def set_away(is_away):
+        if away == "blocked":
+            set_blocked(actor=cast.admin, user=cast.on_call, blocked=is_away)
+        else:
+            update_account(actor=cast.admin, user=cast.on_call, role=Role.DISPATCHER if is_away else Role.ON_CALL)
+
+    later(60)
+    set_away(True)
+    add_shift(cast, 0, 12, officer="backup")
+    set_away(False)
+    assert browser(cast.admin).get("/roster/").text.count("On call now") == 1
+    request_closure(cast)
+    assert ["closure_request" in alarms(each) for each in staff] == [False, True, False]
+    later(12 * 60)
+    assert duty_now().officer == cast.on_call
