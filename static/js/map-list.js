@@ -43,7 +43,10 @@ export class TextList {
     GROUPS.forEach(([, kinds], n) => {
       const items = marks.filter((each) => kinds.includes(each.kind)).map((each) => this.row(each));
       // A row that is already in its place is left alone, and keeps the focus.
-      items.forEach((item, at) => this.lists[n].children[at] === item || this.lists[n].insertBefore(item, this.lists[n].children[at]));
+      for (const [at, item] of items.entries()) {
+        const there = this.lists[n].children[at];
+        if (there !== item) this.lists[n].insertBefore(item, there);
+      }
     });
     this.drawRest();
   }

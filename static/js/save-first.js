@@ -22,7 +22,11 @@ const isWaiting = (acting) => hasDetails() || hasNote(acting) || isBusy(byId("in
 /** Resolves to whether the portal took it. */
 async function answered(form) {
   await new Promise((resolve) => {
-    const watcher = new MutationObserver(() => !isBusy(form) && (watcher.disconnect(), resolve()));
+    const watcher = new MutationObserver(() => {
+      if (isBusy(form)) return;
+      watcher.disconnect();
+      resolve();
+    });
     watcher.observe(form, { attributeFilter: ["aria-busy"] });
     if (!isBusy(form)) resolve();
   });
