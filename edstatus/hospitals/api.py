@@ -22,6 +22,7 @@ from edstatus.hospitals.serializers import (
 )
 from edstatus.hospitals.services import advisories, alerts, closures, reminders, reports
 from edstatus.web.api import ApiView, ReasonSerializer, lists, represent, step
+from edstatus.web.signed import SignedApiView
 
 
 class Board(ApiView):
@@ -35,8 +36,12 @@ class Board(ApiView):
         return Response({"hospitals": [status_json(each) for each in in_area(county, board(county), area)]})
 
 
-class Census(ApiView):
+class Census(SignedApiView):
     roles = REPORTERS
+
+    def needs_signature(self) -> bool:
+        """As on the page (Appendix 3, III.E)."""
+        return current_county().sign_updates and not self.user.is_ems
 
     @lists(ReportSerializer)
     def get(self, request: Request, slug: str) -> Response:

@@ -68,9 +68,9 @@ class Listener:
 
 
 def expelled(listeners: Collection[Listener]) -> set[Listener]:
-    """Those since blocked, reset or signed out, or whose token is revoked."""
+    """Those since blocked, reset or signed out, or whose token has ended."""
     users = User.objects.filter(pk__in={each.user_id for each in listeners}, is_active=True)
-    tokens = Token.objects.filter(pk__in={each.token_id for each in listeners} - {None}, revoked_at=None)
+    tokens = Token.objects.working().filter(pk__in={each.token_id for each in listeners} - {None})
     sessions = Session.objects.filter(
         pk__in={each.session_key for each in listeners} - {None}, expire_date__gt=timezone.now()
     )

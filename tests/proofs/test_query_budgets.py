@@ -37,7 +37,7 @@ def measure(readings):
     found, served, audiences = {}, set(), every_audience()
     for route, role, address, get in readings:
         answer, made = queries(get)
-        if any(each.startswith('UPDATE "django_session"') for each in made):  # as only a first visit does
+        if any(each.startswith(('UPDATE "django_session"', 'UPDATE "accounts_')) for each in made):  # on a first visit
             answer, made = queries(get)
         found["route" if route.startswith("api/") else "page", f"{address} as {role}"] = made
         assert answer.status_code < 500, address

@@ -17,6 +17,7 @@ from edstatus.hospitals.selectors import hospitals
 from edstatus.web.forms import Form
 from edstatus.web.limits import ROOM_FOR_THE_FORM
 from edstatus.web.reports import Cell, Table, action
+from edstatus.web.signed import BehindPassword
 from edstatus.web.templatetags.portal import stamp
 from edstatus.web.views import FormPage, SignedIn
 
@@ -157,14 +158,14 @@ class RecordTraining(FormPage):
         return reverse("training")
 
 
-class ImportStaff(FormPage):
+class ImportStaff(BehindPassword):
     roles = ADMINS
     form_class = forms.StaffForm
     title = "Import a staff list"
     button = "Import"
     plain = True
 
-    def submit(self, form: Form) -> HttpResponse:
+    def change(self, form: Form) -> HttpResponse:
         """The passwords are in the reply itself: a redirect would mean storing them."""
         upload = form.cleaned_data["file"]
         entries = staff.import_staff(actor=self.user, file=upload.file, name=upload.name)

@@ -11,7 +11,7 @@ from edstatus.county import loader
 from edstatus.county.services import load_version
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services import advisories, closures
-from tests.support.cast import api, browser, close, confirm, decide, report
+from tests.support.cast import PASSWORD, api, browser, close, confirm, decide, report
 from tests.support.epcr import export, workbook
 
 STAFF = ("User name", "Name", "ROLE", "Employer", "E-mail", "Training date")
@@ -117,7 +117,9 @@ def test_training_is_due_until_recorded_and_again_when_the_county_says(cast):
 
 
 def import_staff(cast, content):
-    return browser(cast.admin).post("/accounts/import/", {"file": SimpleUploadedFile("staff", content)})
+    return browser(cast.admin).post(
+        "/accounts/import/", {"file": SimpleUploadedFile("staff", content), "password": PASSWORD}
+    )
 
 
 def test_a_staff_list_makes_and_updates_accounts(cast):

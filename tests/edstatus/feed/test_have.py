@@ -2,7 +2,7 @@ from lxml import etree
 from rest_framework.test import APIClient
 
 from edstatus.hospitals.services.advisories import post_advisory
-from tests.support.cast import browser, census, close, report
+from tests.support.cast import PASSWORD, browser, census, close, report
 from tests.support.programs import public_files
 
 
@@ -10,7 +10,7 @@ def test_a_readers_token_gets_a_valid_feed_with_no_counts_and_changes_nothing(ca
     report(cast.nurse, cast.mercy, staffed_beds=497, esi_3=333)
     post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT <down> & out\uffff")
     close(cast, cast.heart)
-    token = browser(cast.admin).post("/feed/", {"name": "The next county"}).context["secret"]
+    token = browser(cast.admin).post("/feed/", {"name": "The next county", "password": PASSWORD}).context["secret"]
     reader = APIClient(HTTP_AUTHORIZATION=f"Bearer {token}", HTTP_ACCEPT="application/xml")
     answer = reader.get("/api/v1/have/")
     feed = etree.fromstring(answer.content)
