@@ -87,16 +87,21 @@ def fill_roster() -> None:
 
 
 def hire_simulated_crews() -> None:
-    """They have no password, so nobody can sign in as one."""
-    provider = User.objects.get(username="crew-als").organization
     for number in range(11, 19):
-        crew = User(username=f"simulated-{number}", name="Simulated crew", role=Role.CREW, organization=provider)
-        crew.terms_version = TERMS_VERSION
-        crew.set_unusable_password()
-        crew.save()
-        Shift.objects.create(
-            user=crew, unit=Unit.objects.create(provider=provider, name=f"Medic {number}", level="als")
-        )
+        simulated_crew(number)
+
+
+def simulated_crew(number: int) -> User:
+    """The crew of Medic `number`. It has no password, so nobody can sign in as it."""
+    provider = User.objects.get(username="crew-als").organization
+    details = {"name": "Simulated crew", "role": Role.CREW, "organization": provider, "password": "!"}
+    crew, hired = User.objects.get_or_create(
+        username=f"simulated-{number}", defaults=details | {"terms_version": TERMS_VERSION}
+    )
+    if hired:
+        unit, _ = Unit.objects.get_or_create(provider=provider, name=f"Medic {number}", defaults={"level": "als"})
+        Shift.objects.create(user=crew, unit=unit)
+    return crew
 
 
 def simulated_crews() -> QuerySet[User]:

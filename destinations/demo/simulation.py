@@ -102,6 +102,11 @@ def simulated_nurses() -> dict[Hospital, User]:
     return {each: nurse for each in open_hospitals for nurse in _nurse(each).exclude(last_login__gt=visited)}
 
 
+def leave_to_visitor(nurse: User) -> None:
+    """The simulation does nothing at this nurse's desk, as if a visitor had just signed in there."""
+    User.objects.filter(pk=nurse.pk).update(last_login=timezone.now())
+
+
 def _nurse(hospital: Hospital) -> QuerySet[User]:
     """Empty if a visitor has blocked or moved the account."""
     return ed_staff(hospital).filter(username=f"nurse-{hospital.slug}", role=Role.ED_STAFF)

@@ -4,6 +4,7 @@ from destinations.demo import views
 
 urlpatterns = [
     path("demo/sign-in/", views.sign_in_as, name="demo-sign-in"),
+    path("demo/busy/", views.get_busy, name="demo-busy"),
     path("demo/plan/", views.SwitchPlan.as_view(), name="demo-plan"),
     path("demo/bus-crash/", views.BusCrash.as_view(), name="demo-bus-crash"),
 ]

@@ -1,15 +1,16 @@
+from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from destinations.demo import bus_crash, cast, dispatch
+from destinations.demo import bus_crash, busy, cast, dispatch
 from destinations.medalerts.services.common import address_of
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, PEOPLE
 from edstatus.accounts.views.sign_in import admit
-from edstatus.core.errors import one_of
+from edstatus.core.errors import Conflict, one_of
 from edstatus.core.models import Installation
 from edstatus.county.schema import PLANS
 from edstatus.web.views import Button
@@ -22,6 +23,18 @@ def sign_in_as(request: HttpRequest) -> HttpResponse:
     if username not in cast.written() or not Installation.objects.filter(demo=True).exists():
         raise Http404
     return admit(request, get_object_or_404(User, username=username, is_active=True))
+
+
+@login_not_required
+@require_POST
+def get_busy(request: HttpRequest) -> HttpResponse:
+    if not Installation.objects.filter(demo=True).exists():
+        raise Http404
+    try:
+        busy.begin()
+    except Conflict as error:
+        messages.error(request, str(error))
+    return redirect("sign-in")
 
 
 class BusCrash(Button):

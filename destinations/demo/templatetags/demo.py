@@ -1,7 +1,7 @@
 from django import template
 
 from destinations.calls import plans
-from destinations.demo import cast
+from destinations.demo import busy, cast
 from edstatus.accounts.models import User
 from edstatus.county.schema import PLANS
 
@@ -22,3 +22,8 @@ def demo_password(user: User) -> str:
 @register.simple_tag
 def demo_plans() -> list[tuple[str, str]]:
     return [(each, plans.load(each).name) for each in PLANS]
+
+
+@register.simple_tag
+def demo_is_busy() -> bool:
+    return busy.is_on()

@@ -9,7 +9,8 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import ambulances, cast, dispatch, offloads, simulation
+from destinations.demo import ambulances, busy, cast, dispatch, offloads, simulation
+from edstatus.core.errors import Conflict
 from edstatus.core.models import Installation
 from edstatus.county import loader
 from edstatus.county import services as county
@@ -30,6 +31,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--port", type=serving.port_number, default=8000, help="default: 8000")
         parser.add_argument("--still", action="store_true", help="no simulation: hospitals start with no score")
+        parser.add_argument("--busy", action="store_true", help="start in the busiest minute")
         parser.add_argument("--open", action="store_true", help="open the portal in a browser")
         parser.add_argument("--web-only", action="store_true", help="with Redis: start no Celery processes")
         installation.add_data_option(parser)
@@ -54,6 +56,11 @@ class Command(BaseCommand):
                 offloads.import_a_year()
                 cast.hire_simulated_crews()
                 ambulances.set_scene()
+        if options["busy"]:
+            try:
+                busy.begin()
+            except Conflict as error:
+                raise CommandError(error) from None
         address = f"http://{LOOPBACK}:{listener.getsockname()[1]}/"
         self.stdout.write(
             f"The demo is at {address}\nIts data and accounts are in {settings.DATA_DIR}\nCtrl+C stops it."
