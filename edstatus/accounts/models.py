@@ -1,4 +1,5 @@
 import secrets
+from calendar import day_abbr
 from hashlib import sha256
 from typing import Any, ClassVar
 
@@ -182,6 +183,40 @@ class RecoveryCode(models.Model):
         return f"Recovery code {self.pk}"
 
 
+class Rotation(models.Model):
+    """Officers who take turns on call. edstatus/oncall/turns.py says what its pattern means."""
+
+    name = models.CharField(max_length=60)
+    officers = models.JSONField(help_text="Their ids, in order.")
+    first_day = models.DateField()
+    starts = models.TimeField()
+    ends = models.TimeField()
+    weekdays = models.JSONField()
+    turn_days = models.PositiveSmallIntegerField()
+    next_is_backup = models.BooleanField()
+    ends_at = models.DateTimeField(null=True)
+    written_until = models.DateField(help_text="The last day whose shift has been put on the roster.")
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def pattern(self) -> str:
+        days = "Every day" if len(self.weekdays) == 7 else ", ".join(day_abbr[each] for each in self.weekdays)
+        hours = (
+            f"24 hours from {self.starts:%H:%M}"
+            if self.starts == self.ends
+            else f"{self.starts:%H:%M} to {self.ends:%H:%M}"
+        )
+        count, unit = (self.turn_days, "day") if self.turn_days % 7 else (self.turn_days // 7, "week")
+        return f"{days}, {hours}. A turn lasts {count} {unit}{'s' * (count > 1)}."
+
+    def officers_in(self, turn: int) -> tuple[int, int | None]:
+        """The ids of the officer and the backup."""
+        officer, following = (self.officers[each % len(self.officers)] for each in (turn, turn + 1))
+        return officer, following if self.next_is_backup and following != officer else None
+
+
 class Duty(models.Model):
     """A shift on the on-call roster."""
 
@@ -189,6 +224,10 @@ class Duty(models.Model):
     backup = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     starts_at = models.DateTimeField()
     ends_at = models.DateTimeField(db_index=True)
+    rotation = models.ForeignKey(Rotation, models.PROTECT, null=True, related_name="shifts")
+    # Who had it before a swap or an override.
+    usual_officer = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    usual_backup = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         constraints = [
@@ -197,3 +236,11 @@ class Duty(models.Model):
 
     def __str__(self) -> str:
         return f"On-call shift {self.pk}"
+
+    @property
+    def is_manned(self) -> bool:
+        return self.officer.is_active and self.officer.is_ems
+
+    @property
+    def working_backup(self) -> User | None:
+        return self.backup if self.backup and self.backup.is_active and self.backup.is_ems else None

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from django.db.models import Q, QuerySet
 from django.utils import timezone
@@ -21,10 +21,11 @@ def duty_now() -> Duty | None:
     return duties().filter(starts_at__lte=timezone.now()).first()
 
 
-def next_gap() -> datetime:
-    """When the roster first has nobody, which may be now."""
+def next_gap(*, within: timedelta | None = None) -> datetime:
+    """When the roster first has nobody, which may be now. An answer beyond `within` may be too early."""
     covered = timezone.now()
-    for starts_at, ends_at in duties().values_list("starts_at", "ends_at"):
+    ahead = duties().filter(starts_at__lte=covered + within + timedelta(minutes=1)) if within else duties()
+    for starts_at, ends_at in ahead.values_list("starts_at", "ends_at"):
         if starts_at <= covered:
             covered = max(covered, ends_at)
     return covered

@@ -11,7 +11,7 @@ from django.utils.text import slugify
 
 from edstatus.accounts import selectors, tokens
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
-from edstatus.accounts.roles import ADMINS, PEOPLE, Role, require
+from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, Role, require
 from edstatus.accounts.signals import access_changed
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
@@ -162,6 +162,14 @@ def create_reader(*, actor: User, name: str, expires_at: datetime | None = None)
     reader.organization = actor.organization
     _create(actor, reader)
     return tokens.issue(actor, reader, reader.name, scope=Token.Scope.READ, expires_at=expires_at)
+
+
+@transaction.atomic
+def create_calendar_key(*, actor: User) -> str:
+    """A token that reads the roster's calendar and nothing else."""
+    require(actor, EMS)
+    lock_unchanged(actor)
+    return tokens.issue(actor, actor, "Roster calendar", scope=Token.Scope.CALENDAR, expires_at=None)[1]
 
 
 @transaction.atomic

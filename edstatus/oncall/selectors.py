@@ -1,7 +1,8 @@
 from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
+from django.utils import timezone
 
-from edstatus.accounts.models import Duty, User
+from edstatus.accounts.models import Duty, Rotation, User
 from edstatus.oncall.models import Contact
 
 
@@ -17,3 +18,18 @@ def contact_for(user: User, pk: int) -> Contact:
 
 def duty_for(user: User, pk: int) -> Duty:
     return get_object_or_404(Duty, pk=pk)
+
+
+def rotations() -> QuerySet[Rotation]:
+    """Under way or to come, oldest first."""
+    return Rotation.objects.exclude(ends_at__lte=timezone.now()).order_by("pk")
+
+
+def rotation_for(user: User, pk: int) -> Rotation:
+    return get_object_or_404(Rotation, pk=pk)
+
+
+def rotations_with_officers() -> list[tuple[Rotation, list[User]]]:
+    found = list(rotations())
+    people = User.objects.in_bulk({pk for each in found for pk in each.officers})
+    return [(each, [people[pk] for pk in each.officers]) for each in found]
