@@ -3,21 +3,28 @@
 from contextlib import suppress
 from datetime import timedelta
 from random import Random
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import F
 from django.utils import timezone
 
+from destinations.calls.models import Assignment
+from destinations.calls.selectors import own_assignment
+from destinations.calls.services import responding
+from destinations.demo import driving
 from destinations.demo.cast import simulated_crews
 from destinations.demo.simulation import simulated_nurses
+from destinations.medalerts.services import rerouting
 from destinations.transports import selectors
 from destinations.transports.models import Decision, RoutingRequest, Transport
 from destinations.transports.services import decisions, offload, requests, trips
 from destinations.transports.standing import standing
 from edstatus.accounts.models import User
 from edstatus.core.errors import Conflict
+from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.selectors import find_hospital
 
 PATIENTS = [
     ([], "Abdominal pain"),
@@ -40,6 +47,7 @@ def set_scene() -> None:
             times = {name: F(name) - earlier for name in ("started_at", "sent_at", "expected_at")}
             Transport.objects.filter(pk=transport.pk).update(**times)
             if earlier:
+                driving.be_at(crew, current_county().destinations[transport.slug])
                 offload.arrive(actor=crew, transport=transport, at=timezone.now() - earlier + timedelta(minutes=6))
 
 
@@ -48,23 +56,33 @@ def move_units() -> None:
     for crew in simulated_crews():
         # A visitor may have acted on this unit or changed the county file since it was read.
         with suppress(Conflict, ValidationError):
-            if transport := selectors.transports_for(crew).filter(state__in=Transport.ACTIVE).first():
-                _go_on(crew, transport, nurses.get(transport.hospital_id or 0))
-            elif (
-                asked := selectors.requests_for(crew)
-                .filter(decision=crew.decisions.last(), decision__choices=None)
-                .last()
-            ):
-                if asked.state != RoutingRequest.State.WAITING:
-                    _confirm(crew, asked.decision) or _take_call(crew)
-            elif random.random() < 0.04:
-                _take_call(crew)
+            _move(crew, nurses)
 
 
-def _take_call(crew: User) -> Transport | None:
+def _move(crew: User, nurses: dict[int, User]) -> None:
+    transport = selectors.transports_for(crew).filter(state__in=Transport.ACTIVE).first()
+    asked = selectors.requests_for(crew).filter(decision__choices=None).last()
+    if transport and transport.state == Transport.State.WAITING:
+        _wait(crew, transport, nurses.get(transport.hospital_id or 0))
+    elif asked and asked.state == RoutingRequest.State.WAITING:
+        driving.stay(crew)
+    elif transport and transport.hospital and transport.hospital.closed:
+        _turn(crew, transport)
+    elif transport:
+        _drive(crew, transport, nurses.get(transport.hospital_id or 0))
+    elif asked and asked.decision == crew.decisions.last() and _confirm(crew, asked.decision):
+        return
+    elif assignment := own_assignment(crew):
+        _respond(crew, assignment)
+    elif random.random() < 0.04:
+        _take_call(crew)
+
+
+def _take_call(crew: User, scene: Point | None = None) -> Transport | None:
     county = current_county()
     places = [each for each in county.named_points.values() if each.within(county.metro.boundary)]
-    scene, (categories, impression) = random.choice(places or county.hospitals), random.choice(PATIENTS)
+    scene, (categories, impression) = scene or random.choice(places or county.hospitals), random.choice(PATIENTS)
+    driving.be_at(crew, scene)
     question = {
         "level": "als",
         "age": {"value": random.randint(18, 92), "unit": "years"},
@@ -72,34 +90,63 @@ def _take_call(crew: User) -> Transport | None:
         "requested": random.choice([None, *county.rotation]),
         "location": {"latitude": scene.latitude, "longitude": scene.longitude},
     }
-    decision = decisions.work_out(crew, question, None, in_worker=True)
+    return _ask(crew, question, impression)
+
+
+def _respond(crew: User, assignment: Assignment) -> None:
+    """To a call that a visitor has sent it on."""
+    call = assignment.call
+    if assignment.arrived:
+        _take_call(crew, call.point)
+    elif assignment.step in (Assignment.Step.DISPATCHED, Assignment.Step.ACKNOWLEDGED):
+        driving.stay(crew)
+        responding.stamp(actor=crew, call=call, assignment=assignment, step=Assignment.Step.EN_ROUTE)
+    elif call.point is None or driving.drive(crew, call.point):
+        responding.stamp(actor=crew, call=call, assignment=assignment, step=Assignment.Step.AT_PATIENT)
+
+
+def _ask(crew: User, question: dict[str, Any], impression: str, transport: Transport | None = None) -> Transport | None:
+    decision = decisions.work_out(crew, question, transport, in_worker=True)
     decision.save()
     if standing(decision, selectors.routing()).needs_order:
-        requests.ask_for_order(
-            actor=crew, decision=decision, sex=random.choice(["female", "male"]), impression=impression
-        )
-    return _confirm(crew, decision, impression)
+        sex = random.choice(["female", "male"])
+        requests.ask_for_order(actor=crew, decision=decision, sex=sex, impression=impression)
+    return _confirm(crew, decision, "" if own_assignment(crew) else impression)
 
 
 def _confirm(crew: User, decision: Decision, note: str = "") -> Transport | None:
     now = standing(decision, selectors.routing())
     if now.destination is None or now.outdated:
         return None
-    hospital = Hospital.objects.get(slug=now.destination)
-    return trips.confirm_destination(actor=crew, decision=decision, hospital=hospital, note=note)
+    hospital = find_hospital(now.destination)
+    neighbour = "" if hospital else now.destination
+    return trips.confirm_destination(actor=crew, decision=decision, hospital=hospital, neighbour=neighbour, note=note)
 
 
-def _go_on(crew: User, transport: Transport, nurse: User | None) -> None:
-    if transport.state == Transport.State.WAITING:
-        if nurse and not transport.triaged_at and random.random() < 0.1:
-            offload.triage(actor=nurse, transport=transport)
-        score = transport.hospital.report.score if transport.hospital and transport.hospital.report else 5
-        if (transport.offload or timedelta()) > timedelta(minutes=min(score * 1.5, 35)) and random.random() < 0.2:
-            offload.transfer_care(actor=crew, transport=transport, receiver_name="Triage nurse", receiver_role="rn")
-    elif transport.hospital and transport.hospital.closed:
-        if rerouted := transport.second_thoughts.last():
-            _confirm(crew, rerouted)
-    elif transport.expected_at is None or transport.expected_at <= timezone.now():
+def _drive(crew: User, transport: Transport, nurse: User | None) -> None:
+    goal = current_county().destinations.get(transport.slug)
+    if goal is None or driving.drive(crew, goal):
         offload.arrive(actor=crew, transport=transport)
     elif nurse and not transport.acknowledged_at:
         trips.acknowledge(actor=nurse, transport=transport)
+
+
+def _turn(crew: User, transport: Transport) -> None:
+    """Its hospital has closed. It takes the destination that it was offered, or asks from where it is."""
+    driving.stay(crew)
+    if transport.decision is None:
+        if instead := rerouting.suggestion(transport):
+            rerouting.confirm(actor=crew, transport=transport, hospital=instead.hospital)
+        return
+    offered = transport.second_thoughts.filter(choices=None).last()
+    if not (offered and _confirm(crew, offered)):
+        question = transport.decision.question
+        _ask(crew, decisions.from_here(transport, question) or question, transport.note or "Rerouted", transport)
+
+
+def _wait(crew: User, transport: Transport, nurse: User | None) -> None:
+    if nurse and not transport.triaged_at and random.random() < 0.1:
+        offload.triage(actor=nurse, transport=transport)
+    score = transport.hospital.report.score if transport.hospital and transport.hospital.report else 5
+    if (transport.offload or timedelta()) > timedelta(minutes=min(score * 1.5, 35)) and random.random() < 0.2:
+        offload.transfer_care(actor=crew, transport=transport, receiver_name="Triage nurse", receiver_role="rn")
