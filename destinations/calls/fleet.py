@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 
-from django.conf import settings
-from django.db.models import Exists, F, OuterRef, Q
-
 from destinations.calls import whereabouts
 from destinations.calls.models import Assignment, Post
 from destinations.calls.plans import Response
 from destinations.calls.whereabouts import Drives, Fix
-from destinations.transports.models import Shift, Transport, Unit
+from destinations.transports.models import Transport, Unit
+from destinations.transports.reach import pageable_crews
 from destinations.transports.roads import Travel
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 from edstatus.web.templatetags.portal import clock
-from notifications.models import Address, Preference
 
 
 @dataclass(frozen=True)
@@ -69,7 +66,7 @@ def fleet(scene: Point | None = None, *, ask: bool = False, drives: Drives | Non
 
     Only with `ask` may it wait for the road server. Inside a transaction, give the `drives` measured before it.
     """
-    county, posts, crews = current_county(), _posts(), _crews()
+    county, posts, crews = current_county(), _posts(), pageable_crews()
     assigned = {each.unit_id: each for each in Assignment.objects.exclude(step=Assignment.Step.CLEAR)}
     on_trips = set(Transport.objects.filter(state__in=Transport.ACTIVE, drill=False).values_list("unit", flat=True))
     fixes = whereabouts.latest_fixes(county, posts)
@@ -84,9 +81,8 @@ def fleet(scene: Point | None = None, *, ask: bool = False, drives: Drives | Non
         idle = "On a transport" if post.unit_id in on_trips else "Available" if in_service else "Out of service"
         state = assignment.get_step_display() if assignment else idle
         minutes = drives.minutes.get(fix.point) if fix else None
-        found.append(
-            Resource(post, assignment, state, crewed, minutes, fix, drives.travel, crews.get(post.unit_id, False))
-        )
+        pageable = bool(crews.get(post.unit_id))  # a call's page insists, so it reaches a crew that is off duty
+        found.append(Resource(post, assignment, state, crewed, minutes, fix, drives.travel, pageable))
     return sorted(found, key=lambda each: (each.minutes is None, each.minutes))
 
 
@@ -100,18 +96,6 @@ def drives_to(scene: Point | None) -> Drives:
 def _posts() -> list[Post]:
     units = Unit.objects.filter(active=True, air=False).select_related("post").order_by("name")
     return [post_of(each) for each in units]
-
-
-def _crews() -> dict[int, bool]:
-    """For each unit with a crew, whether a page can leave the portal for one of them."""
-    working = Address.objects.filter(Q(gateway=None) | Q(gateway__active=True), active=True, user=OuterRef("user"))
-    shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
-    found: dict[int, bool] = {}
-    rows = shifts.annotate(addressed=Exists(working))
-    for unit, addressed, email, wish in rows.values_list("unit", "addressed", "user__email", "user__preference__email"):
-        by_email = bool(email and settings.PAGE_BY_EMAIL) and wish != Preference.Email.NEVER
-        found[unit] = found.get(unit, False) or addressed or by_email
-    return found
 
 
 def suits(kind: str, level: str, response: Response) -> bool:
