@@ -51,6 +51,8 @@ def read(data: bytes, name: str, bounds: Sequence[Sequence[float]]) -> list[Json
 def _parse(data: bytes, name: str) -> Json:
     if len(data) > LARGEST_FILE:
         raise _Fault(f"a layer is at most {LARGEST_FILE // 2**20} MB. Simplify it, or cut it to the county.")
+    if not data.strip():
+        raise _Fault("it is empty.")
     for start, kind in OTHER_FORMATS.items():
         if data.startswith(start):
             raise _Fault(f"this is {kind}. {EXPORT}")

@@ -87,6 +87,7 @@ REFUSED = {
     "type is not one of": collection(feature("Circle", HERE)),
     'no "geometry"': collection({"type": "Point", "coordinates": HERE}),
     'no list of "features"': b'{"type": "FeatureCollection"}',
+    "it is empty": b"\r\n",
     "no shapes": collection(),
     "line 2: not valid JSON": b'{"type":\n',
     "JSON, but not GeoJSON": b'{"geometryType": "esriGeometryPoint", "features": []}',
