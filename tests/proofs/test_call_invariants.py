@@ -28,14 +28,15 @@ from tests.support.cast import confirm, decide, make_user
 REFUSALS = (Conflict, PermissionDenied, ValidationError)
 STEPS = 220
 # How often each happens.
-ACTIONS = {"take_call": 2, "send": 5, "stamp": 4, "start_trip": 4, "leave_med_alert": 1, "leave_drill": 1}
-ACTIONS |= {"arrive": 4, "transfer": 6, "cancel_trip": 2, "close": 1, "merge": 1}
+ACTIONS = {"take_call": 5, "send": 12, "stamp": 5, "start_trip": 8, "leave_med_alert": 3, "leave_drill": 3}
+ACTIONS |= {"arrive": 10, "transfer": 16, "cancel_trip": 3, "close": 1, "merge": 1}
 DEEP_STATES = {
     "called away",
     "called away by a Med-Alert",
     "a gap filled",
     "held for a second patient",
     "closed by itself",
+    "closed by dispatch",
     "sent from a drill",
     "a call's trip cancelled",
 }
@@ -72,6 +73,10 @@ class Shifts:
     def on_calls(self):
         return Assignment.objects.exclude(step="clear").select_related("unit", "call")
 
+    def unit_to_load(self):
+        """Mostly one that is on a call, or the units would seldom be free to take one."""
+        return self.any(self.crews) if self.dice.random() < 0.15 else self.any(self.on_calls().order_by("pk")).unit
+
     def open_calls(self):
         return Call.objects.filter(outcome="").order_by("pk")
 
@@ -86,7 +91,7 @@ class Shifts:
 
     def take_call(self):
         if self.open_calls().count() < 2:
-            details = {"address": "1 Main St", "complaint": f"Complaint {next(self.serial)}"}
+            details = {"address": "1 Main St", "complaint": f"Complaint {next(self.serial)}", "determinant": "9E1"}
             intake.take_call(actor=self.cast.dispatcher, details=details)
 
     def send(self):
@@ -102,7 +107,7 @@ class Shifts:
         responding.stamp(actor=self.crews[mine.unit], call=mine.call, assignment=mine, step=step)
 
     def start_trip(self):
-        unit = self.any([*self.crews, *[each.unit for each in self.on_calls()] * 3])
+        unit = self.unit_to_load()
         crew, mine = self.crews[unit], self.on_calls().filter(unit=unit).first()
         said = self.any([{"for_call": True}, {"for_call": True}, {"for_call": False}, {}])
         patient = {"age": {"value": next(self.serial) % 80 + 18, "unit": "years"}, "requested": "mercy"}
@@ -112,7 +117,8 @@ class Shifts:
             self.claimed[answer.json()["id"]] = mine.pk
 
     def leave_med_alert(self, incident=None):
-        vehicle = {"unit": self.any(self.crews), "counts": {"minor": 1}, "hospital": self.cast.mercy}
+        unit = self.any(self.crews) if incident else self.unit_to_load()
+        vehicle = {"unit": unit, "counts": {"minor": 1}, "hospital": self.cast.mercy}
         scene.send(actor=self.cast.on_call, incident=incident or self.incident, **vehicle)
 
     def leave_drill(self):
@@ -137,6 +143,7 @@ class Shifts:
         call = self.any(self.open_calls())
         dispatching.close(actor=self.cast.dispatcher, call=call, outcome="cancelled", why="Called back")
         self.closed_by_hand.add(call.pk)
+        self.reached["closed by dispatch"] += 1
 
     def merge(self):
         call = self.any(self.open_calls())
@@ -166,6 +173,7 @@ class Shifts:
             assert each.free == (not mine and not aboard), "only real work, and all of it, keeps a unit from a call"
             if mine:
                 assert not mine.call.outcome
+                assert not each.unit.transports.filter(drill=True, state="en_route"), "a drill kept a unit with a call"
                 assert bool(aboard) == (mine.step == "transporting") == self.trips_of(mine).exists()
                 assert not aboard or self.claimed.get(mine.transport_id) == mine.pk
         complaints = dict(Assignment.objects.values_list("pk", "call__complaint"))

@@ -26,6 +26,7 @@ from destinations.calls.situation import Situation
 from destinations.calls.whereabouts import Drives
 from destinations.transports.models import Unit
 from destinations.transports.services.common import lock_routing
+from destinations.transports.services.sending import leave_drill
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH
 from edstatus.core.errors import Conflict, one_line, one_of
@@ -142,6 +143,7 @@ def _assign(actor: User, now: Situation, resource: fleet.Resource, with_it: list
     # AD2: an ambulance is told when it will be there well before a unit that was sent first, or with it.
     overtakes = post.role == Post.Kind.AMBULANCE and any(beats(resource, each) for each in [*now.coming, *with_it])
     is_closer = overtakes or (now.closer is not None and now.closer.near == resource)
+    leave_drill(actor, resource.unit, "Its unit has a real call.")
     assignment = call.assignments.create(
         unit=resource.unit, kind=post.kind, role=post.role, minutes=resource.minutes, closer=is_closer
     )

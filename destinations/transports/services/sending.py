@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from destinations.transports import selectors
-from destinations.transports.models import Event, Transport
+from destinations.transports.models import Event, Transport, Unit
 from destinations.transports.services import inbound
 from destinations.transports.services.common import address_of, alarms_of, lock, log, take
 from destinations.transports.services.requests import drop_requests
@@ -68,10 +68,14 @@ def send(
     if transport.closure_known:
         tell_on_call(transport, f"is going to {transport.destination}, which is CLOSED. {choice['departure']}")
     if not transport.drill:
-        for drill in transport.unit.transports.filter(state=EN_ROUTE, drill=True):
-            call_off(actor, lock(drill), "Its unit has a real patient.")
+        leave_drill(actor, transport.unit, "Its unit has a real patient.")
     for other in transport.unit.transports.filter(state=EN_ROUTE, drill=transport.drill).exclude(pk=transport.pk):
         _follow(actor, lock(other), transport, at)
+
+
+def leave_drill(actor: User, unit: Unit, reason: str) -> None:
+    for drill in unit.transports.filter(state=EN_ROUTE, drill=True):
+        call_off(actor, lock(drill), reason)
 
 
 def call_off(actor: User, transport: Transport, reason: str) -> None:

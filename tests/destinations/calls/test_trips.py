@@ -37,7 +37,7 @@ def finish(cast, trip):
 
 @pytest.fixture
 def sent(desk):
-    desk.under("monterey").take(complaint="Chest pain")
+    desk.under("monterey").take(complaint="Chest pain", determinant="9E1")  # this plan closes no call without one
     desk.send("Medic 1")
     return desk
 
@@ -136,7 +136,7 @@ def test_a_real_call_takes_a_unit_from_a_drill(desk, cast):
 
 @pytest.fixture(params=range(3))
 def racing(real_commits, desk):
-    desk.under("monterey").take()
+    desk.under("monterey").take(determinant="9E1")
     return desk
 
 
