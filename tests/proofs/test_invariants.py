@@ -101,7 +101,7 @@ class County(RuleBasedStateMachine):
         super().__init__()
         self.cast, self.clock, self.reached, self.county = cast, clock, reached, current_county()
         self.start, self.began = transaction.savepoint(), timezone.now()
-        self.states, self.changed = {}, True
+        self.states, self.changed, self.crew = {}, True, cast.crew
         # What the test itself has been told, to hold the database to.
         self.turns = list(self.county.rotation)
 
@@ -157,7 +157,7 @@ class County(RuleBasedStateMachine):
 
     @initialize(seed=SEEDS)
     def a_busy_night(self, seed):
-        self.dice, self.seeds, self.crew = Random(seed), Counter(), self.cast.crew
+        self.dice, self.seeds = Random(seed), Counter()
         for action in (self.set_routing, self.start_trip):
             action()
         self.close_hospital()
@@ -401,7 +401,7 @@ class County(RuleBasedStateMachine):
     @after_each_change
     def the_ed_has_every_finding_and_an_urgent_patient_sounds_only_until_heard(self):
         for trip in Transport.objects.select_related("decision"):
-            assert set(trip.findings) == set(trip.decision.question["findings"])
+            assert set(trip.findings) == set(trip.decision.question["findings"] if trip.decision else ())
             assert all(self.county.extremis.findings[key].lower() in trip.patient for key in trip.findings)
             sounding = Page.objects.sounding().filter(message__alarm=f"inbound:{trip.pk}")
             assert sounding.exists() == bool(trip.unheard and self.nurse_at(trip.hospital))

@@ -334,6 +334,10 @@ class Incidents(County):
                     )
 
     @after_each_change
+    def a_vehicle_with_an_immediate_patient_is_urgent(self):
+        assert not Patient.objects.filter(acuity="immediate", transport__state=EN_ROUTE, transport__urgent=False)
+
+    @after_each_change
     def the_reports_have_every_patient_exactly_once(self):
         with_patients = Incident.objects.exclude(patients=None)
         listed = [(each.pk, fate.number) for each in with_patients for fate in report(each, self.cast.on_call).patients]

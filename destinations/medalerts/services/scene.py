@@ -155,7 +155,7 @@ def send(
 
 
 def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:
-    """A vehicle's patients go by its own state, so only the timeline needs telling."""
+    """Patients go by their vehicle's state, so the timeline needs telling. A new decision must not hide them."""
     news = {
         Event.Kind.SENT: f"is now going to {transport.destination}",
         Event.Kind.ARRIVED: f"arrived at {transport.destination}",
@@ -163,6 +163,8 @@ def follow_transport(transport: Transport, event: Event, **kwargs: Any) -> None:
     }.get(Event.Kind(event.kind))
     for incident in Incident.objects.filter(patients__transport=transport).distinct() if news else ():
         log(event.by, incident, "tracked", f"{transport.unit} {news}.")
+        if event.decision_id:
+            vehicles.describe_load(incident, transport)
 
 
 def suggest_instead(transport: Transport, **kwargs: Any) -> str | None:

@@ -16,7 +16,7 @@ from destinations.medalerts.words import by_acuity, in_words
 from destinations.transports.models import Transport, Unit
 from destinations.transports.roads import travel_minutes
 from destinations.transports.selectors import real_work, unit_of
-from destinations.transports.services import offload, trips
+from destinations.transports.services import inbound, offload, trips
 from destinations.transports.services.common import lock_routing, redraw
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, require
@@ -88,11 +88,18 @@ def depart(
 
 
 def restate_load(actor: User, incident: Incident, trip: Transport) -> None:
-    """Have the ED see who is aboard now."""
+    """Have the ED see who is aboard now, and hear of it if that is urgent."""
     trip.refresh_from_db()
+    was = trip.patient
+    describe_load(incident, trip)
+    if trip.patient != was:
+        inbound.announce_change(trip)
+    redraw(trip)
+
+
+def describe_load(incident: Incident, trip: Transport) -> None:
     _describe(incident, trip, list(trip.casualties.all()))
     trip.save(update_fields=["patient", "needs_gurney", "urgent"])
-    redraw(trip)
 
 
 def restate_loads(actor: User, incident: Incident) -> None:
@@ -208,5 +215,6 @@ def _describe(incident: Incident, trip: Transport, aboard: list[Patient]) -> Non
     gurney = incident.hazmat or any(each.acuity != Patient.Acuity.MINOR for each in aboard)
     urgent = any(each.acuity == Patient.Acuity.IMMEDIATE for each in aboard)
     if trip.decision:
-        load, gurney, urgent = f"{load}. {trip.decision.patient}", gurney or trip.needs_gurney, urgent or trip.urgent
+        load, gurney = f"{load}. {trip.decision.patient}", gurney or trip.needs_gurney
+        urgent = urgent or trip.decision.scenario.request.is_urgent(trip.decision.county)
     trip.patient, trip.needs_gurney, trip.urgent = load[:200], gurney, urgent

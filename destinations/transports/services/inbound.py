@@ -31,6 +31,15 @@ def announce_patient(transport: Transport) -> None:
         tell_ed(transport, news)
 
 
+def announce_change(transport: Transport) -> None:
+    """Who is aboard has changed, so what the ED acknowledged was a different picture."""
+    settle(alarm_of(transport))
+    if transport.urgent and transport.state == Transport.State.EN_ROUTE:
+        transport.acknowledged_at, transport.told_at, transport.silence_told = None, timezone.now(), False
+        transport.save(update_fields=["acknowledged_at", "told_at", "silence_told"])
+        announce_patient(transport)
+
+
 def tell_ed(transport: Transport, news: str) -> None:
     """The ED's screens chime for these. They go to pagers only to call off an urgent page."""
     settle(alarm_of(transport))

@@ -6,10 +6,12 @@ from destinations.calls.services.intake import take_call
 from destinations.demo.dispatch import with_plan
 from destinations.medalerts.models import Patient
 from destinations.transports.models import Transport, Unit
+from destinations.transports.services.decisions import recommend
+from destinations.transports.services.trips import confirm_destination
 from edstatus.accounts.models import Organization
 from edstatus.county import loader
 from edstatus.county.services import load_version
-from tests.support.cast import act, api, at_once, browser, close, pages, start
+from tests.support.cast import ADULT, act, alarms, api, at_once, browser, close, pages, start
 
 RECEIVER = {"receiver_name": "Charge nurse", "receiver_role": "rn"}
 
@@ -177,3 +179,29 @@ def test_a_hazard_learnt_of_late_reaches_vehicles_that_have_left(cast, crash):
     crash.send(minor=1)
     api(cast.supervisor).patch(crash.route, {"hazmat": True})
     assert Transport.objects.get().patient == "Med-Alert, HAZMAT: 1 minor"
+
+
+def test_an_immediate_patient_who_joins_a_vehicle_sounds_at_an_ed_that_had_acknowledged_it(cast, crash):
+    trip = trip_of(leave(cast, crash, counts={"minor": 2}))
+    act(cast.nurse, trip, "acknowledge")
+    leave(cast, crash, counts={"immediate": 1}, again="more")
+    trip.refresh_from_db()
+    assert (alarms(cast.nurse, "1 immediate"), trip.unheard) == (["inbound"], True)
+
+
+def test_a_retriage_on_the_way_starts_the_eds_alarm_and_stops_it(cast, crash):
+    number = trip_of(leave(cast, crash, counts={"minor": 1})).casualties.get().number
+    crash.describe(number, acuity="immediate")
+    assert alarms(cast.nurse, "URGENT: Medic 1") == ["inbound"]
+    crash.describe(number, acuity="delayed")
+    assert alarms(cast.nurse, "URGENT: Medic 1") == []
+
+
+def test_a_crews_new_decision_does_not_hide_the_incidents_patients_from_the_next_ed(cast, crash):
+    trip = start(cast)
+    leave(cast, crash)
+    decision = recommend(actor=cast.crew, question=ADULT | {"requested": "heart"}, transport=trip)
+    confirm_destination(actor=cast.crew, decision=decision, hospital=cast.heart)
+    trip.refresh_from_db()
+    assert (trip.patient, trip.needs_gurney) == ("Med-Alert: 2 immediate. 50 years", True)
+    assert alarms(cast.other_nurse, "URGENT: Medic 1") == ["inbound"]
