@@ -21,10 +21,14 @@ const WORDING = {
     return seconds < 60 ? "just now" : `${span(Math.floor(seconds / 60))} ago`;
   },
   waited: (seconds) => span(Math.max(0, Math.floor(seconds / 60))),
-  running: (seconds) => {
+  due(seconds) {
+    if (seconds < 0) return `in ${span(Math.ceil(-seconds / 60))}`;
+    return seconds < 120 ? "due now" : `${span(Math.floor(seconds / 60))} late`;
+  },
+  running(seconds) {
     const whole = Math.max(0, Math.floor(seconds));
-    const parts = [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60].slice(whole < 3600 ? 1 : 0);
-    return parts.map((part, n) => String(part).padStart(n ? 2 : 1, "0")).join(":");
+    if (whole >= 3600) return span(Math.floor(whole / 60));
+    return whole < 60 ? `${whole} s` : `${span(Math.floor(whole / 60))} ${String(whole % 60).padStart(2, "0")} s`;
   },
 };
 
@@ -35,6 +39,11 @@ function count(within) {
       const text = words((now() - Date.parse(time.dateTime)) / 1000);
       if (time.textContent !== text) time.textContent = text;
     }
+  }
+  for (const wait of within.querySelectorAll("time[data-standard]")) {
+    const share = (now() - Date.parse(wait.dateTime)) / (wait.dataset.standard * 60_000);
+    wait.style.setProperty("--share", Math.min(Math.max(share, 0), 2).toFixed(2));
+    wait.toggleAttribute("data-over", share > 1);
   }
   for (const late of within.querySelectorAll("[data-after]")) {
     late.hidden = !(now() - Date.parse(late.dataset.after) >= late.dataset.minutes * 60_000);

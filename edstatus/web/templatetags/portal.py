@@ -11,6 +11,8 @@ from django.utils.html import format_html
 
 register = template.Library()
 
+PHONE_NUMBER = re.compile(r"\+?\(?[0-9][0-9 ().-]{1,22}[0-9]")
+
 
 @register.filter
 def clock(moment: datetime) -> str:
@@ -42,10 +44,25 @@ def once_field() -> str:
 
 
 @register.filter
-def duration(span: timedelta) -> str:
-    """As 12:05, or 1:02:05 from an hour on."""
-    minutes, seconds = divmod(max(0, int(span.total_seconds())), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"
+def span(length: timedelta) -> str:
+    """As "21 min" or "1 h 2 min". With a colon it would read as a time of day."""
+    hours, minutes = divmod(max(0, int(length.total_seconds())) // 60, 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+@register.filter
+def duration(length: timedelta) -> str:
+    """The same, to the second while it is under an hour."""
+    minutes, seconds = divmod(max(0, int(length.total_seconds())), 60)
+    if minutes >= 60:
+        return span(length)
+    return f"{minutes} min {seconds} s" if minutes else f"{seconds} s"
+
+
+@register.filter
+def due(moment: datetime) -> str:
+    """For an arrival: "in 3 min", "due now", then "2 min late"."""
+    return format_html('<time datetime="{}" data-due>at {}</time>', moment.isoformat(), clock(moment))
 
 
 @register.filter
@@ -61,6 +78,13 @@ def waited(since: datetime) -> str:
 
 
 @register.simple_tag
+def wait(since: datetime, standard: int) -> str:
+    """The same, on a bar that marks the `standard` in minutes."""
+    html = '<time class="wait" datetime="{}" data-waited data-standard="{}">since {}</time>'
+    return format_html(html, since.isoformat(), standard, clock(since))
+
+
+@register.simple_tag
 def after(moment: datetime | None, minutes: int) -> str:
     """Attributes for an element that stays hidden until so many minutes after `moment`."""
     due = moment + timedelta(minutes=minutes) if moment else None
@@ -71,5 +95,5 @@ def after(moment: datetime | None, minutes: int) -> str:
 @register.filter
 def dialled(text: str) -> str:
     """The first number in free text such as "661-555-0150, ask for the charge nurse", for a `tel:` link."""
-    found = re.search(r"\+?\(?[0-9][0-9 ().-]{1,22}[0-9]", text)
+    found = PHONE_NUMBER.search(text)
     return re.sub("[^+0-9]", "", found[0]) if found else ""
