@@ -13,6 +13,10 @@ self.addEventListener("activate", (event) => {
   event.waitUntil(caches.keys().then(dropOld).then(() => self.clients.claim()));
 });
 
+self.addEventListener("message", (event) => {
+  if (event.data === "claim") event.waitUntil(self.clients.claim());
+});
+
 self.addEventListener("fetch", (event) => {
   const { pathname } = new URL(event.request.url);
   const spare = event.request.mode === "navigate" ? PAGE : ASSETS.find((asset) => asset === pathname);
