@@ -65,6 +65,7 @@ MIDDLEWARE = [
     "edstatus.web.middleware.no_nulls_in_queries",
     "django.middleware.security.SecurityMiddleware",
     "destinations.maps.middleware.SecurityPolicy",
+    "edstatus.web.assets.compressed",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "edstatus.web.middleware.never_stored",
     "edstatus.web.middleware.late_answers_keep_the_sign_in",
@@ -85,7 +86,11 @@ TEMPLATES = [
         "DIRS": [ASSET_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["edstatus.web.templatetags.portal", "django.templatetags.static"],
+            "builtins": [
+                "edstatus.web.templatetags.portal",
+                "edstatus.web.templatetags.components",
+                "django.templatetags.static",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",

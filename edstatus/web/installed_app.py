@@ -2,11 +2,11 @@
 
 from hashlib import sha256
 
-from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
+from edstatus.web.assets import content
 from edstatus.web.navigation import public_context
 
 # What the offline page needs in order to draw itself.
@@ -36,7 +36,7 @@ def manifest(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def service_worker(request: HttpRequest) -> HttpResponse:
     """Its text changes with the offline page, which makes browsers fetch that page again."""
-    assets = b"".join((settings.ASSET_DIR / "static" / name).read_bytes() for name in OFFLINE_ASSETS)
+    assets = b"".join(map(content, OFFLINE_ASSETS))
     version = sha256(_offline_page().encode() + assets).hexdigest()[:16]
     script = render_to_string("service-worker.js", {"version": version, "assets": OFFLINE_ASSETS})
     return HttpResponse(script, content_type="text/javascript")

@@ -46,7 +46,7 @@ def test_a_crew_and_a_nurse_from_the_scene_to_transfer_of_care(portal, visit, ac
     expect(nurse.get_by_label("ESI 3")).to_have_value("7")
 
     press(crew, "Arrived")
-    expect(ambulances.locator(".timer")).to_have_text(re.compile(r"0:\d\d"))
+    expect(ambulances.locator(".timer")).to_have_text(re.compile(r"^\d+ s$"))
     expect(dispatcher.locator("#traffic-mercy")).to_contain_text("1 waiting")
     accessible(crew)
     assert nurse.evaluate("tones") == 2  # one chime, of two notes
