@@ -19,7 +19,7 @@ class Option:
     score: int | None
     closed: bool
     helipad: bool
-    neighbour: bool
+    neighbour: bool = False
 
     def within(self, minutes: float, *, of: "Option") -> bool:
         """Whether it is at most so much farther. Rounded, since 10.3 - 5.3 is a hair over 5."""

@@ -7,6 +7,7 @@ from destinations.rules.case import Case
 from destinations.rules.inputs import Scenario
 from destinations.rules.results import Choice, Reason, Recommendation
 from destinations.rules.steps import NARROWING_STEP, Pick
+from destinations.rules.warnings import FAR_MINUTES as FAR_MINUTES
 from edstatus.county.schema import County
 
 
