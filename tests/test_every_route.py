@@ -336,6 +336,10 @@ ROUTES = {
     "api/v1/hospitals/<slug>/closures/": OWN,
     "api/v1/advisories/<pk>/confirm/": OWN,
     "api/v1/advisories/<pk>/clear/": OWN,
+    "api/v1/hospitals/<slug>/statuses/": OWN,
+    "api/v1/hospitals/<slug>/statuses/<key>/clear/": OWN,
+    "api/v1/status-requests/<pk>/approve/": EMS,
+    "api/v1/status-requests/<pk>/deny/": EMS,
     "api/v1/closures/<pk>/approve/": EMS,
     "api/v1/closures/<pk>/deny/": EMS,
     "api/v1/closures/<pk>/lift/": EMS,
@@ -386,7 +390,7 @@ def test_a_role_reaches_only_what_it_may(cast, role):
     for route, view in routes():
         record = named.get(route.removeprefix("api/v1/").replace("calls/units", "units").split("/")[0])
         address = f"/{route}".replace("<slug>", "mercy").replace("<number>", "1")
-        address = address.replace("<quarter>/<key>", "2026-Q1/6-mercy")
+        address = address.replace("<quarter>/<key>", "2026-Q1/6-mercy").replace("statuses/<key>", "statuses/diversion")
         address = address.replace("<pk>", str(record and record.pk))
         for method in methods(view):
             with transaction.atomic():

@@ -28,10 +28,11 @@ def cases(county: County, scenario: Scenario) -> list[tuple[str, Case]]:
     if not scenario.aboard:
         return [("", Case(county, scenario))]
     unit = scenario.request.model_dump(include=OF_THE_UNIT)
+    everyone = sickest_first(county, [*scenario.aboard, scenario.request])
 
     def alone(patient: Patient) -> Case:
         request = Request(**patient.model_dump(include=set(Patient.model_fields)) | unit)
-        return Case(county, scenario.model_copy(update={"request": request, "aboard": ()}))
+        company = tuple(each for each in everyone if each is not patient)
+        return Case(county, scenario.model_copy(update={"request": request, "aboard": ()}), company)
 
-    everyone = sickest_first(county, [*scenario.aboard, scenario.request])
     return [(each.in_words(county), alone(each)) for each in everyone]

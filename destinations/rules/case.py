@@ -4,9 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from destinations.rules.inputs import Request, Scenario
+from destinations.rules.inputs import Patient, Request, Scenario
 from destinations.rules.results import Reason
 from edstatus.county.schema import Category, County, Step
+from edstatus.county.statuses import StatusKind
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,9 @@ class Option:
     minutes: float
     score: int | None
     closed: bool
-    helipad: bool
     neighbour: bool = False
+    neighbour: bool
+    statuses: tuple[str, ...] = ()
 
     def within(self, minutes: float, *, of: "Option") -> bool:
         """Whether it is at most so much farther. Rounded, since 10.3 - 5.3 is a hair over 5."""
@@ -48,10 +50,19 @@ class Narrowing:
 class Case:
     county: County
     scenario: Scenario
+    # The other patients in the same ambulance.
+    company: tuple[Patient, ...] = ()
 
     @property
     def request(self) -> Request:
         return self.scenario.request
+
+    @property
+    def in_metro(self) -> bool:
+        """A county with no metro area is all one area, to which every scene and hospital belongs."""
+        if self.county.metro and self.request.in_metro is None:
+            raise ValueError(f"Say whether the scene is in the {self.county.metro_name} area.")
+        return bool(self.request.in_metro or not self.county.metro)
 
     def cite(self, step: Step, text: str) -> Reason:
         return Reason(text, self.county.clauses.get(step, ""))
@@ -68,12 +79,13 @@ class Case:
                 slug=slug,
                 name=hospital.name,
                 order=order,
-                metro=hospital.metro,
+                metro=hospital.metro or not self.county.metro,
                 minutes=state.minutes,
-                score=state.score if state.score_age_minutes <= limit else None,
+                score=state.score if self.county.score and state.score_age_minutes <= limit else None,
                 closed=state.closed,
                 helipad=hospital.helipad if state.helipad is None else state.helipad,
                 neighbour=slug not in self.county.by_slug,
+                statuses=state.statuses,
             )
             for order, (slug, hospital) in enumerate(self.county.destinations.items())
             if (state := self.scenario.hospitals.get(slug))
@@ -85,6 +97,9 @@ class Case:
             return self.cite("closed", "On disaster closure")
         if self.request.air and not option.helipad:
             return self.cite("helipad", "No approved helipad")
+        everyone = (self.request, *self.company)
+        if not all(each.is_taken_by(option.slug, self.county) for each in everyone):
+            return Reason(self.county.purpose_of(option.slug))
         return None
 
     @cached_property
@@ -105,11 +120,11 @@ class Case:
 
     @cached_property
     def emergency(self) -> bool:
-        return self.time_critical or bool(self.request.findings)
+        return self.request.has_emergency(self.county)
 
     @cached_property
     def categories(self) -> tuple[Category, ...]:
-        return tuple(each for each in self.claimed if not (each.needs_no_emergency and self.emergency))
+        return self.request.standing_claims(self.county)
 
     @cached_property
     def lists(self) -> tuple[Category, ...]:
@@ -175,15 +190,46 @@ class Case:
         narrowed = self.narrow(start)
         return replace(narrowed, dropped=outside | narrowed.dropped)
 
+    def minds(self, status: StatusKind) -> bool:
+        """Whether this is a patient who avoids the status."""
+        keys, child = {each.key for each in self.categories}, self.request.is_child(self.county)
+        return bool(
+            status.avoided_by and status.avoided_by.include(level=self.request.level, child=child, categories=keys)
+        )
+
+    def is_void(self, status: StatusKind) -> bool:
+        """Whether so many of the closest candidates have it that it is not avoided."""
+        closest = self.narrowing.candidates[: status.void_when_closest or 0]
+        return len(closest) == status.void_when_closest and all(status.key in each.statuses for each in closest)
+
+    @cached_property
+    def avoided(self) -> dict[str, StatusKind]:
+        """The candidates that a status sets aside, unless that would leave none."""
+        candidates = self.narrowing.candidates
+        in_force = [each for each in self.county.statuses if self.minds(each) and not self.is_void(each)]
+        found = {each.slug: kind for kind in reversed(in_force) for each in candidates if kind.key in each.statuses}
+        return found if len(found) < len(candidates) else {}
+
+    @cached_property
+    def choices(self) -> tuple[Option, ...]:
+        """What steps 7 to 9 choose among, closest first."""
+        return tuple(each for each in self.narrowing.candidates if each.slug not in self.avoided)
+
+    def why_not(self, slug: str) -> Reason | None:
+        """Why a usable hospital is not among the choices."""
+        if status := self.avoided.get(slug):
+            return Reason(f"{status.label}: it is open, but this patient avoids it", status.clause)
+        return self.narrowing.dropped.get(slug)
+
     def _joins(self, outlying: Option, closest_metro: Option) -> bool:
         if self.usable[0].metro and (self.request.level == "bls" or self.emergency):
             return False
-        asked_for = outlying.slug == self.request.requested and not self.request.in_metro
+        asked_for = outlying.slug == self.request.requested and not self.in_metro
         wanted = asked_for or any(not self.not_designated(category, outlying) for category in self.lists)
         return wanted and outlying.within(self.county.patients.list_detour_minutes, of=closest_metro)
 
     def _outside(self, option: Option) -> Reason:
-        return Reason("Over the county line" if option.neighbour else f"Outside the {self.county.metro.name} area")
+        return Reason("Over the county line" if option.neighbour else f"Outside the {self.county.metro_name} area")
 
 
 def find(slug: str | None, among: Iterable[Option]) -> Option | None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from destinations.rules import aboard, steps, warnings
+from destinations.rules import aboard, statuses, steps, warnings
 from destinations.rules.case import Case
 from destinations.rules.inputs import Scenario
 from destinations.rules.results import Choice, Reason, Recommendation
@@ -31,6 +31,7 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
         or steps.by_travel_time(case)
         or steps.rotation(case)
         or steps.patient_request(case)
+        or steps.closest_suitable(case)
         or steps.lowest_score(case)
     )
     closest = warnings.closer_in_emergency(case, pick)
@@ -39,7 +40,7 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
     return Recommendation(
         destination=pick.ranking[0].slug,
         step=pick.step,
-        reasons=(*whose, *_lead_up(case, pick), pick.reason),
+        reasons=(*whose, *_lead_up(case, pick), *statuses.reasons(case, pick), pick.reason),
         warnings=(*warnings.about(case, pick), *theirs),
         advise=pick.advise.slug if pick.advise else None,
         closest=closest.slug if closest else None,
@@ -52,7 +53,7 @@ def decide(county: County, scenario: Scenario) -> Recommendation:
 def _lead_up(case: Case, pick: Pick) -> Iterator[Reason]:
     """What shaped the candidates before the deciding step."""
     narrowed, nearest = pick.step > NARROWING_STEP, case.usable[0]
-    passes = narrowed and not case.request.in_metro and not nearest.metro and nearest != pick.ranking[0]
+    passes = narrowed and not case.in_metro and not nearest.metro and nearest != pick.ranking[0]
     if passes and (category := steps.bypass_for(case)):
         yield Reason(f"{category.label}: a designated hospital is in reach, so {nearest.name} may be passed")
     for category in case.lists:
@@ -68,8 +69,8 @@ def _ranked_lower(case: Case, pick: Pick) -> Iterator[Choice]:
     for option in pick.ranking[1:]:
         yield Choice(option.slug, pick.why_lower(option), suitable=True)
     for option in case.usable:
-        if option not in pick.ranking:
-            yield Choice(option.slug, case.narrowing.dropped[option.slug], suitable=False)
+        if option not in pick.ranking and (why := case.why_not(option.slug)):
+            yield Choice(option.slug, why, suitable=False)
 
 
 def _unusable(case: Case) -> Iterator[Choice]:

@@ -90,6 +90,20 @@ class Patient(Frozen):
         implied["child"] &= not any(each.children_only and each.key in self.categories for each in county.categories)
         return tuple(each for each in county.categories if implied.get(each.set_by, each.key in self.categories))
 
+    def has_emergency(self, county: County) -> bool:
+        return bool(self.findings) or any(each.time_critical for each in self.claims(county))
+
+    def standing_claims(self, county: County) -> tuple[Category, ...]:
+        """Without those that an emergency sets aside."""
+        emergency = self.has_emergency(county)
+        return tuple(each for each in self.claims(county) if not (each.needs_no_emergency and emergency))
+
+    def is_taken_by(self, slug: str, county: County) -> bool:
+        """A special-purpose facility takes only the categories that list it."""
+        return slug not in county.special_purpose or any(
+            slug in each.hospitals for each in self.standing_claims(county)
+        )
+
     def is_urgent(self, county: County) -> bool:
         return self.in_extremis(county) or any(each.time_critical for each in self.claims(county))
 
@@ -129,7 +143,13 @@ class Patient(Frozen):
 
 
 class Request(Patient):
-    in_metro: StrictBool
+    in_metro: StrictBool | None = None
+
+    @model_validator(mode="after")
+    def _says_where(self, info: ValidationInfo) -> Self:
+        if self.in_metro is None and isinstance(info.context, County) and info.context.metro:
+            raise FieldError(("in_metro",), "This is required.")
+        return self
 
 
 class Passenger(Patient):
@@ -152,6 +172,7 @@ class HospitalState(Frozen):
     score_age_minutes: Amount = 0
     closed: StrictBool = False
     helipad: StrictBool | None = None
+    statuses: tuple[str, ...] = ()
 
 
 class Scenario(Frozen):
@@ -165,4 +186,6 @@ class Scenario(Frozen):
         if isinstance(county := info.context, County):
             require_known(("hospitals",), self.hospitals, county.destinations, "hospital")
             require_known(("rotation_queue",), self.rotation_queue or (), county.by_slug, "hospital")
+            for slug, state in self.hospitals.items():
+                require_known(("hospitals", slug, "statuses"), state.statuses, county.status_kinds, "status")
         return self

@@ -9,6 +9,8 @@ from destinations.rules.results import Reason
 from edstatus.county.schema import Category
 
 NARROWING_STEP = 5
+# From this step on, a hospital's status can set it aside.
+AVOIDING_STEP = 7
 BY_AIR = "Consider air transport to a designated hospital"
 
 
@@ -44,9 +46,9 @@ def child_in_extremis(case: Case) -> Pick | None:
 
 def outside_metro(case: Case) -> Pick | None:
     request, nearest = case.request, case.usable[0]
-    if request.in_metro:
+    if case.in_metro:
         return None
-    closest = f"outside the {case.county.metro.name} area goes to the closest open hospital"
+    closest = f"outside the {case.county.metro_name} area goes to the closest open hospital"
     if request.level == "als" and case.extremis:
         return _near(case, 4, case.usable, case.cite("outside_als_extremis", f"A patient in extremis {closest}"))
     if nearest.metro:
@@ -102,7 +104,7 @@ def _listed_hospital(case: Case) -> Pick | None:
 
 
 def by_travel_time(case: Case) -> Pick | None:
-    candidates, area = case.narrowing.candidates, case.county.metro.name
+    candidates, area = case.narrowing.candidates, case.county.metro_name
     closest = "go to the closest suitable hospital"
     unmet = next((each for each in case.narrowing.unmet if each.time_critical), None)
     if case.extremis:
@@ -113,9 +115,9 @@ def by_travel_time(case: Case) -> Pick | None:
         reason = Reason(text, unmet.unmet_clause or unmet.clause)
     elif not any(each.metro for each in candidates):
         reason = case.cite("unmet", f"No suitable {area} hospital is available: {closest}")
-    elif not case.request.in_metro and case.request.level == "bls":
+    elif not case.in_metro and case.request.level == "bls":
         reason = case.cite("into_metro", f"BLS coming into {area}: {closest}")
-    elif not case.request.in_metro and case.emergency:
+    elif not case.in_metro and case.emergency:
         reason = Reason(f"An emergency from outside {area}: {closest}")
     else:
         return None
@@ -123,7 +125,7 @@ def by_travel_time(case: Case) -> Pick | None:
 
 
 def rotation(case: Case) -> Pick | None:
-    queue, candidates = case.scenario.rotation_queue, case.narrowing.candidates
+    queue, candidates = case.scenario.rotation_queue, case.choices
     if queue is None:
         return None
     ranking = sorted(candidates, key=lambda each: queue.index(each.slug) if each.slug in queue else len(queue))
@@ -136,29 +138,36 @@ def rotation(case: Case) -> Pick | None:
 
 
 def patient_request(case: Case) -> Pick | None:
-    requested = find(case.request.requested, case.narrowing.candidates)
+    requested = find(case.request.requested, case.choices)
     if requested is None:
         return None
+    if case.county.choose_by == "closest":
+        return _as_requested(case, 8, _first(requested, case.choices))
     ranking = lowest_score(case).ranking
-    best = ranking[0]
+    best, significant = ranking[0], case.county.score and case.county.score.significant_difference
     gap = 0 if requested.score is None or best.score is None else requested.score - best.score
-    if gap < case.county.score.significant_difference:
+    if not significant or gap < significant:
         return _as_requested(case, 8, _first(requested, ranking))
     advice = f"Advise the patient: {requested.name} scores {requested.score} and {best.name} scores {best.score}"
     return _as_requested(case, 8, _first(requested, ranking), case.cite("advice", advice), best)
 
 
+def closest_suitable(case: Case) -> Pick | None:
+    """Step 9 in a county that does not choose by score."""
+    if case.county.choose_by == "score":
+        return None
+    return _closest(9, case.choices, case.cite("closest", "The closest suitable hospital"))
+
+
 def lowest_score(case: Case) -> Pick:
-    metro = [each for each in case.narrowing.candidates if each.metro]
+    metro = [each for each in case.choices if each.metro] or case.choices[:1]
     limit = min(
         (each.max_score_detour_minutes for each in case.lists if each.max_score_detour_minutes is not None), default=inf
     )
     compared = sorted((each for each in metro if each.within(limit, of=metro[0])), key=Option.by_score)
     best = compared[0]
     if len(compared) == 1:
-        text = (
-            "The only suitable hospital" if len(case.narrowing.candidates) == 1 else "The only one to compare by score"
-        )
+        text = "The only suitable hospital" if len(case.choices) == 1 else "The only one to compare by score"
     elif best.score is None:
         text = f"No score is known, so the closest of {len(compared)} suitable hospitals"
     elif best.score == compared[1].score:
@@ -168,7 +177,7 @@ def lowest_score(case: Case) -> Pick:
 
     def why_lower(option: Option) -> Reason:
         if not option.metro:
-            return case.cite("lowest_score", f"Scores are compared only in the {case.county.metro.name} area")
+            return case.cite("lowest_score", f"Scores are compared only in the {case.county.metro_name} area")
         if option not in compared:
             return Reason(f"Over {limit} min past the closest suitable hospital, which no score justifies")
         if option.score == best.score:
@@ -176,7 +185,7 @@ def lowest_score(case: Case) -> Pick:
         higher = f"Higher score: {option.score} against {best.score}"
         return case.cite("lowest_score", "Score unknown" if option.score is None else higher)
 
-    rest = [each for each in case.narrowing.candidates if each not in compared]
+    rest = [each for each in case.choices if each not in compared]
     return Pick(9, [*compared, *rest], case.cite("lowest_score", text), why_lower)
 
 

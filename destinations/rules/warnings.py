@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from destinations.rules import statuses
 from destinations.rules.case import Case, Option, find
 from destinations.rules.results import Reason
-from destinations.rules.steps import NARROWING_STEP, Pick
+from destinations.rules.steps import AVOIDING_STEP, NARROWING_STEP, Pick
 
 FAR_MINUTES = 180
 
@@ -15,6 +16,7 @@ def about(case: Case, pick: Pick) -> Iterator[Reason]:
         yield case.cite("neighbour", f"{chosen.name} is over the county line, and its status is unknown. Phone ahead")
     yield from _not_honoured(case, pick)
     yield from _lists_not_kept(case, pick)
+    yield from statuses.warnings(case, pick)
     if pick.warning:
         yield pick.warning
     yield from _closer(case, pick)
@@ -42,7 +44,8 @@ def _not_honoured(case: Case, pick: Pick) -> Iterator[Reason]:
             continue
         option = find(slug, case.options)
         by_list = pick.step > NARROWING_STEP or (pick.step == 4 and not case.emergency and request.level == "als")
-        dropped = case.narrowing.dropped.get(slug) if by_list else None
+        why_not = case.why_not if pick.step >= AVOIDING_STEP else case.narrowing.dropped.get
+        dropped = why_not(slug) if by_list else None
         why = (case.unusable(option) or dropped or pick.reason) if option else Reason("Its state is not given")
         yield Reason(f"The {what} {case.name(slug)} is set aside. {why.text}", why.clause)
     if request.transfer_to not in (None, chosen.slug):
@@ -71,7 +74,7 @@ def _lists_not_kept(case: Case, pick: Pick) -> Iterator[Reason]:
 
 
 def _closer(case: Case, pick: Pick) -> Iterator[Reason]:
-    chosen, candidate = pick.ranking[0], case.narrowing.candidates[0]
+    chosen, candidate = pick.ranking[0], (case.choices if pick.step >= AVOIDING_STEP else case.narrowing.candidates)[0]
     if closest := closer_in_emergency(case, pick):
         yield Reason(f"The closest open hospital is {closest.name}, {_from(closest, chosen)}")
         saved = round(chosen.minutes - candidate.minutes, 6)

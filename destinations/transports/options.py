@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from typing import Any
 
 from destinations.rules import Reason, Recommendation, Scenario
 from destinations.transports.models import Decision
 from edstatus.county.schema import County
 from edstatus.hospitals.board import Status
-from edstatus.hospitals.score import load_level
+from edstatus.hospitals.score import load_level, load_word
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,9 @@ class Option:
     advisories: list[str]
     why: Reason | None
     neighbour: bool = False
+    band: str = ""
+    # The labels of its statuses, such as Diversion.
+    statuses: tuple[str, ...] = ()
 
 
 def options(decision: Decision) -> list[Option]:
@@ -43,6 +47,8 @@ def options(decision: Decision) -> list[Option]:
             advisories=decision.advisories.get(slug, []),
             why=why,
             neighbour=slug not in county.by_slug,
+            band=load_word(county.score, state.score),
+            statuses=tuple(each.label for each in county.statuses if each.key in state.statuses),
         )
 
     first = [option(result.destination, None, True)] if result.destination else []
@@ -51,7 +57,9 @@ def options(decision: Decision) -> list[Option]:
 
 
 def worth_listing(slug: str, county: County, scenario: Scenario, result: Recommendation) -> bool:
-    """Every hospital in the county is. A neighbour is only when it is about as near as the destination."""
+    """Each of the county's that takes this patient is. A neighbour is only if about as near as the destination."""
+    if not all(each.is_taken_by(slug, county) for each in (scenario.request, *scenario.aboard)):
+        return False
     if slug in county.by_slug or result.destination is None:
         return True
     extra = scenario.hospitals[slug].minutes - scenario.hospitals[result.destination].minutes
@@ -62,5 +70,11 @@ def as_now(option: Option, status: Status | None) -> Option:
     """With the board's present figures, for a crew that has yet to choose."""
     if status is None:
         return replace(option, closed=not option.neighbour)
-    figures = {"score": status.score, "load": status.load, "scored_at": status.updated_at, "closed": status.closed}
-    return replace(option, advisories=[each.text for each in status.advisories], **figures)  # type: ignore[arg-type]
+    figures: dict[str, Any] = {
+        "score": status.score,
+        "load": status.load,
+        "scored_at": status.updated_at,
+        "closed": status.closed,
+    }
+    figures |= {"band": status.band, "statuses": tuple(each.label for each in status.flags)}
+    return replace(option, advisories=[each.text for each in status.advisories], **figures)

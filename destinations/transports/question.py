@@ -50,13 +50,14 @@ def scenario_for(
     aboard: Iterable[Passenger] = (),
 ) -> Scenario:
     now = timezone.now()
-    in_metro = question.location.within(county.metro.boundary) if question.in_metro is None else question.in_metro
+    in_metro = county.in_metro(question.location) if question.in_metro is None else question.in_metro
     hospitals = {
         each.slug: HospitalState(
             minutes=minutes[each.slug],
             score=each.score,
             score_age_minutes=max(0, round((now - (each.updated_at or now)).total_seconds() / 60, 1)),
             closed=each.closed,
+            statuses=each.statuses,
         )
         for each in statuses
         if each.slug in minutes

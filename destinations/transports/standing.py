@@ -1,15 +1,17 @@
 """Whether a stored recommendation still holds. The crew's page and the confirmation both go by this."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from destinations.rules import decide
+from destinations.rules import HospitalState, decide
 from destinations.transports.models import Decision, Position, Routing, RoutingRequest, Transport
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_version
+from edstatus.hospitals.board import flags
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
 
@@ -92,25 +94,40 @@ def has_moved_on(decision: Decision) -> bool:
 
 
 def suggestion_now(decision: Decision, routing: Routing, closed: frozenset[str]) -> tuple[str | None, str | None]:
-    """The destination and advice under the present closures and queue. Scores stay as the crew saw them."""
+    """The destination and advice under the present closures, statuses and queue. Scores stay as the crew saw them."""
     then, now = decision.scenario, decision.recommendation
-    queue = queue_for(decision, routing)
-    if queue != then.rotation_queue or any(state.closed != (slug in closed) for slug, state in then.hospitals.items()):
-        states = {slug: state.model_copy(update={"closed": slug in closed}) for slug, state in then.hospitals.items()}
+    queue, states = queue_for(decision, routing), _states_now(decision, closed)
+    if queue != then.rotation_queue or states != then.hospitals:
         now = decide(decision.county, then.model_copy(update={"hospitals": states, "rotation_queue": queue}))
     return now.destination, now.advise
+
+
+def _states_now(decision: Decision, closed: frozenset[str]) -> dict[str, HospitalState]:
+    raised = flags(decision.county)
+
+    def updated(slug: str, state: HospitalState) -> HospitalState:
+        now = {"closed": slug in closed, "statuses": tuple(each.key for each in raised.get(slug, ()))}
+        return state if (state.closed, state.statuses) == tuple(now.values()) else state.model_copy(update=now)
+
+    return {slug: updated(slug, state) for slug, state in decision.scenario.hospitals.items()}
+
+
+def _news(decision: Decision, closed: frozenset[str]) -> Iterator[str]:
+    county = decision.county
+    for slug, now in _states_now(decision, closed).items():
+        then, name = decision.scenario.hospitals[slug], county.destinations[slug].name
+        if then.closed != now.closed:
+            yield f"{name} has {'closed' if now.closed else 'reopened'}."
+        for kind in county.statuses:
+            if (kind.key in then.statuses) != (kind.key in now.statuses):
+                yield f"{kind.label} has {'begun' if kind.key in now.statuses else 'ended'} at {name}."
 
 
 def _what_changed(decision: Decision, routing: Routing, closed: frozenset[str]) -> str:
     result, then, county = decision.recommendation, decision.scenario, decision.county
     if suggestion_now(decision, routing, closed) != (result.destination, result.advise):
-        changes = [
-            f"{county.by_slug[slug].name} has {'reopened' if state.closed else 'closed'}."
-            for slug, state in then.hospitals.items()
-            if state.closed != (slug in closed)
-        ]
-        if changes:
-            return " ".join(changes)
+        if changes := " ".join(_news(decision, closed)):
+            return changes
         if then.rotation_queue is not None and routing.queue(county) is not None:
             return "Another crew has just taken this turn in the rotation."
         return f"{routing} is now in force."

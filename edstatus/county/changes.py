@@ -9,7 +9,7 @@ from edstatus.county.roads import Road
 from edstatus.county.schema import County
 
 # The tables whose entries have an identity, with the key that gives it.
-NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name"}
+NAMED = {"hospitals": "slug", "neighbours": "slug", "categories": "key", "places": "name", "statuses": "key"}
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class _Spot:
 
 def impossible(county: County) -> list[Slip]:
     """Whatever is in another part of the world."""
-    corners = [_Spot(("metro", "boundary"), "A corner of the metro area", each) for each in county.metro.boundary]
+    corners = [_Spot(("metro", "boundary"), "A corner of the metro area", each) for each in _corners(county)]
     spots = [*_named(county), *corners]
     middle = median_low(each.pair[0] for each in spots), median_low(each.pair[1] for each in spots)
     far = {
@@ -46,6 +46,10 @@ def impossible(county: County) -> list[Slip]:
 
 def doubtful(county: County) -> list[Slip]:
     return [*_lonely(county), *_cut_off(county.roads), *_near_misses(county.roads), *_off_road(county)]
+
+
+def _corners(county: County) -> Sequence[Pair]:
+    return county.metro.boundary if county.metro else ()
 
 
 def _named(county: County) -> list[_Spot]:
@@ -70,8 +74,8 @@ def _lonely(county: County) -> Iterator[Slip]:
     named = _named(county)
     told = set()
     for spot in [*named, *_road_points(county)]:
-        others = [*(each.pair for each in named if each is not spot), *county.metro.boundary]
-        if spot.location not in told and all(km_between(spot.pair, each) > LONELY_KM for each in others):
+        others = [*(each.pair for each in named if each is not spot), *_corners(county)]
+        if others and spot.location not in told and all(km_between(spot.pair, each) > LONELY_KM for each in others):
             told.add(spot.location)
             km = min(km_between(spot.pair, each) for each in others)
             cause = f"{spot.name}, at {list(spot.pair)}, is {km:,.0f} km from any other hospital or place."

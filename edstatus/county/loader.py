@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections import Counter
 from functools import lru_cache
 from pathlib import Path
 
@@ -11,12 +12,19 @@ from edstatus.county import checks
 from edstatus.county.schema import County
 from edstatus.files.reading import FileError, Location, Problem, causes, describe, read_text, without_controls
 
-KERN = Path(__file__).with_name("kern.toml")
+SHIPPED = {name: Path(__file__).with_name(f"{name}.toml") for name in ("kern", "bay", "basin")}
+KERN = SHIPPED["kern"]
+HELP = f"{', '.join(SHIPPED)}, or a county file's path (default: kern)"
 
 MOST_WARNINGS = 20
 
-_HEADER = re.compile(r"\s*(\[\[?)\s*([\w.]+)\s*\]")
-_KEY = re.compile(r"\s*(\w+)\s*=")
+_HEADER = re.compile(r"\s*(\[\[?)\s*([A-Za-z_][\w.]*)\s*\]")
+_KEY = re.compile(r"\s*([\w.]+)\s*=")
+
+
+def path_of(name: str) -> Path:
+    """A shipped county by its name, or any other by its path. A file with such a name comes first."""
+    return Path(name) if Path(name).is_file() else SHIPPED.get(name, Path(name))
 
 
 def load(path: Path = KERN) -> County:
@@ -72,15 +80,27 @@ def _on_one_line(value: object) -> object:
 def _lines(text: str) -> dict[Location, int]:
     """Where each table and key begins, which tomllib does not keep."""
     lines: dict[Location, int] = {}
+    entries: Counter[Location] = Counter()
     table: Location = ()
+    last_key: Location = ()
     for number, line in enumerate(text.split("\n"), start=1):
         if header := _HEADER.match(line):
-            table = tuple(header[2].split("."))
+            *outer, name = header[2].split(".")
+            table = ()
+            for part in outer:  # a table inside a list belongs to its latest entry
+                table += (part, entries[*table, part] - 1) if entries[*table, part] else (part,)
+            table += (name,)
             if header[1] == "[[":
-                table += (sum(known[:-1] == table for known in lines),)
+                lines.setdefault(table, number)
+                entries[table] += 1
+                table += (entries[table] - 1,)
             lines[table] = number
         elif key := _KEY.match(line):
-            lines[*table, key[1]] = number
+            last_key = (*table, *key[1].split("."))
+            lines[last_key] = number
+        elif line.lstrip().startswith("{"):  # a list with a table on each line
+            lines[*last_key, entries[last_key]] = number
+            entries[last_key] += 1
     return lines
 
 

@@ -42,7 +42,7 @@ class Road(Frozen):
     def minutes(self) -> float:
         return sum(60 * km / kmh for km, kmh in zip(self.lengths, self.speeds, strict=True))
 
-    @field_validator("kmh", mode="before")
+    @field_validator("kmh", mode="before", json_schema_input_type=float | list[float])
     @classmethod
     def _one_speed_or_several(cls, kmh: object) -> object:
         return kmh if isinstance(kmh, list | tuple) else (kmh,)

@@ -1,33 +1,32 @@
 """What a county file may hold. Stored versions are read with this schema, so it may only ever widen."""
 
-from collections.abc import Collection, Iterable
 from datetime import UTC, date, datetime, time, timedelta
-from decimal import Decimal
 from functools import cached_property
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from edstatus.county.geography import Frozen, Latitude, Longitude, Point
+from edstatus.county.response_plans import Plan
 from edstatus.county.roads import Road, require_modest
-from edstatus.files.reading import FieldError, Location
+from edstatus.county.scores import FormulaScore
+from edstatus.county.scores import Score as Score
+from edstatus.county.scores import Weights as Weights
+from edstatus.county.statuses import StatusKind
+from edstatus.county.values import Factor as Factor
+from edstatus.county.values import Key as Key
+from edstatus.county.values import Margin, Minutes, Name, Phone, Sentence, Slug, Whole
+from edstatus.county.values import require_known as require_known
+from edstatus.county.values import require_unique as require_unique
+from edstatus.files.reading import FieldError
 
 KM_PER_MILE = 1.609344
 
-Slug = Annotated[str, Field(pattern=r"^[a-z0-9]+(-[a-z0-9]+)*$", max_length=40)]
-Key = Annotated[str, Field(pattern=r"^[a-z][a-z0-9_]*$", max_length=40)]
-Name = Annotated[str, Field(min_length=1, max_length=100)]
-Sentence = Annotated[str, Field(min_length=1, max_length=300)]
-Minutes = Annotated[int, Field(ge=1, le=10_080, strict=True)]
-Whole = Annotated[int, Field(ge=1, le=1000, strict=True)]
-Margin = Annotated[int, Field(ge=0, le=10_080, strict=True)]
-Phone = Annotated[str, Field(pattern=r"^\+?[0-9 ().-]{3,24}$")]
-Factor = Annotated[Decimal, Field(ge=0, le=100)]
 Speed = Annotated[float, Field(ge=1, le=1000)]
 Codes = Annotated[tuple[Annotated[str, Field(pattern=r"^[0-9]{7}$")], ...], Field(min_length=1)]
-PlanName = Literal["none", "pinellas", "monterey", "policy-7440", "rice"]
-PLANS = get_args(PlanName)[1:]
+PlanName = Literal["none", "pinellas", "monterey", "policy-7440", "rice", "own"]
+PLANS = get_args(PlanName)[1:-1]  # those that are shipped
 # Every role but the wall display's. Spelt out, because this module is read without Django.
 PersonRole = Literal["ed_staff", "crew", "supervisor", "dispatcher", "on_call", "admin"]
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
@@ -48,6 +47,7 @@ Step = Literal[
     "request",
     "advice",
     "lowest_score",
+    "closest",
 ]
 
 
@@ -57,9 +57,11 @@ class Hospital(Point):
     aliases: tuple[Name, ...] = ()
     city: str = ""
     area: Name | None = None
-    metro: StrictBool
+    metro: StrictBool = False
     helipad: StrictBool
     state_facility_id: str = ""
+    # Not an emergency department: it takes only the categories that list it.
+    special_purpose: StrictBool = False
 
 
 class Neighbour(Point):
@@ -87,28 +89,9 @@ class Metro(Frozen):
     boundary: Annotated[tuple[tuple[Latitude, Longitude], ...], Field(min_length=3)]
 
 
-class Weights(Frozen):
-    med_surg_holds: Factor
-    icu_holds_1to1: Factor
-    icu_holds_1to2: Factor
-    esi_1: Factor
-    esi_2: Factor
-    esi_3: Factor
-    esi_4: Factor
-    esi_5: Factor
-
-
-class Score(Frozen):
-    full: Whole
-    significant_difference: Whole
-    unusual_jump: Whole = 10
-    weights: Weights
-    multipliers: tuple[Factor, ...] = ()
-
-
 class Intervals(Frozen):
-    update_minutes: Minutes
-    unknown_after_minutes: Minutes
+    update_minutes: Minutes = 120
+    unknown_after_minutes: Minutes = 240
     repeat_reminder_minutes: Minutes = 5
     tell_on_call_minutes: Minutes = 15
     confirm_advisory_minutes: Minutes = 480
@@ -183,13 +166,20 @@ class Dispatch(Frozen):
     ] = {}
     group_pager: Name = "number not set"
     supervisor_pager: Name = "number not set"
+    own: Plan | None = None
+
+    @model_validator(mode="after")
+    def _own_plan_is_given(self) -> Self:
+        if self.plan == "own" and self.own is None:
+            raise FieldError(("plan",), "Write the county's own plan in the table [dispatch.own].")
+        return self
 
 
 class Patients(Frozen):
     child_under_years: Whole
     neonate_under_days: Whole
     neonate_under_kg: Annotated[float, Field(ge=0, le=20)]
-    bypass_ground_minutes: Minutes
+    bypass_ground_minutes: Minutes = 60
     near_tie_minutes: Margin = 5
     list_detour_minutes: Margin = 20
 
@@ -244,9 +234,13 @@ class County(Frozen):
     second_factor_roles: tuple[PersonRole, ...] = ()
     retrain_months: Whole | None = None
     rotation: tuple[Slug, ...] = ()
-    metro: Metro
-    score: Score
-    intervals: Intervals
+    metro: Metro | None = None
+    score: Score | FormulaScore | None = None
+    choose_by: Literal["score", "closest"] = Field(
+        default_factory=lambda given: "score" if given.get("score") else "closest"
+    )
+    statuses: tuple[StatusKind, ...] = ()
+    intervals: Intervals = Intervals()
     business_hours: BusinessHours = BusinessHours()
     travel: Travel = Travel()
     offload: Offload = Offload()
@@ -273,6 +267,32 @@ class County(Frozen):
         return {**self.by_slug, **{each.slug: each for each in self.neighbours}}
 
     @cached_property
+    def status_kinds(self) -> dict[str, StatusKind]:
+        return {each.key: each for each in self.statuses}
+
+    @cached_property
+    def special_purpose(self) -> frozenset[str]:
+        """The slugs of the facilities that are not emergency departments."""
+        return frozenset(each.slug for each in self.hospitals if each.special_purpose)
+
+    def reports(self, slug: str) -> bool:
+        """Whether this hospital owes updates of its score."""
+        return self.score is not None and slug not in self.special_purpose
+
+    def purpose_of(self, slug: str) -> str:
+        """Why a special-purpose facility takes no other patient."""
+        labels = [each.label for each in self.categories if slug in each.hospitals]
+        return f"Not an emergency department. It takes only: {', '.join(labels)}"
+
+    @property
+    def metro_name(self) -> str:
+        """A county with no metro area is all one area."""
+        return self.metro.name if self.metro else self.name
+
+    def in_metro(self, point: Point) -> bool:
+        return self.metro is None or point.within(self.metro.boundary)
+
+    @cached_property
     def named_points(self) -> dict[str, Point]:
         """A hospital is a place too, for a transfer and for a county that names no others."""
         return {**{each.name: each for each in self.places}, **{each.name: each for each in self.by_slug.values()}}
@@ -282,7 +302,7 @@ class County(Frozen):
         """Each area's hospitals. One that names no area is in the metro area, or outside it."""
         found: dict[str, list[str]] = {}
         for each in self.by_slug.values():
-            area = each.area or (self.metro.name if each.metro else f"Outside {self.metro.name}")
+            area = each.area or (self.metro_name if self.in_metro(each) else f"Outside {self.metro_name}")
             found.setdefault(area, []).append(each.slug)
         return dict(sorted(found.items()))
 
@@ -316,6 +336,42 @@ class County(Frozen):
         if isinstance(roles, list | tuple) and "wall" in roles:
             raise ValueError('A wall display has nobody to enter a code. Take "wall" out.')
         return roles
+
+    @field_validator("score", mode="before")
+    @classmethod
+    def _one_kind_of_score(cls, given: Any) -> Any:
+        """So that a fault is reported against the kind that was meant, and not against both."""
+        if given is None or isinstance(given, Score | FormulaScore):
+            return given
+        own = isinstance(given, dict) and given.keys() & {"inputs", "terms", "bands"}
+        return (FormulaScore if own else Score).model_validate(given)
+
+    @model_validator(mode="after")
+    def _has_a_score_to_choose_by(self) -> Self:
+        if self.choose_by == "score" and self.score is None:
+            raise FieldError(("choose_by",), 'There is no [score] table. Add one, or choose by "closest".')
+        return self
+
+    @model_validator(mode="after")
+    def _statuses_fit(self) -> Self:
+        require_unique((("statuses", n, "key"), each.key) for n, each in enumerate(self.statuses))
+        require_unique((("statuses", n, "label"), each.label) for n, each in enumerate(self.statuses))
+        keys = [each.key for each in self.categories]
+        for n, status in enumerate(self.statuses):
+            for name in ("categories", "except_categories") if status.avoided_by else ():
+                require_known(("statuses", n, "avoided_by", name), getattr(status.avoided_by, name), keys, "category")
+        return self
+
+    @model_validator(mode="after")
+    def _special_purposes_are_listed(self) -> Self:
+        listed = {slug for category in self.categories for slug in category.hospitals}
+        for n, each in enumerate(self.hospitals):
+            at = ("hospitals", n, "special_purpose")
+            if each.special_purpose and each.slug not in listed:
+                raise FieldError(at, f"No category lists {each.name}, so no patient could be sent there.")
+            if each.special_purpose and len(self.special_purpose) == len(self.hospitals):
+                raise FieldError(at, "At least one hospital must take every patient.")
+        return self
 
     @model_validator(mode="after")
     def _nothing_twice(self) -> Self:
@@ -353,24 +409,12 @@ class County(Frozen):
     def _boundary_fits_hospitals(self) -> Self:
         """Catches a dropped minus sign, or a boundary written longitude first."""
         for n, hospital in enumerate(self.hospitals):
-            if hospital.within(self.metro.boundary) != hospital.metro:
+            if self.metro is None and hospital.metro:
+                raise FieldError(("hospitals", n, "metro"), "There is no [metro] table. Add one, or take this out.")
+            if self.metro and self.in_metro(hospital) != hospital.metro:
                 side = "outside" if hospital.metro else "inside"
                 raise FieldError(
                     ("hospitals", n, "metro"),
                     f"The coordinates of {hospital.name} are {side} metro.boundary, which contradicts this.",
                 )
         return self
-
-
-def require_known(location: Location, names: Iterable[str | None], known: Collection[str], noun: str) -> None:
-    for name in names:
-        if name is not None and name not in known:
-            raise FieldError(location, f'There is no {noun} "{name}". Choose from: {", ".join(known)}.')
-
-
-def require_unique(names: Iterable[tuple[Location, str]]) -> None:
-    seen = set()
-    for location, name in names:
-        if name.casefold() in seen:
-            raise FieldError(location, f'"{name}" is used twice.')
-        seen.add(name.casefold())

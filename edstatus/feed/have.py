@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from lxml import etree
 from lxml.builder import ElementMaker
 
-from edstatus.county.schema import County
+from edstatus.county.schema import County, Score
 from edstatus.hospitals.board import Status
 
 NAMESPACES = {
@@ -23,20 +23,20 @@ def document(county: County, board: list[Status], joined: dict[str, datetime], *
 
 
 def _hospital(county: County, status: Status, joined: datetime, prefix: str) -> etree._Element:
-    place, advisories = county.by_slug[status.slug], "; ".join(each.text for each in status.advisories)
+    place = county.by_slug[status.slug]
     name = NAME.OrganisationName(
         NAME.NameElement(_fit(status.name)), {f"{{{NAMESPACES['xnl']}}}OrganisationID": status.slug}
     )
-    traffic = HAVE.EMSTraffic(
-        HAVE.EMSTrafficStatus("Closed" if status.closed else "Advisory" if advisories else "Normal")
+    # A status is an advisory: a hospital that has one is never said to be closed.
+    notices = "; ".join(
+        [*(f"{each.label} (the ED is open)" for each in status.flags), *(each.text for each in status.advisories)]
     )
-    if reason := status.closure_reason or advisories:
+    traffic = HAVE.EMSTraffic(HAVE.EMSTrafficStatus("Closed" if status.closed else "Advisory" if notices else "Normal"))
+    if reason := status.closure_reason or notices:
         traffic.append(HAVE.EMSTrafficReason(_fit(reason)))
-    score = f"Overload score {status.score}, where {county.score.full} is full."
-    comment = (
-        prefix + ("No current score." if status.score is None else score) + " The update is overdue." * status.overdue
-    )
+    comment = prefix + _scored(county, status) + " The update is overdue." * status.overdue
     changes = [status.updated_at or joined, status.closed_since, *(each.posted_at for each in status.advisories)]
+    changes += [each.since for each in status.flags]
     return HAVE.Hospital(
         HAVE.Organization(
             HAVE.OrganizationInformation(name),
@@ -45,6 +45,17 @@ def _hospital(county: County, status: Status, joined: datetime, prefix: str) -> 
         HAVE.EmergencyDepartmentStatus(traffic, HAVE.CommentText(comment)),
         HAVE.LastUpdateTime(f"{max(filter(None, changes)).astimezone(UTC):%Y-%m-%dT%H:%M:%SZ}"),
     )
+
+
+def _scored(county: County, status: Status) -> str:
+    if status.slug in county.special_purpose:
+        return f"{county.purpose_of(status.slug)}."
+    if county.score is None:
+        return "This county keeps no score."
+    if status.score is None:
+        return "No current score."
+    scale = f", where {county.score.full} is full" if isinstance(county.score, Score) else f": {status.band.lower()}"
+    return f"{county.score.name} {status.score}{scale}."
 
 
 def _fit(text: str) -> str:

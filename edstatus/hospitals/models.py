@@ -17,7 +17,8 @@ def interval_minutes(county: County, shortened: int | None) -> int:
 
 def still_counts(county: County, reported_at: datetime | None, now: datetime) -> bool:
     """An old score is unknown, so that a silent hospital does not draw every ambulance."""
-    return reported_at is not None and now - reported_at <= timedelta(minutes=county.intervals.unknown_after_minutes)
+    lasts = timedelta(minutes=county.intervals.unknown_after_minutes)
+    return county.score is not None and reported_at is not None and now - reported_at <= lasts
 
 
 class Hospital(Organization):
@@ -48,15 +49,16 @@ class Report(AppendOnly):
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="reports")
     signed_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     reported_at = models.DateTimeField(default=timezone.now, db_index=True)
-    staffed_beds = models.PositiveSmallIntegerField()
-    med_surg_holds = models.PositiveSmallIntegerField()
-    icu_holds_1to1 = models.PositiveSmallIntegerField()
-    icu_holds_1to2 = models.PositiveSmallIntegerField()
-    esi_1 = models.PositiveSmallIntegerField()
-    esi_2 = models.PositiveSmallIntegerField()
-    esi_3 = models.PositiveSmallIntegerField()
-    esi_4 = models.PositiveSmallIntegerField()
-    esi_5 = models.PositiveSmallIntegerField()
+    staffed_beds = models.PositiveSmallIntegerField(null=True)
+    med_surg_holds = models.PositiveSmallIntegerField(null=True)
+    icu_holds_1to1 = models.PositiveSmallIntegerField(null=True)
+    icu_holds_1to2 = models.PositiveSmallIntegerField(null=True)
+    esi_1 = models.PositiveSmallIntegerField(null=True)
+    esi_2 = models.PositiveSmallIntegerField(null=True)
+    esi_3 = models.PositiveSmallIntegerField(null=True)
+    esi_4 = models.PositiveSmallIntegerField(null=True)
+    esi_5 = models.PositiveSmallIntegerField(null=True)
+    inputs = models.JSONField(null=True, help_text="Of a county's own score, in place of the counts above.")
     score = models.PositiveIntegerField()
     phoned_in_by = models.CharField(max_length=100, blank=True)
     warnings = models.JSONField(default=list)
@@ -68,8 +70,8 @@ class Report(AppendOnly):
         return f"report {self.pk}"
 
     @property
-    def census(self) -> dict[str, int]:
-        return {name: getattr(self, name) for name in FIELDS}
+    def census(self) -> dict[str, float]:
+        return dict(self.inputs or {name: getattr(self, name) for name in FIELDS})
 
     def score_at(self, now: datetime, county: County) -> int | None:
         return self.score if still_counts(county, self.reported_at, now) else None
@@ -159,3 +161,63 @@ class AlertAnswer(models.Model):
 
     def __str__(self) -> str:
         return f"answer {self.pk}"
+
+
+class Spell(models.Model):
+    """A hospital's time on one of the county's statuses. A renewal ends one spell and begins the next."""
+
+    class End(models.TextChoices):
+        WITHDRAWN = "withdrawn"
+        DENIED = "denied"
+        CLEARED = "cleared"
+        RENEWED = "renewed"
+        LAPSED = "lapsed"
+        SUSPENDED = "suspended"
+        RETIRED = "retired", "Left the county file"
+
+    hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="spells")
+    status = models.CharField(max_length=40)
+    label = models.CharField(max_length=30, help_text="As the county file had it then.")
+    asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    asked_at = models.DateTimeField(default=timezone.now)
+    began_at = models.DateTimeField(null=True, help_text="Null while it waits for approval.")
+    lapses_at = models.DateTimeField(null=True)
+    prompted = models.BooleanField(default=False)
+    ended_at = models.DateTimeField(null=True)
+    ending = models.CharField(max_length=10, choices=End, blank=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                fields=["hospital", "status"],
+                condition=Q(ended_at=None, began_at__isnull=False),
+                name="one_spell_in_force",
+            ),
+            models.UniqueConstraint(
+                fields=["hospital", "status"], condition=Q(ended_at=None, began_at=None), name="one_spell_asked_for"
+            ),
+            models.CheckConstraint(
+                condition=Q(ended_at=None, ending="") | (Q(ended_at__isnull=False) & ~Q(ending="")),
+                name="ended_how_and_when",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.label} at {self.hospital}"
+
+    @property
+    def state(self) -> str:
+        return self.ending or ("in_force" if self.began_at else "requested")
+
+
+class Suspension(models.Model):
+    """A time in which no hospital may have a status, because too many had it at once."""
+
+    status = models.CharField(max_length=40)
+    label = models.CharField(max_length=30)
+    began_at = models.DateTimeField(default=timezone.now)
+    ends_at = models.DateTimeField()
+    end_told = models.BooleanField(default=False)
+
+    def __str__(self) -> str:
+        return f"suspension of {self.label}"

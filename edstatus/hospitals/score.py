@@ -1,25 +1,20 @@
-"""The overload score of Appendix 2. Pure, and mirrored for the form's preview in static/js/score.js."""
+"""The county's score, and the load that it stands for. static/js/score.js mirrors it for the form's preview."""
 
-from collections.abc import Mapping
-from fractions import Fraction
-from math import floor
+from edstatus.county.scores import AnyScore, Census, Weights, band_of
 
-from edstatus.county.schema import Score, Weights
-
+# Of the overload score of Appendix 2. Any county's are in its `score.inputs`.
 COUNTS = tuple(Weights.model_fields)
 FIELDS = ("staffed_beds", *COUNTS)
 
 
-def overload_score(rules: Score, census: Mapping[str, int]) -> int:
-    """Exact arithmetic and one rounding, halves up: floats and `round` both miss cells of the policy's table."""
-    volume = sum(Fraction(getattr(rules.weights, name)) * census[name] for name in COUNTS)
-    beds = census["staffed_beds"]
-    printed = beds <= len(rules.multipliers)
-    multiplier = Fraction(rules.multipliers[beds - 1]) if printed else Fraction(rules.full, beds)
-    return floor(volume * multiplier + Fraction(1, 2))
+def overload_score(rules: AnyScore, census: Census) -> int:
+    return rules.of(census)
 
 
-def load_level(rules: Score, score: int | None) -> str:
-    if score is None:
-        return "unknown"
-    return "normal" if score < rules.full else "full" if score == rules.full else "overloaded"
+def load_level(rules: AnyScore | None, score: int | None) -> str:
+    return "unknown" if rules is None or score is None else rules.load(score)
+
+
+def load_word(rules: AnyScore | None, score: int | None) -> str:
+    """The county's own name for the score's band, such as "Has room" or "Overcrowded"."""
+    return "Unknown" if rules is None or score is None else band_of(rules.bands, score).label

@@ -9,7 +9,7 @@ from django.utils import timezone
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, REPORTERS, require
 from edstatus.core.prepared import Prepared
-from edstatus.hospitals.models import Advisory, AlertAnswer, Closure, Hospital, UpdateAlert
+from edstatus.hospitals.models import Advisory, AlertAnswer, Closure, Hospital, Spell, Suspension, UpdateAlert
 
 
 def hospitals() -> QuerySet[Hospital]:
@@ -95,3 +95,27 @@ def alerts_to_watch() -> QuerySet[UpdateAlert]:
     recent = Q(ended_at=None, issued_at__gt=timezone.now() - timedelta(hours=1))
     alerts = UpdateAlert.objects.filter(recent | Q(pk__in=awaited_answers().values("alert")))
     return alerts.prefetch_related("answers__hospital", "answers__report").order_by("-pk")
+
+
+def unended_spells() -> QuerySet[Spell]:
+    return Spell.objects.filter(ended_at=None).select_related("hospital").order_by("pk")
+
+
+def spells_in_force() -> QuerySet[Spell]:
+    """By the clock, so that one lapses on time even while no sweep runs."""
+    return unended_spells().filter(began_at__isnull=False).exclude(lapses_at__lte=timezone.now())
+
+
+def spells_asked_for() -> QuerySet[Spell]:
+    return unended_spells().filter(began_at=None)
+
+
+def spell_for(user: User, pk: int) -> Spell:
+    spell = get_object_or_404(Spell.objects.select_related("hospital"), pk=pk)
+    require_access(user, spell.hospital)
+    return spell
+
+
+def suspensions() -> QuerySet[Suspension]:
+    """Those in force."""
+    return Suspension.objects.filter(ends_at__gt=timezone.now())

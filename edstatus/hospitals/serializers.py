@@ -3,10 +3,11 @@ from typing import Any
 
 from rest_framework import serializers
 
+from edstatus.county.scores import BEDS_AND_COUNTS
+from edstatus.county.selectors import last_known_county
 from edstatus.hospitals import selectors
 from edstatus.hospitals.board import Status
-from edstatus.hospitals.census import MOST
-from edstatus.hospitals.models import Closure
+from edstatus.hospitals.models import Closure, Report, Spell
 from edstatus.web.api import Exact, ReasonSerializer, Serializer, represent
 from edstatus.web.api_input import Count
 
@@ -26,6 +27,24 @@ class AdvisorySerializer(NoticeSerializer):
     cleared_at = serializers.DateTimeField(read_only=True, allow_null=True)
 
 
+class FlagSerializer(Serializer):
+    key = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+    since = serializers.DateTimeField()
+    lapses_at = serializers.DateTimeField(allow_null=True)
+
+
+class SpellSerializer(Serializer):
+    id = serializers.IntegerField(read_only=True)
+    hospital = serializers.CharField(source="hospital.slug", read_only=True)
+    status = serializers.CharField(help_text="The key of one of the county file's statuses.")
+    state = serializers.ChoiceField(["requested", "in_force", *Spell.End.values], read_only=True)
+    asked_at = serializers.DateTimeField(read_only=True)
+    began_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    lapses_at = serializers.DateTimeField(read_only=True, allow_null=True)
+    ended_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
 class StatusSerializer(Serializer):
     slug = serializers.CharField()
     name = serializers.CharField()
@@ -39,6 +58,9 @@ class StatusSerializer(Serializer):
     closed_since = serializers.DateTimeField(allow_null=True)
     closure_reason = serializers.CharField(allow_blank=True)
     advisories = NoticeSerializer(many=True)
+    band = serializers.CharField(help_text="The county's own word for the score.")
+    statuses = serializers.ListField(child=serializers.CharField(), help_text="Such as diversion. It is still open.")
+    status_details = FlagSerializer(source="flags", many=True)
 
 
 class BoardSerializer(Serializer):
@@ -50,22 +72,28 @@ def status_json(status: Status) -> dict[str, Any]:
     return represent(StatusSerializer, status)
 
 
-class ReportSerializer(Serializer):
+class _Signature(Serializer):
     id = serializers.IntegerField(read_only=True)
-    staffed_beds = Count(min_value=1, max_value=MOST)
-    med_surg_holds = Count(min_value=0, max_value=MOST)
-    icu_holds_1to1 = Count(min_value=0, max_value=MOST)
-    icu_holds_1to2 = Count(min_value=0, max_value=MOST)
-    esi_1 = Count(min_value=0, max_value=MOST)
-    esi_2 = Count(min_value=0, max_value=MOST)
-    esi_3 = Count(min_value=0, max_value=MOST)
-    esi_4 = Count(min_value=0, max_value=MOST)
-    esi_5 = Count(min_value=0, max_value=MOST)
     phoned_in_by = serializers.CharField(required=False, allow_blank=True)
     score = serializers.IntegerField(read_only=True)
     warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
     reported_at = serializers.DateTimeField(read_only=True)
     signed_by = serializers.CharField(source="signed_by.username", read_only=True)
+
+
+class ReportSerializer(_Signature):
+    def get_fields(self) -> dict[str, "serializers.Field[Any, Any, Any, Any]"]:
+        """With one for each input of the county's score."""
+        county, figures = last_known_county(), {}
+        for each in (county.score.inputs if county.score else ()) if county else BEDS_AND_COUNTS:
+            number = serializers.FloatField if each.decimals else Count
+            figures[each.key] = number(min_value=each.least, max_value=each.most)
+        return {**figures, **super().get_fields()}
+
+    def to_representation(self, report: Report) -> dict[str, Any]:
+        """With the figures of the score that the county had when it was made."""
+        signed = represent(_Signature, report)
+        return {"id": signed["id"], **report.census, **signed}
 
 
 class IntervalSerializer(Exact):

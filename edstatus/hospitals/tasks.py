@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from edstatus.hospitals.services import advisories, closures, reminders
+from edstatus.hospitals.services import advisories, closures, reminders, statuses
 
 
 @shared_task
@@ -8,3 +8,4 @@ def sweep() -> None:
     reminders.sweep()
     advisories.sweep()
     closures.sweep()
+    statuses.sweep()

@@ -55,6 +55,8 @@ class Trend:
 
 def trends(county: County, statuses: Sequence[Status]) -> dict[str, Trend]:
     """Reports are only ever added, at the time they are made, so the past is read once each half hour."""
+    if county.score is None:
+        return {each.slug: Trend((), 1) for each in statuses}
     now = timezone.now()
     last_mark = now - (now - now.replace(minute=0, second=0, microsecond=0)) % STEP
     past = _past(last_mark, county.intervals.unknown_after_minutes)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from edstatus.hospitals import api
+from edstatus.hospitals import api, status_api
 from edstatus.hospitals.views import advisories, board, closures, desk, updates
 
 urlpatterns = [
@@ -33,6 +33,10 @@ urlpatterns = [
     path("api/v1/closures/<int:pk>/keep/", api.keep_closed),
     path("api/v1/closures/<int:pk>/withdraw/", api.withdraw_closure),
     path("api/v1/closures/<int:pk>/ready/", api.ask_to_reopen),
+    path("api/v1/hospitals/<slug:slug>/statuses/", status_api.Statuses.as_view()),
+    path("api/v1/hospitals/<slug:slug>/statuses/<slug:key>/clear/", status_api.Clear.as_view()),
+    path("api/v1/status-requests/<int:pk>/approve/", status_api.approve),
+    path("api/v1/status-requests/<int:pk>/deny/", status_api.deny),
     path("api/v1/update-interval/", api.Interval.as_view()),
     path("api/v1/update-alerts/", api.Alerts.as_view()),
     path("api/v1/update-alerts/<int:pk>/end/", api.end_alert),

@@ -25,9 +25,9 @@ from edstatus.core.periods import Period
 from edstatus.county import loader
 from edstatus.county.selectors import current_county, current_version
 from edstatus.county.services import load_version
-from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.models import Hospital, Suspension
 from edstatus.hospitals.reporting import ReportPage
-from edstatus.hospitals.services import advisories, alerts, closures, reports
+from edstatus.hospitals.services import advisories, alerts, closures, reports, statuses
 from edstatus.live.listeners import EXTRAS, PROGRAMS, Listener
 from edstatus.oncall import roster
 from edstatus.oncall.services import contact_on_call, mark_handled
@@ -37,6 +37,7 @@ from notifications.channels.base import PermanentFailure
 from notifications.models import Delivery
 from tests.proofs.depth import DEPTH
 from tests.support.cast import ADULT, api, browser, census, make_user
+from tests.support.counties import STATUSES
 from tests.support.epcr import HEADER, export
 from tests.support.layers import stations
 from tests.test_every_route import ROUTES, methods, routes
@@ -67,7 +68,7 @@ class BusyCounty:
         return service(actor=actor, **arguments | typed)
 
     def county_file(self):
-        return with_plan(loader.KERN.read_text(), "pinellas") + self.more_hospitals
+        return with_plan(loader.KERN.read_text(), "pinellas") + STATUSES + self.more_hospitals
 
     def subject(self, kind, record):
         """The first of its kind, which addresses will name."""
@@ -129,6 +130,12 @@ class BusyCounty:
             contact = {"text": Typed("message to on-call"), "call_back": Typed("call-back number")}
             do(mark_handled, ems, contact=do(contact_on_call, cast.nurse, urgent=False, **contact))
             do(contact_on_call, staff, urgent=True, **contact)
+        Suspension.objects.update(ends_at=timezone.now())
+        asked = do(statuses.set_status, cast.nurse, hospital=cast.mercy, status="bypass")
+        do(statuses.deny, ems, spell=asked, reason=Typed("answer to a status request"))
+        for hospital in (cast.mercy, self.open):
+            do(statuses.set_status, ems, hospital=hospital, status="diversion")
+            do(statuses.set_status, ems, hospital=hospital, status="bypass")
         self.subject("closures", do(closures.request_closure, self.nurse, hospital=self.open, reason=why))
         do(closures.close_hospital, ems, hospital=self.closed, reason=why, cdph_notified=True)
         do(alerts.issue_alert, ems, reason=Typed("update alert reason"))

@@ -53,7 +53,7 @@ LIMITS = {
     200: [
         *("closure reason", "reopening reason", "update alert reason", "routing reason", "departure reason"),
         *("correction reason", "cancellation reason", "impression", "arrangements", "answer to a crew"),
-        *("closing reason", "patient's details", "call address", "attribution"),
+        *("closing reason", "answer to a status request", "patient's details", "call address", "attribution"),
     ],
     300: ["call complaint", "call hazards", "call note", "dispatch reason"],
     400: ["possible Med-Alert"],

@@ -16,12 +16,13 @@ from destinations.transports.services.requests import ask_to_leave_county
 from edstatus.accounts.services import create_token
 from edstatus.county import loader
 from edstatus.county.services import load_version
-from edstatus.hospitals.services import advisories, alerts, closures
+from edstatus.hospitals.services import advisories, alerts, closures, statuses
 from edstatus.oncall.services import contact_on_call
 from edstatus.paging import services as paging
 from notifications.models import Delivery
 from notifications.services import send
 from tests.support.cast import ADULT, confirm, decide, locate, make_user, report, start
+from tests.support.counties import STATUSES
 from tests.support.epcr import export, imported
 from tests.support.layers import stations
 
@@ -37,7 +38,8 @@ def records(cast):
     second = make_user("second-crew", "crew", cast.provider)
     Shift.objects.create(user=second, unit=Unit.objects.create(provider=cast.provider, name="Medic 2", level="als"))
     confirm(second, decide(second, requested="heart"), "mercy", reason="Traffic")
-    load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas"), replaces=1)
+    load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas") + STATUSES, replaces=1)
+    statuses.set_status(actor=cast.nurse, hospital=cast.mercy, status="diversion")
     call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
     call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
     locate(cast.crew, "Oildale")
@@ -66,6 +68,7 @@ def records(cast):
         "accounts": cast.supervisor,
         "advisories": advisories.post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down"),
         "closures": closures.request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Undecided"),
+        "status-requests": statuses.set_status(actor=cast.nurse, hospital=cast.mercy, status="bypass"),
         "update-alerts": alerts.issue_alert(actor=cast.on_call),
         "contacts": contact_on_call(actor=cast.nurse, text="Help", urgent=True),
         "decisions": (decision := recommend(actor=cast.crew, question=ADULT, another_patient=True)),

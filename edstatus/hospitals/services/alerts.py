@@ -11,6 +11,7 @@ from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
+from edstatus.hospitals.census import score_of
 from edstatus.hospitals.models import Hospital, UpdateAlert
 from edstatus.hospitals.services.common import lock, redraw
 from edstatus.hospitals.services.reminders import chase
@@ -20,15 +21,18 @@ from edstatus.hospitals.services.reminders import chase
 def issue_alert(*, actor: User, reason: str = "", hospitals: Sequence[Hospital] = ()) -> UpdateAlert:
     """To the given hospitals, or to all. Closed ones are left out."""
     require(actor, EMS)
+    score_of(county := current_county())
     reason = one_line("reason", reason, limit=200, missing=None)
     locked = [lock(pk) for pk in sorted({each.pk for each in hospitals or selectors.hospitals()})]
-    alerted = sorted((each for each in locked if not each.closed), key=lambda each: each.position)
+    alerted = sorted(
+        (each for each in locked if not each.closed and county.reports(each.slug)), key=lambda each: each.position
+    )
     if not alerted:
         raise Conflict("There is no open hospital to alert.")
     alert = UpdateAlert.objects.create(issued_by=actor, reason=reason)
     for hospital in alerted:
         alert.answers.create(hospital=hospital)
-        chase(hospital, current_county(), at_once=True)
+        chase(hospital, county, at_once=True)
     names = ", ".join(each.name for each in alerted)
     record(actor, "alert.issued", str(alert), after={"reason": reason, "hospitals": names})
     return alert

@@ -5,9 +5,11 @@ from django.utils import timezone
 from edstatus.accounts.roles import FIELD
 from edstatus.accounts.selectors import ed_staff, on_call_staff, with_role
 from edstatus.core.prepared import Prepared
+from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
+from edstatus.hospitals.board import Flag, flags
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.score import load_level
+from edstatus.hospitals.score import load_level, load_word
 from edstatus.hospitals.selectors import advisories_of
 from edstatus.inbox.services import page, raise_alarm, sentence, tell_the_field
 from edstatus.live.bus import announce
@@ -42,13 +44,11 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
     Every such page gives the hospital's whole public status, which is why a newer one can replace one unsent.
     """
     county = current_county()
-    score = hospital.score_at(timezone.now(), county)
-    level = load_level(county.score, score)
-    scored = "score unknown" if score is None else f"score {score}" + (f", {level}" if level != "normal" else "")
     if hospital.closure:
         state = f"CLOSED: {hospital.name}. Do not transport here. {sentence(hospital.closure.reason)}"
     else:
-        state = f"{hospital.name} OPEN, {scored}."
+        raised = [_flagged(county, each) for each in flags(county).get(hospital.slug, ())]
+        state = " ".join([f"{hospital.name} OPEN{_scored(county, hospital)}.", *raised])
     advisories = [f"Advisory: {sentence(each.text)}" for each in advisories_of(hospital.pk)]
     text = " ".join(filter(None, [state, news, *advisories]))
     options = {"key": key, "topic": "status", "about": hospital.slug, "link": reverse("board")}
@@ -58,3 +58,17 @@ def page_field(hospital: Hospital, news: str = "", *, key: str = "", urgent: boo
         page(with_role(FIELD), "status", text, urgent=True, alarm=alarm, **options)
     else:
         tell_the_field("status", text, **options)
+
+
+def _scored(county: County, hospital: Hospital) -> str:
+    if not county.reports(hospital.slug):
+        return ""
+    if (score := hospital.score_at(timezone.now(), county)) is None:
+        return ", score unknown"
+    has_room = load_level(county.score, score) == "normal"
+    return f", score {score}" if has_room else f", score {score}, {load_word(county.score, score).lower()}"
+
+
+def _flagged(county: County, flag: Flag) -> str:
+    until = f" until {county.clock(flag.lapses_at)}" if flag.lapses_at else ""
+    return sentence(f"{flag.label}{until}: {flag.hint}" if flag.hint else f"{flag.label}{until}")

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from edstatus.county.schema import County
 from edstatus.hospitals.board import UNATTENDED_AFTER
-from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.models import Hospital, Report
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import lock, redraw
 
@@ -22,9 +22,18 @@ def follow_county_file(county: County, **kwargs: Any) -> None:
         hospital.name, hospital.position = listed.name, position
     for slug, hospital in known.items():
         hospital.active = slug in county.by_slug
+        if hospital.report and not _fits(hospital.report, county):
+            hospital.report = None
         hospital.save()
         reminders.reschedule(hospital, county)
         redraw(hospital)
+
+
+def _fits(report: Report, county: County) -> bool:
+    """A figure of another kind of score would be read against the wrong scale."""
+    if county.score is None or report.census.keys() != {each.key for each in county.score.inputs}:
+        return False
+    return all(report.census[each.key] >= each.least for each in county.score.inputs)
 
 
 def mark_attended(hospital_ids: Set[int]) -> None:

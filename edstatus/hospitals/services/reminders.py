@@ -16,6 +16,7 @@ from edstatus.audit.services import record
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
+from edstatus.hospitals.census import score_of
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services.common import alarm_hospital, alarm_on_call, lock, page_field, redraw
 from edstatus.inbox.services import sentence
@@ -27,6 +28,7 @@ def set_interval(*, actor: User, minutes: int, hospital: Hospital | None = None)
     """For one hospital, or for all. It applies at once, counting from each one's last report."""
     require(actor, EMS)
     county = current_county()
+    score_of(county)
     normal = county.intervals.update_minutes
     if not 1 <= minutes <= normal:
         raise ValidationError({"minutes": f"Enter a number from 1 to {normal}."})
@@ -57,7 +59,7 @@ def chase(hospital: Hospital, county: County, *, at_once: bool = False) -> None:
     since = min([hospital.due_at, *(alert.issued_at for alert in alerts)])
     reminder, overdue = f"update:{hospital.pk}", f"overdue:{hospital.pk}"
     before = hospital.reminded_at, hospital.on_call_told
-    if since > now or hospital.closed or not hospital.active:
+    if since > now or hospital.closed or not hospital.active or not county.reports(hospital.slug):
         if hospital.reminded_at:
             settle(reminder, overdue)
         hospital.reminded_at, hospital.on_call_told = None, False
@@ -93,11 +95,12 @@ def _between_reminders(county: County) -> Q:
 
 def sweep() -> None:
     county = current_county()
+    if county.score is None:
+        return
     alerted = selectors.awaited_answers().values("hospital")
     owing = Q(due_at__lte=timezone.now()) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
-    for pk in (
-        selectors.hospitals().filter(owing & ~_between_reminders(county), closure=None).values_list("pk", flat=True)
-    ):
+    reporting = selectors.hospitals().filter(closure=None).exclude(slug__in=county.special_purpose)
+    for pk in reporting.filter(owing & ~_between_reminders(county)).values_list("pk", flat=True):
         with transaction.atomic():
             hospital = lock(pk)
             chase(hospital, county)

@@ -1,35 +1,35 @@
-from collections.abc import Mapping
-
 from django.db import transaction
 from django.utils import timezone
 
 from edstatus.accounts.models import User
 from edstatus.audit.services import record
 from edstatus.core.errors import one_line
+from edstatus.county.scores import Census, FormulaScore
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import census as rules
 from edstatus.hospitals.models import Hospital, Report
-from edstatus.hospitals.score import FIELDS, overload_score
 from edstatus.hospitals.selectors import require_access, unanswered_by
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import lock, page_field, redraw
 
 
 @transaction.atomic
-def submit_report(*, actor: User, hospital: Hospital, census: Mapping[str, int], phoned_in_by: str = "") -> Report:
+def submit_report(*, actor: User, hospital: Hospital, census: Census, phoned_in_by: str = "") -> Report:
     """`actor` signs it: one of the ED's staff, or EMS staff taking it by phone (Appendix 3, IV.B)."""
     require_access(actor, hospital)
-    rules.check(census)
     hospital, county, now = lock(hospital.pk), current_county(), timezone.now()
+    score = rules.score_of(county)
+    rules.check(census, score.inputs)
+    given = {each.key: census[each.key] if each.decimals else int(census[each.key]) for each in score.inputs}
     last, was = hospital.report, hospital.score_at(now, county)
     report = hospital.report = Report.objects.create(
         hospital=hospital,
         signed_by=actor,
         reported_at=now,
-        score=overload_score(county.score, census),
-        warnings=rules.oddities(county.score, census, last),
+        score=score.of(given),
+        warnings=rules.oddities(score, given, last),
         phoned_in_by=one_line("phoned_in_by", phoned_in_by, limit=100, missing=None),
-        **{name: census[name] for name in FIELDS},
+        **({"inputs": given} if isinstance(score, FormulaScore) else given),
     )
     hospital.save(update_fields=["report"])
     if answered := unanswered_by(hospital.pk):

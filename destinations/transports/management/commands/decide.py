@@ -17,7 +17,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
-        parser.add_argument("--county", metavar="FILE", type=Path, default=loader.KERN, help="default: Kern County")
+        parser.add_argument("--county", metavar="NAME", type=loader.path_of, default=loader.KERN, help=loader.HELP)
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:

@@ -1,10 +1,10 @@
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
 
 from edstatus.county import loader
+from edstatus.county.json_schema import json_schema
 from edstatus.files.reading import FileError, read_text
 
 
@@ -13,9 +13,14 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("file", metavar="FILE", type=Path)
+        what = parser.add_mutually_exclusive_group(required=True)
+        what.add_argument("file", metavar="FILE", type=loader.path_of, nargs="?")
+        what.add_argument("--schema", action="store_true", help="print the file's JSON Schema, for an editor")
 
     def handle(self, *args: Any, **options: Any) -> None:
+        if options["schema"]:
+            self.stdout.write(json_schema())
+            return
         name = str(options["file"])
         try:
             text = read_text(options["file"])
