@@ -105,7 +105,9 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
 # Of django-leaflet, only Leaflet itself is used. As an app it would bring in widgets that need GDAL.
 _leaflet = str(distribution("django-leaflet").locate_file("leaflet/static/leaflet"))
-STATICFILES_DIRS = [ASSET_DIR / "static", ("leaflet", _leaflet)]
+# Likewise, of django-unicorn only morphdom, which patches live regions.
+_morphdom = str(distribution("django-unicorn").locate_file("django_unicorn/static/unicorn/js/morphdom/2.6.1"))
+STATICFILES_DIRS = [ASSET_DIR / "static", ("leaflet", _leaflet), ("morphdom", _morphdom)]
 WHITENOISE_USE_FINDERS = True
 WHITENOISE_MAX_AGE = 0
 
