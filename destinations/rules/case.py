@@ -19,8 +19,8 @@ class Option:
     minutes: float
     score: int | None
     closed: bool
+    helipad: bool
     neighbour: bool = False
-    neighbour: bool
     statuses: tuple[str, ...] = ()
 
     def within(self, minutes: float, *, of: "Option") -> bool:
