@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from edstatus.county.geography import Frozen
-from edstatus.county.values import Key, Minutes
+from edstatus.county.values import Key, Minutes, Name
 from edstatus.files.reading import FieldError
 
 Several = Annotated[int, Field(ge=2, le=1000, strict=True)]
@@ -46,7 +46,7 @@ class Suspension(Frozen):
 
 class StatusKind(Frozen):
     key: Key
-    label: Annotated[str, Field(min_length=1, max_length=30)]
+    label: Name
     hint: Annotated[str, Field(max_length=200)] = ""
     clause: str = ""
     # EMS staff can always set it for a hospital.

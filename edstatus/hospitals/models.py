@@ -177,7 +177,7 @@ class Spell(models.Model):
 
     hospital = models.ForeignKey(Hospital, models.PROTECT, related_name="spells")
     status = models.CharField(max_length=40)
-    label = models.CharField(max_length=30, help_text="As the county file had it then.")
+    label = models.CharField(max_length=100, help_text="As the county file had it then.")
     asked_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     asked_at = models.DateTimeField(default=timezone.now)
     began_at = models.DateTimeField(null=True, help_text="Null while it waits for approval.")
@@ -214,7 +214,7 @@ class Suspension(models.Model):
     """A time in which no hospital may have a status, because too many had it at once."""
 
     status = models.CharField(max_length=40)
-    label = models.CharField(max_length=30)
+    label = models.CharField(max_length=100)
     began_at = models.DateTimeField(default=timezone.now)
     ends_at = models.DateTimeField()
     end_told = models.BooleanField(default=False)

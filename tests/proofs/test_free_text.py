@@ -70,6 +70,7 @@ NOT_FREE = {
     "audit": "action",
     "county": "digest",
     "oncall": "alarm",
+    "hospitals": "status",
     "health": "name",
     "transports": "neighbour travel",
     "maps": "url",

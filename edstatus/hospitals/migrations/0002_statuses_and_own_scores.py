@@ -18,7 +18,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("status", models.CharField(max_length=40)),
-                ("label", models.CharField(max_length=30)),
+                ("label", models.CharField(max_length=100)),
                 ("began_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("ends_at", models.DateTimeField()),
                 ("end_told", models.BooleanField(default=False)),
@@ -79,7 +79,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("status", models.CharField(max_length=40)),
-                ("label", models.CharField(help_text="As the county file had it then.", max_length=30)),
+                ("label", models.CharField(help_text="As the county file had it then.", max_length=100)),
                 ("asked_at", models.DateTimeField(default=django.utils.timezone.now)),
                 ("began_at", models.DateTimeField(help_text="Null while it waits for approval.", null=True)),
                 ("lapses_at", models.DateTimeField(null=True)),
