@@ -1,16 +1,14 @@
-from datetime import timedelta
 from typing import Any
 
 from django.urls import reverse
 
 from edstatus.accounts.roles import EMS, PEOPLE, Role
-from edstatus.accounts.selectors import duties, duty_now, next_gap, with_role
+from edstatus.accounts.selectors import duty_now, with_role
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import alerts_to_watch, unfinished_closures
 from edstatus.oncall import roster, selectors, services
-from edstatus.oncall.forms import ContactForm, DutyForm
-from edstatus.web.forms import Form
+from edstatus.oncall.forms import ContactForm
 from edstatus.web.templatetags.portal import clock
 from edstatus.web.views import FormPage, Page, button
 
@@ -56,33 +54,4 @@ handled = button(
     name="contact",
     find=selectors.contact_for,
     done="Marked as handled.",
-)
-
-
-class Roster(FormPage):
-    roles = EMS
-    template = "oncall/roster.html"
-    button = "Add the shift"
-
-    def form(self, **bound: Any) -> Form:
-        gap = next_gap()
-        return DutyForm(initial={"starts_at": gap, "ends_at": gap + timedelta(days=1)}, **bound)
-
-    def context(self) -> dict[str, Any]:
-        return {"duties": duties(), "gap": roster.coming_gap()}
-
-    def perform(self, values: dict[str, Any]) -> str:
-        return f"{roster.add_duty(actor=self.user, **values).officer} is on the roster."
-
-    def back(self) -> str:
-        return reverse("roster")
-
-
-remove_duty = button(
-    roster.remove_duty,
-    EMS,
-    name="duty",
-    find=selectors.duty_for,
-    done="The shift is removed.",
-    back=lambda duty, user: reverse("roster"),
 )

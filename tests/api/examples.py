@@ -24,6 +24,7 @@ from destinations.medalerts.services.scene import recount
 from destinations.offload.models import Batch, Dispute
 from destinations.transports.models import RoutingRequest, Transport, Unit
 from destinations.transports.services.requests import ask_for_order
+from edstatus.accounts.models import Duty
 from edstatus.county import loader
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_version
@@ -227,6 +228,8 @@ class Examples:
 
     def _paging(self):
         gateway, later = "snpp://127.0.0.1:9", self.cast.duty.ends_at + timedelta(days=1)
+        soon = [(timezone.now() + timedelta(hours=each)).isoformat() for each in (1, 2)]
+        spare = Duty.objects.create(officer=self.cast.admin, starts_at=self.cast.duty.ends_at, ends_at=later)
         shift = {"starts_at": later.isoformat(), "ends_at": (later + timedelta(hours=12)).isoformat()}
         return {
             "GET pages/": by("crew"),
@@ -243,6 +246,13 @@ class Examples:
                 after=(_fail_every_delivery,), path={"id": lambda: Delivery.objects.latest("pk").pk}
             ),
             "POST roster/": by("admin", officer="on-call", backup="admin", **shift),
+            "POST roster/overrides/": by("admin", officer="admin", starts_at=soon[0], ends_at=soon[1]),
+            "POST roster/{id}/give-back/": Example(after=("POST roster/overrides/",), path={"id": _overridden_shift}),
+            "POST roster/{id}/swap/": by("admin", other=spare.pk),
+            "POST rotations/": by(
+                "admin", name="Nights", officers=["on-call", "admin"], first_day=soon[0][:10], starts="17:00:00"
+            ),
+            "POST rotations/{id}/end/": by("admin", ends_at=soon[0]),
         }
 
     def _reports(self):
@@ -280,6 +290,10 @@ class Examples:
 def _wait_an_hour():
     hour = timedelta(hours=1)
     Transport.objects.update(started_at=F("started_at") - hour, arrived_at=F("arrived_at") - hour)
+
+
+def _overridden_shift():
+    return Duty.objects.exclude(usual_officer=None).get().pk
 
 
 def _fail_every_delivery():

@@ -29,7 +29,7 @@ from edstatus.hospitals.models import Hospital, Suspension
 from edstatus.hospitals.reporting import ReportPage
 from edstatus.hospitals.services import advisories, alerts, closures, reports, statuses
 from edstatus.live.listeners import EXTRAS, PROGRAMS, Listener
-from edstatus.oncall import roster
+from edstatus.oncall import roster, rotations
 from edstatus.oncall.services import contact_on_call, mark_handled
 from edstatus.paging import services as paging
 from notifications import outbox
@@ -106,7 +106,11 @@ class BusyCounty:
             do(accounts.create_token, each, name=Typed("token name"))
         start = cast.duty.ends_at + timedelta(days=self.n)
         shift = {"officer": self.officer, "backup": cast.on_call, "ends_at": start + timedelta(hours=8)}
-        do(roster.add_duty, cast.admin, starts_at=start, **shift)
+        self.subject("roster", do(roster.add_duty, cast.admin, starts_at=start, **shift))
+        soon = timezone.now() + timedelta(hours=self.n)
+        do(roster.override, cast.admin, officer=self.officer, starts_at=soon, ends_at=soon + timedelta(minutes=30))
+        turns = {"officers": [self.officer, cast.on_call], "first_day": soon.date(), "starts": soon.time()}
+        self.subject("rotations", do(rotations.add_rotation, cast.admin, name=Typed("rotation name"), **turns))
         do(units.add_unit, cast.admin, name=Typed("unit name"), level="bls", provider=provider)
         self.unit = do(units.add_unit, cast.supervisor, name=Typed("unit name"), level="als")
         do(units.set_shift, self.crew, unit=self.unit)

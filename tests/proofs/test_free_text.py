@@ -18,6 +18,7 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from hypothesis import example, given
 from hypothesis import strategies as st
+from icalendar import Calendar
 from lxml import etree, html
 from prometheus_client.parser import text_string_to_metric_families
 from python_calamine import CalamineWorkbook
@@ -43,7 +44,7 @@ FIELD = re.compile(r"=q(\d\d)", re.IGNORECASE)
 LIMITS = {
     30: ["unit name", "vehicle"],
     40: ["call-back number", "call callback", "tag"],
-    60: ["call age", "call patients", "layer name"],
+    60: ["call age", "call patients", "layer name", "rotation name"],
     80: ["hospital phone"],
     100: [
         *("provider name", "person's name", "token name", "gateway name", "pager name", "phoned by", "receiver"),
@@ -185,6 +186,9 @@ def read(answer):
         tree = etree.fromstring(answer.content)
         assert not tree.xpath("//*[local-name()='x-y']")
         return "feed", in_json(tree.xpath("//text()"))
+    if kind == "text/calendar":
+        texts = [str(text) for part in Calendar.from_ical(answer.content).walk() for text in part.values()]
+        return kind, in_json(texts)
     if kind.endswith("openapi"):
         return "json", in_json(yaml.safe_load(answer.content))
     if answer.wsgi_request.path.endswith(".toml"):

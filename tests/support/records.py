@@ -1,6 +1,9 @@
 """One record of each kind that an address can name."""
 
+from datetime import time
+
 from django.core.files.base import ContentFile
+from django.utils import timezone
 
 from destinations.calls.services.intake import take_call
 from destinations.demo.dispatch import with_plan
@@ -17,6 +20,7 @@ from edstatus.accounts.services import create_token
 from edstatus.county import loader
 from edstatus.county.services import load_version
 from edstatus.hospitals.services import advisories, alerts, closures, statuses
+from edstatus.oncall.rotations import add_rotation
 from edstatus.oncall.services import contact_on_call
 from edstatus.paging import services as paging
 from notifications.models import Delivery
@@ -56,6 +60,9 @@ def records(cast):
         "training": cast.crew,
         "med-alerts": incident,
         "roster": cast.duty,
+        "rotations": add_rotation(
+            actor=cast.admin, name="Weekly", officers=[cast.on_call], first_day=timezone.localdate(), starts=time(8)
+        ),
         "gateways": (
             gateway := paging.add_gateway(actor=cast.admin, name="Carrier", url="snpp://ems:hunter2@127.0.0.1:9")
         ),
