@@ -7,6 +7,7 @@ from edstatus.accounts.roles import ADMINS
 from edstatus.county import loader, services
 from edstatus.county.models import CountyVersion
 from edstatus.web.api import ApiView, Serializer, lists
+from edstatus.web.signed import SignedApiView
 
 WARNINGS = "What is probably a slip in the file, such as a road that joins no other."
 
@@ -38,8 +39,11 @@ class PreviewSerializer(Serializer):
     warnings = serializers.ListField(child=serializers.CharField(), help_text=WARNINGS)
 
 
-class Versions(ApiView):
+class Versions(SignedApiView):
     roles = ADMINS
+
+    def needs_signature(self) -> bool:
+        return services.loosens_sign_in(str(self.request.data.get("text", "")).strip())
 
     @lists(VersionSerializer)
     def get(self, request: Request) -> Response:

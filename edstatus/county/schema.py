@@ -233,6 +233,7 @@ class County(Frozen):
     sign_updates: StrictBool = True
     second_factor_roles: tuple[PersonRole, ...] = ()
     retrain_months: Whole | None = None
+    review_accounts_days: Annotated[Whole, Field(ge=1, le=3650)] = 90
     rotation: tuple[Slug, ...] = ()
     metro: Metro | None = None
     score: Score | FormulaScore | None = None

@@ -31,6 +31,15 @@ def preview(*, actor: User, text: str, name: str = "county file") -> tuple[Count
     return current, changes(current.county, county)
 
 
+def loosens_sign_in(text: str) -> bool:
+    """Whether this file would drop a role's second factor, or the signing of updates."""
+    try:
+        old, new = current_version().county, loader.parse_new(text)
+    except FileError:
+        return False
+    return old.sign_updates > new.sign_updates or not set(old.second_factor_roles) <= set(new.second_factor_roles)
+
+
 @transaction.atomic
 def load_version(*, actor: User, text: str, replaces: int) -> CountyVersion:
     """`replaces` is the version that was previewed against, so that nobody confirms changes they have not seen."""

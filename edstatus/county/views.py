@@ -12,6 +12,7 @@ from edstatus.county.forms import ConfirmForm, UploadForm
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
 from edstatus.web.forms import Form
+from edstatus.web.signed import BehindPassword
 from edstatus.web.views import FormPage, SignedIn
 
 
@@ -37,11 +38,19 @@ class Versions(FormPage):
         return render(self.request, "county/preview.html", context | {"warnings": loader.warnings(text, name)})
 
 
-class Load(FormPage):
+class Load(BehindPassword):
     roles = ADMINS
     form_class = ConfirmForm
     title = "Load the county file"
     button = "Try again"
+
+    def form(self, **bound: Any) -> Form:
+        form = super().form(**bound)
+        if services.loosens_sign_in(self.request.POST.get("text", "")):
+            self.lead = "This version drops a second factor or the signing of updates, so it takes your password."
+        else:
+            del form.fields["password"]
+        return form
 
     def get(self, request: HttpRequest) -> HttpResponse:
         return redirect(self.back())
