@@ -4,7 +4,7 @@ from django.http import HttpRequest, HttpResponseBase
 from destinations.maps import selectors
 
 
-class SecurityPolicy(CSPMiddleware):  # type: ignore[misc]
+class SecurityPolicy(CSPMiddleware):
     """Lets pictures, and nothing else, come from the tile server."""
 
     def get_policy_parts(

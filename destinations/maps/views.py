@@ -42,7 +42,7 @@ class SetTiles(FormPage):
 
     def form(self, **bound: Any) -> Form:
         tiles = selectors.tiles()
-        return TilesForm(initial=tiles and {"url": tiles.url, "attribution": tiles.attribution}, **bound)
+        return TilesForm(initial={"url": tiles.url, "attribution": tiles.attribution} if tiles else None, **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
         tiles = services.set_tiles(actor=self.user, **values)
