@@ -82,7 +82,6 @@ def _take_call(crew: User, scene: Point | None = None) -> Transport | None:
     county = current_county()
     places = [each for each in county.named_points.values() if each.within(county.metro.boundary)]
     scene, (categories, impression) = scene or random.choice(places or county.hospitals), random.choice(PATIENTS)
-    driving.be_at(crew, scene)
     question = {
         "level": "als",
         "age": {"value": random.randint(18, 92), "unit": "years"},
@@ -90,7 +89,9 @@ def _take_call(crew: User, scene: Point | None = None) -> Transport | None:
         "requested": random.choice([None, *county.rotation]),
         "location": {"latitude": scene.latitude, "longitude": scene.longitude},
     }
-    return _ask(crew, question, impression)
+    transport = _ask(crew, question, impression)
+    driving.be_at(crew, scene)
+    return transport
 
 
 def _respond(crew: User, assignment: Assignment) -> None:
@@ -125,7 +126,9 @@ def _confirm(crew: User, decision: Decision, note: str = "") -> Transport | None
 
 def _drive(crew: User, transport: Transport, nurse: User | None) -> None:
     goal = current_county().destinations.get(transport.slug)
-    if goal is None or driving.drive(crew, goal):
+    if transport.decision and not driving.has_reported(crew, since=transport.decision.made_at):
+        driving.be_at(crew, transport.decision.location)
+    elif goal is None or driving.drive(crew, goal):
         offload.arrive(actor=crew, transport=transport)
     elif nurse and not transport.acknowledged_at:
         trips.acknowledge(actor=nurse, transport=transport)

@@ -1,6 +1,6 @@
 """A simulated crew's phone, which reports where its unit has got to."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.utils import timezone
 
@@ -16,6 +16,10 @@ REPORT_EVERY = timedelta(seconds=15)
 
 def be_at(crew: User, point: Point) -> None:
     report_position(actor=crew, unit=crew.shift.unit, point=point)
+
+
+def has_reported(crew: User, *, since: datetime) -> bool:
+    return Position.objects.filter(unit=crew.shift.unit, at__gte=since).exists()
 
 
 def stay(crew: User) -> None:

@@ -32,7 +32,6 @@ def run(later):
 
 
 def set_off(crew, place, **question):
-    locate(crew, place)
     confirm(crew, decide(crew, location=at(place), **question))
     return Transport.objects.get()
 
