@@ -139,6 +139,7 @@ def _crash() -> None:
         if not (hospital := _hospital(slug)).closed:
             sent = scene.send(actor=lead, incident=incident, hospital=hospital, vehicle=vehicle, counts=counts)
             trips.acknowledge(actor=_nurse(slug), transport=sent)
+            _put_back(sent, 1, "acknowledged_at")
 
 
 def _set_off(crew: User, run: Run, hospital: Hospital, level: str = "als") -> Transport | None:
@@ -163,19 +164,25 @@ def _set_off(crew: User, run: Run, hospital: Hospital, level: str = "als") -> Tr
 
 
 def _get_on(transport: Transport, run: Run, nurse: User) -> None:
-    """Times are moved directly, since the services take theirs from the server."""
-    now, stored = timezone.now(), Transport.objects.filter(pk=transport.pk)
-    if run.waited:
-        earlier = timedelta(minutes=run.waited + 8)
-        stored.update(**{name: F(name) - earlier for name in ("started_at", "sent_at", "expected_at")})
+    now = timezone.now()
+    if run.seen or run.waited:
         trips.acknowledge(actor=nurse, transport=transport)
+    if run.waited:
+        _put_back(transport, run.waited + 8, "started_at", "sent_at", "expected_at", "acknowledged_at")
         offload.arrive(actor=transport.started_by, transport=transport, at=now - timedelta(minutes=run.waited))
         if run.seen:
             offload.triage(actor=nurse, transport=transport)
+            _put_back(transport, run.waited - 4, "triaged_at")
     else:
-        stored.update(expected_at=now + timedelta(minutes=run.away))
+        Transport.objects.filter(pk=transport.pk).update(expected_at=now + timedelta(minutes=run.away))
         if run.seen:
-            trips.acknowledge(actor=nurse, transport=transport)
+            _put_back(transport, 3, "started_at", "sent_at", "acknowledged_at")
+
+
+def _put_back(transport: Transport, minutes: int, *times: str) -> None:
+    """Directly, since the services take their time from the server."""
+    earlier = {name: F(name) - timedelta(minutes=minutes) for name in times}
+    Transport.objects.filter(pk=transport.pk).update(**earlier)
 
 
 def _has_closure(slug: str) -> bool:

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from edstatus.accounts.roles import EVERYONE
 from edstatus.web import components
+from edstatus.web.chips import chosen_or_typed
 from edstatus.web.forms import Form, WholeNumber, one_choice, text_field
 from edstatus.web.templatetags.components import icon_paths
 from edstatus.web.views import Page
@@ -21,6 +22,7 @@ def _choices(*labels: str) -> list[tuple[str, str]]:
 
 class Sample(Form):
     reason = text_field("Reason", "Crews will read this.")
+    service = chosen_or_typed("What is unavailable", ["CT scanner down", "Cath lab unavailable"])
     beds = WholeNumber(label="Staffed beds")
     cause = one_choice("Cause", _choices("Fire", "Flood", "Power failure"))
     role = one_choice("Role", _choices("RN", "Physician", "Mid-level"))
