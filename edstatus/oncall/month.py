@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.models import Duty
+from edstatus.core.periods import month_after
 from edstatus.county.selectors import current_county
 from edstatus.oncall.shifts import span_of
 from edstatus.oncall.turns import DAY, Span, moment
@@ -77,9 +78,19 @@ class Day:
 
 
 class Month:
-    def __init__(self, first: date) -> None:
-        self.first, self.zone = first, current_county().time_zone
-        weeks = Calendar(SUNDAY).monthdatescalendar(first.year, first.month)
+    def __init__(self, first: date | None = None) -> None:
+        """The month that begins on `first`. With none, this week and the four to come."""
+        self.zone = current_county().time_zone
+        today = timezone.localdate(timezone=self.zone)
+        if first:
+            weeks = Calendar(SUNDAY).monthdatescalendar(first.year, first.month)
+            self.title, self.earlier = f"{first:%B %Y}", month_after(first, -1)
+        else:
+            sunday = today - DAY * (today.isoweekday() % 7)
+            weeks = [[sunday + DAY * (7 * week + day) for day in range(7)] for week in range(5)]
+            last = weeks[-1][-1]
+            self.title, self.earlier = f"{sunday:%b} {sunday.day} to {last:%b} {last.day}", today
+        self.later = month_after(first or today)
         self.stretches = _stretches(Span(self._midnight(weeks[0][0]), self._midnight(weeks[-1][-1] + DAY)))
         self.weeks = [[self._day(each) for each in week] for week in weeks]
 

@@ -40,12 +40,13 @@ def add_duty(
 
 @transaction.atomic
 def remove_duty(*, actor: User, duty: Duty) -> Duty:
-    """The audit record keeps who was on call."""
+    """Of a shift under way, only what is left."""
     require(actor, EMS)
     shifts.lock()
     duty = shifts.fresh(duty)
     record(actor, "roster.removed", str(duty), before=shifts.described(duty))
-    Duty.objects.filter(pk=duty.pk).delete()
+    rest = shifts.still_ahead(shifts.span_of(duty))
+    shifts.cut_out(rest)[-1].delete()
     return duty
 
 

@@ -15,7 +15,6 @@ from edstatus.accounts.models import Duty, Token, User
 from edstatus.accounts.roles import EMS, require
 from edstatus.accounts.selectors import duty_now, next_gap
 from edstatus.accounts.services import create_calendar_key
-from edstatus.core.periods import month_after
 from edstatus.oncall import forms, ical, roster, rotations, selectors
 from edstatus.oncall.month import Month
 from edstatus.web.forms import Form, day_field
@@ -24,8 +23,9 @@ from edstatus.web.views import FormPage, Page, SignedIn, button
 
 
 def calendar_at(moment: datetime) -> str:
-    """The month in which a change shows."""
-    return f"{reverse('roster')}?month={timezone.localtime(max(moment, timezone.now())):%Y-%m}"
+    """Where a change shows."""
+    soon = moment < timezone.now() + timedelta(days=27)
+    return reverse("roster") + ("" if soon else f"?month={timezone.localtime(moment):%Y-%m}")
 
 
 class OfRoster(SignedIn):
@@ -64,13 +64,11 @@ class Roster(OfRoster, Page):
     template = "oncall/roster.html"
 
     def context(self) -> dict[str, Any]:
-        first = timezone.localdate().replace(day=1)
+        first = None
         with suppress(ValidationError):
             first = day_field("").clean(f"{self.request.GET.get('month')}-01")
         return {
             "month": Month(first),
-            "earlier": month_after(first, -1),
-            "later": month_after(first),
             "duty": duty_now(),
             "gap": roster.coming_gap(),
             "rotations": selectors.rotations_with_officers(),
