@@ -187,6 +187,16 @@ OSRM_URL = env.str("OSRM_URL", "").rstrip("/")
 if OSRM_URL and urlsplit(OSRM_URL).scheme not in ("http", "https"):
     raise ImproperlyConfigured("OSRM_URL should look like http://host:5000")
 
+# Texts and calls
+
+TWILIO_API_URL = (env.str("TWILIO_API_URL", "") or "https://api.twilio.com").rstrip("/")
+VONAGE_API_URL = (env.str("VONAGE_API_URL", "") or "https://rest.nexmo.com").rstrip("/")
+for _name, _address in (("TWILIO_API_URL", TWILIO_API_URL), ("VONAGE_API_URL", VONAGE_API_URL)):
+    if urlsplit(_address).scheme not in ("http", "https"):
+        raise ImproperlyConfigured(f"{_name} should be an http:// or https:// address")
+# Where Twilio sends receipts and replies. The demo sets its own once it has a port.
+CALLBACK_URL = env.str("EDSTATUS_DEMO_URL", "") if DEMO else PUBLIC_URL
+
 # Sign-in
 
 AUTH_USER_MODEL = "accounts.User"
