@@ -5,7 +5,7 @@ import gc
 import io
 import os
 import sys
-from importlib import metadata
+from importlib import import_module
 from pathlib import Path
 
 from django.core.exceptions import ImproperlyConfigured
@@ -13,6 +13,15 @@ from django.core.management import execute_from_command_line
 
 # Python's default, 700, has it search for cycles dozens of times in one request.
 GC_THRESHOLD = 30_000
+
+# Each with its app. They are run without loading Django's settings and apps, which takes most of a start.
+WITHOUT_DATABASE = {
+    "allocate": "destinations.medalerts",
+    "apot": "destinations.offload",
+    "check_county": "edstatus.county",
+    "decide": "destinations.transports",
+    "respond": "destinations.calls",
+}
 
 OVERVIEW = """\
 Usage: edstatus COMMAND [options]
@@ -46,7 +55,8 @@ def main() -> None:
         sys.stdout.write(OVERVIEW)
         return
     if command == "--version":
-        sys.stdout.write(f"edstatus {metadata.version('edstatus')}\n")
+        version = import_module("importlib.metadata").version("edstatus")
+        sys.stdout.write(f"edstatus {version}\n")
         return
 
     early = argparse.ArgumentParser("edstatus", add_help=False, allow_abbrev=False)
@@ -57,8 +67,11 @@ def main() -> None:
         os.environ["EDSTATUS_DATA"] = str(Path(data).expanduser().resolve())
     if command == "demo":
         os.environ["EDSTATUS_DEMO"] = "still" if "--still" in arguments else "living"
-    elif command in ("worker", "beat") and data and Path(data, "demo-accounts.json").expanduser().exists():
-        os.environ.setdefault("EDSTATUS_DEMO", "still")  # or its pages would not be marked as a demo's
+    if command in WITHOUT_DATABASE:
+        os.environ.pop("DJANGO_SETTINGS_MODULE", None)
+        found = import_module(f"{WITHOUT_DATABASE[command]}.management.commands.{command}")
+        found.Command().run_from_argv(["edstatus", command, *arguments])
+        return
     os.environ["DJANGO_SETTINGS_MODULE"] = "edstatus.settings"
     try:
         execute_from_command_line(["edstatus", command, *arguments])

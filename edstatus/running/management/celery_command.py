@@ -1,8 +1,12 @@
 import argparse
+import os
+import sys
+from contextlib import suppress
 from typing import Any
 
 from django.conf import settings
 from django.core.management import BaseCommand, CommandError
+from django.db import connection
 
 from edstatus.celery import app
 from edstatus.running import children, installation
@@ -23,4 +27,17 @@ class CeleryCommand(BaseCommand):
             raise CommandError("This needs REDIS_URL. Without it, `edstatus serve` runs Celery by itself.")
         if options["child"]:
             children.end_with_parent()
+        elif not settings.DEMO and _holds_a_demo():
+            # Start again with a demo's settings, or its pages would not be marked as a demo's.
+            demo = {"EDSTATUS_DEMO": "still", "EDSTATUS_DATA": str(settings.DATA_DIR)}
+            os.execve(sys.executable, sys.orig_argv, os.environ | demo)
         app.start(["--quiet", *self.celery_arguments(options)])
+
+
+def _holds_a_demo() -> bool:
+    """A worker may start before its database does."""
+    found = None
+    with suppress(CommandError):
+        found = installation.find()
+    connection.close()
+    return found is not None and found.demo
