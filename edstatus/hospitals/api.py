@@ -1,6 +1,8 @@
 from functools import partial
 
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from django.utils.decorators import method_decorator
+from django.views.decorators.http import conditional_page
+from drf_spectacular.utils import OpenApiParameter, OpenApiResponse, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -24,11 +26,17 @@ from edstatus.hospitals.services import advisories, alerts, closures, reminders,
 from edstatus.web.api import ApiView, ReasonSerializer, lists, represent, step
 from edstatus.web.signed import SignedApiView
 
+IF_NONE_MATCH = OpenApiParameter("If-None-Match", location=OpenApiParameter.HEADER, description="An earlier `ETag`.")
+UNCHANGED = OpenApiResponse(description="The board is as it was when that `ETag` was given.")
 
+
+@method_decorator(conditional_page, name="dispatch")
 class Board(ApiView):
     roles = EVERYONE
 
-    @extend_schema(parameters=[OpenApiParameter("area")], responses=BoardSerializer)
+    @extend_schema(
+        parameters=[OpenApiParameter("area"), IF_NONE_MATCH], responses={200: BoardSerializer, 304: UNCHANGED}
+    )
     def get(self, request: Request) -> Response:
         county, area = current_county(), request.query_params.get("area", "")
         if area:
