@@ -3,7 +3,7 @@ from contextlib import suppress
 from typing import Any
 
 from celery import beat
-from django.db import Error, connection
+from django.db import Error, close_old_connections
 
 from edstatus.health import services
 
@@ -18,5 +18,5 @@ class Scheduler(beat.Scheduler):
             self._reported_at = time.monotonic()
             with suppress(Error):
                 services.beat("beat")
-            connection.close()
+            close_old_connections()
         return super().tick(*args, **kwargs)

@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -12,8 +13,9 @@ from django.conf import settings
 from django.db import close_old_connections
 from django.utils.module_loading import import_string
 
-from edstatus.celery import THREADS, app
-from notifications import senders
+from edstatus.celery import THREADS, TIMED_WORK, app
+from edstatus.running import children
+from edstatus.web.counts import streams
 
 logger = logging.getLogger(__name__)
 
@@ -23,9 +25,11 @@ WATCHDOG_SECONDS = 5
 @contextmanager
 def background_work() -> Iterator[None]:
     stopping = threading.Event()
-    _start("watchdog", partial(_watch, stopping, [senders.dispatch, *map(import_string, settings.SWEEPS)]))
+    if not children.has_parent.is_set():
+        _start_watchdog(stopping)
     try:
         if settings.REDIS_URL:
+            _start("stream-counts", partial(_repeat, streams.renew, streams.RENEW_SECONDS, stopping))
             yield
         else:
             with _celery_in_threads():
@@ -34,16 +38,27 @@ def background_work() -> Iterator[None]:
         stopping.set()
 
 
-def _watch(stopping: threading.Event, jobs: list[Callable[[], object]]) -> None:
-    """Does Celery's timed work too, needing only the database. Each job is safe to run twice at once."""
-    while not stopping.wait(WATCHDOG_SECONDS):
-        for job in jobs:
-            try:
-                job()
-            except Exception:
-                logger.exception("The watchdog could not run %s", job.__name__)
-            finally:
-                close_old_connections()
+def _start_watchdog(stopping: threading.Event) -> None:
+    """It does the timed work with only the database: beside Celery with Redis, and in its place without.
+
+    Each job has a thread, so a slow one holds up no other. They take turns, so they seldom need two connections.
+    """
+    for n, name in enumerate(TIMED_WORK):
+        sooner = WATCHDOG_SECONDS * n / len(TIMED_WORK)
+        _start(name, partial(_repeat, import_string(name), settings.SCHEDULE[name], stopping, sooner))
+
+
+def _repeat(job: Callable[[], object], seconds: float, stopping: threading.Event, sooner: float = 0) -> None:
+    """From start to start, so a run that takes time does not put off the next."""
+    due = time.monotonic() + WATCHDOG_SECONDS - sooner
+    while not stopping.wait(due - time.monotonic()):
+        due = time.monotonic() + seconds
+        try:
+            job()
+        except Exception:
+            logger.exception("The watchdog could not run %s", threading.current_thread().name)
+        finally:
+            close_old_connections()
 
 
 @contextmanager
@@ -51,7 +66,7 @@ def _celery_in_threads() -> Iterator[None]:
     app.loader.import_default_modules()
     for queue in THREADS:
         _start_worker(queue)
-    scheduler = beat.Service(app, max_interval=1, scheduler_cls=app.conf.beat_scheduler)
+    scheduler = beat.Service(app, max_interval=10, scheduler_cls=app.conf.beat_scheduler)
     _start("celery-beat", scheduler.start)
     try:
         yield

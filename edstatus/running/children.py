@@ -1,12 +1,16 @@
-"""With Redis, Celery runs as child processes of `serve` or `demo`. They are restarted, and never outlive it."""
+"""With Redis, `serve` and `demo` run Celery and any further web processes as children.
+
+They are restarted, and never outlive their parent.
+"""
 
 import logging
 import os
 import subprocess
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 
 from edstatus.celery import THREADS
@@ -14,20 +18,28 @@ from edstatus.celery import THREADS
 logger = logging.getLogger(__name__)
 
 COMMANDS = [*(["worker", "--queue", queue] for queue in THREADS), ["beat"]]
+STOP_SECONDS = 10
+
+has_parent = threading.Event()
+
+
+def celery_processes() -> AbstractContextManager[None]:
+    return supervised(COMMANDS)
 
 
 @contextmanager
-def celery_processes() -> Iterator[None]:
+def supervised(commands: Sequence[list[str]], *, sharing: Sequence[int] = ()) -> Iterator[None]:
+    """`sharing` gives the file descriptors that they inherit."""
     stopping = threading.Event()
-    children = [_spawn(command) for command in COMMANDS]
+    children = [_spawn(command, sharing) for command in commands]
 
     def supervise() -> None:
         while not stopping.wait(2):
             for n, child in enumerate(children):
                 if child.poll() is not None:
-                    logger.error("`%s` ended with %s; starting it again", " ".join(COMMANDS[n]), child.returncode)
+                    logger.error("`%s` ended with %s; starting it again", " ".join(commands[n]), child.returncode)
                     child.communicate()
-                    children[n] = _spawn(COMMANDS[n])
+                    children[n] = _spawn(commands[n], sharing)
 
     supervisor = threading.Thread(target=supervise, name="supervisor", daemon=True)
     supervisor.start()
@@ -36,21 +48,25 @@ def celery_processes() -> Iterator[None]:
     finally:
         stopping.set()
         supervisor.join()
-        for child in children:
-            child.terminate()
-        for child in children:
-            try:
-                child.wait(10)
-            except subprocess.TimeoutExpired:
-                child.kill()
+        _stop(children)
 
 
-def _spawn(command: list[str]) -> subprocess.Popen[bytes]:
+def _stop(children: list[subprocess.Popen[bytes]]) -> None:
+    for child in children:
+        child.terminate()
+    deadline = time.monotonic() + STOP_SECONDS
+    for child in children:
+        try:
+            child.wait(max(deadline - time.monotonic(), 0))
+        except subprocess.TimeoutExpired:
+            child.kill()
+
+
+def _spawn(command: list[str], sharing: Sequence[int]) -> subprocess.Popen[bytes]:
     # From the folder that holds this package, so that a checkout finds itself too.
     home = Path(__file__).resolve().parents[2]
-    return subprocess.Popen(
-        [sys.executable, "-m", "edstatus", *command, "--child"], cwd=home, stdin=subprocess.PIPE, start_new_session=True
-    )
+    program = [sys.executable, "-m", "edstatus", *command, "--child"]
+    return subprocess.Popen(program, cwd=home, stdin=subprocess.PIPE, pass_fds=sharing, start_new_session=True)
 
 
 def end_with_parent() -> None:
@@ -60,4 +76,5 @@ def end_with_parent() -> None:
         os.read(sys.stdin.fileno(), 1)
         os._exit(0)
 
+    has_parent.set()
     threading.Thread(target=wait, name="parent-watch", daemon=True).start()

@@ -3,20 +3,37 @@
 import signal
 import socket
 import sys
-from argparse import ArgumentTypeError
-from contextlib import nullcontext, suppress
+from argparse import ArgumentParser, ArgumentTypeError
+from contextlib import ExitStack, suppress
 
 import uvicorn
 from django.conf import settings
 from django.core.management import CommandError
 from django.db import connection
 
-from edstatus.running.children import celery_processes
+from edstatus.running.children import celery_processes, supervised
+
+MOST_WORKERS = 32
 
 
 def port_number(text: str) -> int:
     if not text.isdecimal() or int(text) > 65535:
         raise ArgumentTypeError("a port is a number from 0 to 65535")
+    return int(text)
+
+
+def add_workers_option(parser: ArgumentParser) -> None:
+    about = "how many web processes share the port; more than one needs REDIS_URL (default: 1)"
+    parser.add_argument("--workers", metavar="N", type=_worker_count, default=1, help=about)
+
+
+def _worker_count(text: str) -> int:
+    if not text.isdecimal() or not 1 <= int(text) <= MOST_WORKERS:
+        raise ArgumentTypeError(f"give a number from 1 to {MOST_WORKERS}")
+    if int(text) > 1 and not settings.REDIS_URL:
+        raise ArgumentTypeError("more than one needs REDIS_URL, or a change would reach only one process's screens")
+    if int(text) > 1 and sys.platform == "win32":
+        raise ArgumentTypeError("on Windows, run each web process on a port of its own, with --web-only")
     return int(text)
 
 
@@ -33,7 +50,8 @@ def reserve(host: str, port: int) -> socket.socket:
     return listener
 
 
-def serve(listener: socket.socket, *, with_celery: bool = True) -> None:
+def serve(listener: socket.socket, *, with_celery: bool = True, workers: int = 1) -> None:
+    """This process is the first of the `workers`. Whichever is free takes the next connection."""
     connection.close()
     _allow_many_screens()
     # uvicorn raises the signal again once it has shut down. This makes that a clean exit.
@@ -47,7 +65,12 @@ def serve(listener: socket.socket, *, with_celery: bool = True) -> None:
         server_header=False,
         timeout_graceful_shutdown=10,
     )
-    with celery_processes() if with_celery and settings.REDIS_URL else nullcontext():
+    with ExitStack() as children:
+        if with_celery and settings.REDIS_URL:
+            children.enter_context(celery_processes())
+        if workers > 1:
+            web = ["web", str(listener.fileno()), "--settings", str(settings.SETTINGS_MODULE)]
+            children.enter_context(supervised([web] * (workers - 1), sharing=[listener.fileno()]))
         uvicorn.Server(config).run([listener])
 
 

@@ -1,4 +1,4 @@
-"""Limits on the size and rate of requests. Each process counts for itself, so they hold with Redis down."""
+"""Limits on the size and rate of requests. Each process counts for itself too, so they hold with Redis down."""
 
 import threading
 import time
@@ -13,6 +13,7 @@ from rest_framework.exceptions import Throttled
 from rest_framework.request import Request
 from rest_framework.throttling import BaseThrottle
 
+from edstatus.web import counts
 from edstatus.web.error_pages import error_page
 
 ROOM_FOR_THE_FORM = 2**19
@@ -32,6 +33,8 @@ def seconds_to_wait(who: Hashable, limit: int) -> int:
             _minute = int(minute)
             _counts.clear()
         count = _counts[who] = _counts.get(who, 0) + 1
+    if count <= limit:
+        count = counts.requests_in(int(minute), str(who))
     return ceil(60 - second) if count > limit else 0
 
 
@@ -39,7 +42,7 @@ class ApiRate(BaseThrottle):
     """Apart from an account's pages, so that a runaway program never locks its owner out."""
 
     def allow_request(self, request: Request, view: object) -> bool:
-        way = type(request.successful_authenticator)
+        way = type(request.successful_authenticator).__name__
         if wait := seconds_to_wait((way, request.user.pk), settings.REQUESTS_A_MINUTE):
             raise Throttled(wait, TOO_FAST.format(settings.REQUESTS_A_MINUTE))
         return True

@@ -15,6 +15,7 @@ class Command(BaseCommand):
         parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
         parser.add_argument("--port", type=serving.port_number, default=8000, help="default: 8000")
         parser.add_argument("--web-only", action="store_true", help="with Redis: neither migrate nor start Celery")
+        serving.add_workers_option(parser)
         installation.add_data_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -34,4 +35,4 @@ class Command(BaseCommand):
             self.stderr.write("EMAIL_URL is not set, so no page goes by e-mail.")
         self.stdout.write(f"Serving on http://{options['host']}:{listener.getsockname()[1]}/")
         self.stdout.flush()
-        serving.serve(listener, with_celery=not options["web_only"])
+        serving.serve(listener, with_celery=not options["web_only"], workers=options["workers"])
