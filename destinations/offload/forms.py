@@ -5,8 +5,10 @@ from django import forms
 
 from destinations.offload.apot import as_written
 from destinations.offload.models import Destination, Sentinel
-from destinations.offload.reading.elements import ELEMENTS, REQUIRED, element_named
+from destinations.offload.reading.columns import COLUMNS
+from edstatus.files.columns import Layout
 from edstatus.hospitals.selectors import hospitals
+from edstatus.web.columns import column_fields
 from edstatus.web.forms import Form, day_field, one_choice, text_field
 
 
@@ -18,21 +20,16 @@ class UploadForm(Form):
     uploads = forms.Field(
         label="ePCR files",
         help_text="NEMSIS 3.4 or 3.5 XML, CSV, Excel, or zips of them, up to 2 GB unpacked. You see a preview first. "
-        "No patient's details are kept, and the files are deleted once read.",
+        "No patient's details are kept, and the files are deleted once imported or discarded.",
         widget=SeveralFiles,
         required=False,
     )
 
 
 class ColumnsForm(Form):
-    def __init__(self, headers: list[str], **bound: Any) -> None:
+    def __init__(self, layout: Layout, **bound: Any) -> None:
         super().__init__(**bound)
-        guesses = {element_named(each): each for each in reversed(headers)}
-        for name, element in ELEMENTS.items():
-            choices = [("", "Choose" if name in REQUIRED else "Not in this file"), *zip(headers, headers, strict=True)]
-            self.fields[name] = forms.ChoiceField(
-                label=f"{element.label} ({element.number})", choices=choices, initial=guesses.get(name), required=False
-            )
+        self.fields |= column_fields(COLUMNS, layout)
 
 
 class MatchForm(Form):

@@ -6,6 +6,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from edstatus.accounts.models import User
+from edstatus.files.columns import Layout
 from edstatus.hospitals.models import Hospital
 
 
@@ -33,6 +34,9 @@ class Batch(models.Model):
     percent = models.PositiveSmallIntegerField(default=0)
     headers = models.JSONField(default=list, help_text="To choose columns from.")
     columns = models.JSONField(default=dict)
+    choices = models.JSONField(default=list, help_text="Of columns, each with the headers that it was made for.")
+    layouts = models.JSONField(default=list, help_text="Each set of headers in it, and how that was read.")
+    account = models.JSONField(default=dict, help_text="Its rows, those that gave no record, and examples of flaws.")
     notes = models.JSONField(default=list)
     imported_at = models.DateTimeField(null=True)
 
@@ -42,6 +46,10 @@ class Batch(models.Model):
     @property
     def title(self) -> str:
         return f"{self.names[0]} and {len(self.names) - 1} more" if len(self.names) > 1 else str(self.names[0])
+
+    @property
+    def read_as(self) -> list[Layout]:
+        return [Layout(**each) for each in self.layouts]
 
     @property
     def folder(self) -> Path:
@@ -69,6 +77,7 @@ class Offload(models.Model):
     current = models.BooleanField(default=False, help_text="From the latest import in force that has this report.")
     destination = models.ForeignKey(Destination, models.PROTECT, related_name="+", db_index=False)
     number = models.CharField(max_length=255, blank=True)
+    agency = models.CharField(max_length=32, blank=True, db_default="", help_text="A digest of its number or name.")
     unit = models.CharField(max_length=255, blank=True)
     service = models.CharField(max_length=7, blank=True)
     destination_type = models.CharField(max_length=7, blank=True)

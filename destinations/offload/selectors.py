@@ -4,13 +4,17 @@ from datetime import date
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from destinations.offload.apot import Names, Tally, as_written, spelling_key
+from destinations.offload.apot import REASONS, Names, Tally, as_written, spelling_key
 from destinations.offload.models import Batch, Destination, Dispute, Offload
 from destinations.offload.reading.records import ANY, NEAR
 from edstatus.accounts.models import User
 from edstatus.core.periods import Period
 from edstatus.county.selectors import current_county
+from edstatus.files.columns import Choice
+from edstatus.files.ledger import LeftOut
 from edstatus.hospitals.models import Hospital
+
+REMEMBERED_IMPORTS = 1000
 
 
 class Places:
@@ -76,8 +80,32 @@ def novelty(batch: Batch) -> dict[str, int]:
 def lookalikes(batch: Batch) -> int:
     """Its records that would count beside one in force with the same number, at nearly the same time."""
     near = {"arrived_at__gte": OuterRef("arrived_at") - NEAR, "arrived_at__lte": OuterRef("arrived_at") + NEAR}
-    others = Offload.objects.filter(current=True, number=OuterRef("number"), **near).exclude(key=OuterRef("key"))
-    return batch.offloads.exclude(number="").filter(Exists(others)).count()
+    others = Offload.objects.filter(current=True, number=OuterRef("number"), **near)
+    others = others.exclude(Exists(batch.offloads.filter(key=OuterRef("key"))))  # which it is about to replace
+    same_agency = others.filter(Q(agency="") | Q(agency=OuterRef("agency")) | Q(arrived_at=OuterRef("arrived_at")))
+    return batch.offloads.exclude(number="").filter(Q(Exists(others), agency="") | Q(Exists(same_agency))).count()
+
+
+def remembered_choices() -> list[Choice]:
+    """Of columns, in the imports that stand. The latest comes first."""
+    standing = Batch.objects.filter(state=Batch.State.IMPORTED).order_by("-imported_at")
+    layouts = (each for listed in standing.values_list("layouts", flat=True)[:REMEMBERED_IMPORTS] for each in listed)
+    found: dict[tuple[str, ...], Choice] = {}
+    for each in layouts:
+        if each["chosen"]:
+            found.setdefault(tuple(each["headers"]), Choice(each["headers"], each["chosen"]))
+    return list(found.values())
+
+
+def rows_left_out(batch: Batch, found: Tally) -> list[LeftOut]:
+    """Its records that do not count, and then its rows that gave no record."""
+    examples = batch.account.get("flaws", {})
+    records = [
+        LeftOut(reason=words, rows=found.excluded[key], examples=examples.get(key, [])[: found.excluded[key]])
+        for key, words in REASONS.items()
+        if found.excluded[key]
+    ]
+    return [*records, *batch.account.get("left_out", [])]
 
 
 def unknown_destinations(places: Places, batch: Batch | None = None) -> list[Destination]:

@@ -7,6 +7,8 @@ from edstatus.hospitals.selectors import hospitals
 from edstatus.web.forms import Form, day_field, text_field
 from edstatus.web.local_time import LocalTime
 
+LARGEST_STAFF_LIST = 2**20  # which its preview can carry in a form
+
 
 class MomentForm(ScopeForm):
     at = LocalTime(label="Date and time")
@@ -64,3 +66,8 @@ class StaffForm(Form):
         "Training date. An account that exists is brought up to date.",
         error_messages={"required": "Choose a file."},
     )
+
+    def clean_file(self) -> object:
+        if self.cleaned_data["file"].size > LARGEST_STAFF_LIST:
+            raise forms.ValidationError("That is over 1 MB. Remove its pictures, or save it as CSV.")
+        return self.cleaned_data["file"]

@@ -1,7 +1,7 @@
 from django.urls import path
 
 from destinations.records import api
-from destinations.records.views import files, status
+from destinations.records.views import files, staff, status
 
 urlpatterns = [
     path("history/", status.StatusHistory.as_view(), name="status-history"),
@@ -16,7 +16,7 @@ urlpatterns = [
     path("complaints/<int:pk>/", files.CloseComplaint.as_view(), name="close-complaint"),
     path("training/", files.TrainingList.as_view(), name="training"),
     path("training/<int:pk>/", files.RecordTraining.as_view(), name="record-training"),
-    path("accounts/import/", files.ImportStaff.as_view(), name="import-staff"),
+    path("accounts/import/", staff.ImportStaff.as_view(), name="import-staff"),
     path("api/v1/hospitals/<slug:slug>/policies/", api.Policies.as_view()),
     path("api/v1/policies/<int:pk>/", api.PolicyFile.as_view()),
     path("api/v1/complaints/", api.Complaints.as_view()),

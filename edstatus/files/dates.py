@@ -22,6 +22,8 @@ _TIME = (
     r" ?(?:(?P<half>[ap])(?:\.?m\.?|\b))? ?(?P<zone>[a-z]{1,3}|[-+]\d\d(?::?\d\d)?)?)?"
 )
 _FORMS = [re.compile(day + _TIME, re.ASCII) for day in _DAYS]
+_DAYS_ALONE, _CLOCK = [re.compile(day, re.ASCII) for day in _DAYS], re.compile(_TIME, re.ASCII)
+_WHOLE_DAYS = re.compile(r"[3-6]\d{4}([.,]0+)?", re.ASCII)
 _ISO = re.compile(r"20\d\d-\d\d-\d\dT\d\d:\d\d:\d\d[-+]0\d:[0-5]\d", re.ASCII)
 
 
@@ -71,3 +73,18 @@ def _zone(text: str | None) -> timezone | None:
     if not re.fullmatch(r"[-+](0\d|1[0-4])(:?[0-5]\d)?", text):
         raise ValueError("its time zone is not known")
     return timezone(timedelta(hours=int(text[:3]), minutes=int(text[0] + (text[3:].strip(":") or "0"))))
+
+
+def lacks_time(text: str) -> bool:
+    """A date alone, or a spreadsheet's whole number of days. Either may once have been midnight."""
+    text = " ".join(text.lower().split())
+    return bool(_WHOLE_DAYS.fullmatch(text) or any(each.fullmatch(text) for each in _DAYS_ALONE))
+
+
+def clock_in(text: str) -> str | None:
+    """A time of day with no date, in a form that `read_moment` takes after one. None for anything else."""
+    text = " ".join(text.lower().split())
+    if re.fullmatch(r"0[.,]\d+", text, re.ASCII):  # a spreadsheet's fraction of a day
+        return str(timedelta(seconds=min(86399, round(float(text.replace(",", ".")) * 86400))))
+    text = re.sub(r"^(1899-12-3[01]|12/3[01]/1899|1900-01-01|1/[01]/1900)[t ]", "", text)  # a database's day zero
+    return text if _CLOCK.fullmatch(f" {text}") else None

@@ -3,12 +3,14 @@
 import csv
 import zipfile
 from io import BytesIO, StringIO
+from pathlib import Path
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from xlsxwriter import Workbook
 
 from destinations.offload.services import imports
 
+CASES = Path(__file__).parents[1] / "data" / "files"
 HEADER = ("eRecord.01", "eDisposition.01", "eTimes.11", "eTimes.12")
 
 

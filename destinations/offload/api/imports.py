@@ -2,7 +2,6 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.http import HttpResponseBase
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -12,7 +11,8 @@ from rest_framework.response import Response
 from destinations.offload import selectors
 from destinations.offload.api.reports import ApotSerializer
 from destinations.offload.models import Batch, Destination
-from destinations.offload.reading.elements import ELEMENTS, REQUIRED
+from destinations.offload.reading.columns import COLUMNS
+from destinations.offload.reading.elements import REQUIRED
 from destinations.offload.services import imports
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS
@@ -47,7 +47,23 @@ class DestinationsSerializer(Serializer):
     destinations = DestinationSerializer(many=True, help_text="Those that the county file does not name.")
 
 
+class LayoutSerializer(Serializer):
+    source = serializers.CharField(help_text="The first file or sheet with these headers.")  # type: ignore[assignment]
+    headers = serializers.ListField(source="offered", child=serializers.CharField())
+    columns = serializers.DictField(child=serializers.CharField(), help_text="The header that each was read from.")
+    ties = serializers.DictField(child=serializers.ListField(child=serializers.CharField()), help_text="To decide.")
+
+
+class RowsLeftOutSerializer(Serializer):
+    reason = serializers.CharField()
+    rows = serializers.IntegerField()
+    examples = serializers.ListField(child=serializers.CharField())
+
+
 class ImportDetailSerializer(ImportSerializer, DestinationsSerializer):
+    layouts = LayoutSerializer(many=True, help_text="Each set of headers in it, and how that was read.")
+    rows = serializers.IntegerField(allow_null=True, help_text="Those that count, and those `left_out`.")
+    left_out = RowsLeftOutSerializer(many=True)
     figures = ApotSerializer(allow_null=True, help_text="Of this import alone, once it has been read.")
     novelty = serializers.DictField(child=serializers.IntegerField(), help_text="In a preview: how many are new.")
 
@@ -58,13 +74,15 @@ class DestinationMatchSerializer(Serializer):
 
 
 class ColumnsSerializer(Exact):
-    """The header of each element's column."""
+    """The header of each element's column, or `-` for none."""
 
     def get_fields(self) -> dict[str, Any]:
-        return {
-            name: serializers.CharField(required=name in REQUIRED, trim_whitespace=False, help_text=each.number)
-            for name, each in ELEMENTS.items()
+        headers = {
+            name: serializers.CharField(required=name in REQUIRED, help_text=each.label)
+            for name, each in COLUMNS.wanted.items()
         }
+        about = "Which of the import's `layouts`, from 0."
+        return {**headers, "layout": serializers.IntegerField(required=False, min_value=0, help_text=about)}
 
 
 class Imports(UploadView):
@@ -93,8 +111,12 @@ class OneImport(ApiView):
         previewing = batch.state == Batch.State.PREVIEW
         has_records = previewing or batch.state == Batch.State.IMPORTED
         unknown = selectors.unknown_destinations(places, batch) if has_records else []
+        tally = selectors.tally(batch.offloads.all(), places) if has_records else None
         details = {
-            "figures": selectors.tally(batch.offloads.all(), places).figures() if has_records else None,
+            "layouts": LayoutSerializer(batch.read_as, many=True).data,
+            "rows": batch.account.get("rows"),
+            "left_out": selectors.rows_left_out(batch, tally) if tally else [],
+            "figures": tally.figures() if tally else None,
             "novelty": selectors.novelty(batch) if previewing else {},
             "destinations": DestinationSerializer(unknown, many=True).data,
         }
@@ -119,18 +141,16 @@ class Destinations(ApiView):
 
 def _step(service: Callable[..., None], body: type[Serializer] | None = None) -> Callable[..., HttpResponseBase]:
     @wraps(service)
-    def then_reload(*, actor: User, batch: Batch, **values: str) -> Batch:
+    def then_reload(*, actor: User, batch: Batch, **values: object) -> Batch:
         service(actor=actor, batch=batch, **values)
         return selectors.batch_for(actor, batch.pk)
 
     return step(then_reload, EMS, name="batch", find=selectors.batch_for, answer=ImportSerializer, body=body)
 
 
-def _choose_columns(*, actor: User, batch: Batch, **columns: str) -> None:
-    """For an import in the state `needs_columns`. It is then read again."""
-    if batch.headers and (strangers := [name for name, header in columns.items() if header not in batch.headers]):
-        raise ValidationError(dict.fromkeys(strangers, "This is not one of the import's `headers`."))
-    imports.choose_columns(actor=actor, batch=batch, columns=columns)
+def _choose_columns(*, actor: User, batch: Batch, layout: int = 0, **columns: str) -> None:
+    """For an import in the state `needs_columns` or `preview`. It is then read again."""
+    imports.choose_columns(actor=actor, batch=batch, columns=columns, layout=layout)
 
 
 STEPS = {

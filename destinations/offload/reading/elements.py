@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 from edstatus.files.tables import plain
+from edstatus.files.zones import without_zone
 
 
 @dataclass(frozen=True)
@@ -13,6 +14,7 @@ class Element:
     number: str
     label: str
     headers: str  # a pattern, for a header in its `plain` form
+    exact: str = ""  # patterns for the more exact of those, the most exact first, with spaces between
 
 
 _WHEN = "(date)?(and)?(time)?"
@@ -23,18 +25,37 @@ ELEMENTS = {
         "eDisposition.01",
         "Destination name",
         "(destination|hospital|(receiving)?facility)(name)?((delivered)?transferredto(name)?)?",
+        "destination.+ destination receiving.+",
     ),
     "destination_code": Element("eDisposition.02", "Destination code", "destination(transferredto)?code"),
-    "service": Element("eResponse.05", "Type of service requested", "(typeofservice|servicetype)(requested)?"),
-    "destination_type": Element("eDisposition.21", "Type of destination", "typeofdestination|destinationtype"),
+    "service": Element(
+        "eResponse.05", "Type of service requested", "(typeofservice|servicetype)(requested)?", ".+requested"
+    ),
+    "destination_type": Element(
+        "eDisposition.21", "Type of destination", "typeofdestination|destinationtype", "type.+"
+    ),
     "uuid": Element("UUID", "Record's UUID", "(record|pcr|patientcarereport)uuid"),
-    "number": Element("eRecord.01", "Report number", "(patientcarereport|e?pcr|report)(number|no|id)"),
-    "agency": Element("eResponse.01", "Agency number", "(ems)?agency(number|id)?"),
-    "unit": Element("eResponse.14", "Unit", "(ems)?unit(callsign)?"),
-    "notified": Element("eTimes.03", "Incident date", f"date(time)?|unitnotified(bydispatch)?{_WHEN}"),
+    "number": Element(
+        "eRecord.01",
+        "Report number",
+        "(patientcarereport|e?pcr|report)(number|no|id|key)",
+        "(patientcarereport|e?pcr)(number|no) report(number|no) .*(pcr|carereport)id .+id",
+    ),
+    "agency": Element("eResponse.01", "Agency number", "(ems)?agency(number|id)?", ".+number .+id"),
+    "agency_name": Element("eResponse.02", "Agency name", "((ems)?agency|provider|ambulance(service|company))(name)?"),
+    "unit": Element("eResponse.14", "Unit", "(ems)?unit(callsign)?", ".+callsign ems.+"),
+    "notified": Element(
+        "eTimes.03", "Incident date", f"date(time)?|unitnotified(bydispatch)?{_WHEN}", "unitnotified.* datetime"
+    ),
 }
 REQUIRED = ("arrived", "transferred")
 
+NUMBERED = re.compile(r"(?<![a-z])(e(?:times|disposition|response|record))[ ._-]?(\d\d?)(?!\d)")
+# Words of a column that was worked out from a time, such as "Minutes to eTimes.12".
+_COMPUTED = re.compile(
+    r"(?<![a-z])(min(ute)?s?|sec(ond)?s?|hours?|hrs?|duration|interval|elapsed|diff(erence)?|minus|lag|delay|apot"
+    r"|flag|missing|valid|has|until|since|before|after|weekday|month|year)(?![a-z])"
+)
 NOT_VALUES = re.compile(r"(nv)?770100[135]|not(recorded|applicable|reporting|reported|known)|na|null|none|nat|nan|")
 
 _SERVICES = {
@@ -84,14 +105,33 @@ LABELS = {"service": _SERVICES, "destination_type": _DESTINATIONS}
 
 
 def element_named(header: str) -> str | None:
-    name = plain(header[:200])
-    if numbered := re.search(r"(?<![a-z])(e[a-z]+)[ ._-]?(\d\d?)(?!\d)", header[:200].lower()):
-        number = f"{numbered[1]}{numbered[2]:0>2}"
-        if number.startswith(("etimes", "edisposition", "eresponse", "erecord")):
-            return next((key for key, each in ELEMENTS.items() if plain(each.number) == number), None)
+    return found[0] if (found := rank_of(header)) else None
+
+
+def rank_of(header: str) -> tuple[str, float] | None:
+    """The element that a header names, and how loosely. Any with its NEMSIS number is more exact than any without."""
+    header = without_zone(unicodedata.normalize("NFKC", header[:200])).lower()
+    numbers = {f"{section}{n:0>2}" for section, n in NUMBERED.findall(header)}
+    words = NUMBERED.sub(" ", header)
+    if not numbers:
+        remarked = _by_name(re.sub(r"[(\[].*", "", words)) if not _COMPUTED.search(words) else None
+        return _by_name(words) or (remarked and (remarked[0], remarked[1] + 0.5))
+    name = next((key for key, each in ELEMENTS.items() if {plain(each.number)} == numbers), None)
+    if name is None or (name in (*REQUIRED, "notified") and _COMPUTED.search(words)):
+        return None
+    return name, 0 if not plain(words) else 1 if (_by_name(words) or ("",))[0] == name else 2
+
+
+def _by_name(header: str) -> tuple[str, float] | None:
+    text = plain(header)
     for key, each in ELEMENTS.items():
-        if name == plain(each.number) or re.fullmatch(f"(incident|response|disposition)?({each.headers})", name):
-            return key
+        if text == plain(each.number):
+            return key, 0
+        before = f"{_WHEN}(?:of)?" if key in REQUIRED else ""
+        if found := re.fullmatch(f"(?P<section>incident|response|disposition)?{before}(?P<name>{each.headers})", text):
+            tiers = [*each.exact.split(), ".*"]
+            tier = next(n for n, pattern in enumerate(tiers) if re.fullmatch(pattern, found["name"]))
+            return key, 3 + tier + 0.25 * (not found["section"])
     return None
 
 

@@ -3,25 +3,45 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 from hashlib import blake2b
 from itertools import product
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from destinations.offload.reading.elements import ELEMENTS, LABELS, NOT_VALUES, REQUIRED, code_for
 from edstatus.core.clock_changes import readings
-from edstatus.files.dates import DayFirst, read_moment
+from edstatus.files.dates import DayFirst, lacks_time, read_moment
 from edstatus.files.reading import without_controls
 from edstatus.files.tables import plain
 
 LONGEST_FIELD = 255
 NEAR = timedelta(days=2)
+NO_TIME = "is a date with no time, or a midnight that the file does not tell from one"
 ANY = "any"  # in place of a code, when a table has no such column
 
 
 def digest(*parts: object) -> str:
     return blake2b("\0".join(map(str, parts)).encode(), digest_size=16).hexdigest()
+
+
+class Glimpse(NamedTuple):
+    """Enough of a report to tell it from another with the same number."""
+
+    unit: str
+    destination: str
+    arrived_at: datetime | None
+    seconds: int | None
+
+    def is_other_than(self, other: "Glimpse") -> bool:
+        """A correction changes a time or a name. Another arrival, by another unit or at another door, is none."""
+        other_door = _differ(self.destination, other.destination) and self.seconds != other.seconds
+        return self.arrived_at != other.arrived_at and (_differ(self.unit, other.unit) or other_door)
+
+
+def _differ(one: str, other: str) -> bool:
+    return bool(one and other) and plain(one) != plain(other)
 
 
 @dataclass
@@ -40,6 +60,21 @@ class Record:
     flaw: str
     agency: str = ""
     doubt: str = field(default="", compare=False)  # what could not be read, in words
+    former_key: str = ""  # another identity under which it may already be stored
+    by_number_alone: bool = False  # so another agency's report may have the same key
+
+    @property
+    def glimpse(self) -> Glimpse:
+        return Glimpse(self.unit, self.destination, self.arrived_at, self.seconds)
+
+    @property
+    def key_by_content(self) -> str:
+        """For when another report has its key."""
+        return digest(self.number, self.agency, plain(self.unit), plain(self.destination), self.arrived_at)
+
+    @property
+    def agency_digest(self) -> str:
+        return self.agency and digest(plain(self.agency).lstrip("0"))
 
     @property
     def version(self) -> str:
@@ -47,8 +82,8 @@ class Record:
         return digest(self.key, plain(self.destination), self.arrived_at, self.seconds)
 
 
-def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
-    """A ValueError is a fault that puts the whole file in doubt."""
+def record_from(written: Mapping[str, str], zone: ZoneInfo, stated: Mapping[str, tzinfo] | None = None) -> Record:
+    """`stated` has the zones that the file gives its times. A ValueError puts the whole file in doubt."""
     for name, text in written.items():
         if len(text) > LONGEST_FIELD:
             raise ValueError(f"{ELEMENTS[name].number} is over {LONGEST_FIELD} characters")
@@ -59,7 +94,9 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
     times: dict[str, datetime] = {}
     for name in ("notified", "transferred", "arrived"):
         try:
-            if name in given:
+            if name in REQUIRED and ":" not in given.get(name, ":") and lacks_time(given[name]):
+                flaw, doubt = "unreadable_time", f'"{given[name]}" {NO_TIME}'
+            elif name in given:
                 times[name] = read_moment(given[name], needs_time=name != "notified")
         except DayFirst as error:
             raise ValueError(f'"{given[name]}" cannot be used: {error}') from None
@@ -75,15 +112,17 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
         codes[name] = code or ""
         if code is None:
             flaw, doubt = "unknown_code", f'"{given[name]}" is not a known {ELEMENTS[name].number}'
-    seconds, problem = _interval(times.get("arrived"), times.get("transferred"), zone)
-    local = {name: each.astimezone(zone) if each.tzinfo else each.replace(tzinfo=zone) for name, each in times.items()}
+    zones = dict.fromkeys(times, zone) | dict(stated or {})
+    seconds, problem = _interval(*(readings(times[name], zones[name]) if name in times else None for name in REQUIRED))
+    local = {name: each.replace(tzinfo=each.tzinfo or zones[name]).astimezone(zone) for name, each in times.items()}
     arrived = local.get("arrived")
     dated = arrived or local.get("transferred") or local.get("notified")
     incident = local.get("notified") or dated
+    agency = given.get("agency") or given.get("agency_name", "")
     key = digest(plain(given["uuid"])) if "uuid" in given else ""
     if not key and "number" in given:
-        agency, number = (given.get(name, "").casefold().lstrip("0") for name in ("agency", "number"))
-        key = digest(agency, number, incident and incident.date())
+        whose = agency.casefold().lstrip("0") if "agency" in given else plain(agency)
+        key = digest(whose, given["number"].casefold().lstrip("0"), incident and incident.date())
     return Record(
         key=key,
         number=given.get("number", ""),
@@ -97,8 +136,9 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo) -> Record:
         hour=arrived.hour if arrived else None,
         seconds=seconds,
         flaw=flaw or problem,
-        agency=given.get("agency", ""),
+        agency=agency,
         doubt=doubt,
+        by_number_alone="number" in given and not (agency or "uuid" in given),
     )
 
 
@@ -110,11 +150,11 @@ def _value(text: str) -> str:
     return folded if is_time or not NOT_VALUES.fullmatch(plain(folded)) else ""
 
 
-def _interval(start: datetime | None, stop: datetime | None, zone: ZoneInfo) -> tuple[int | None, str]:
+def _interval(start: set[datetime] | None, stop: set[datetime] | None) -> tuple[int | None, str]:
     """Whole seconds, or why there are none. In a repeated hour, it counts only if one reading alone is in order."""
     if start is None or stop is None:
         return None, "missing_time"
-    spans = {(end - begin).total_seconds() for begin, end in product(readings(start, zone), readings(stop, zone))}
+    spans = {(end - begin).total_seconds() for begin, end in product(start, stop)}
     in_order = [each for each in spans if each >= 0]
     if len(in_order) == 1:
         return int(in_order[0]), ""

@@ -1,64 +1,141 @@
 """An export with one report in each row."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
-from typing import IO
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import tzinfo
+from itertools import chain, islice
+from typing import IO, NamedTuple
 
-from destinations.offload.reading.elements import ELEMENTS, REQUIRED, element_named
+from destinations.offload.reading import formerly
+from destinations.offload.reading.columns import COLUMNS, DATE_OF, unrecognised
+from destinations.offload.reading.elements import ELEMENTS, REQUIRED
+from destinations.offload.reading.times import joined
+from edstatus.files.columns import NOT_USED, Choice, Layout
 from edstatus.files.reading import FileError, Problem
-from edstatus.files.tables import Sheet, plain, sheets
+from edstatus.files.rows import Row, Rows, Unclear
+from edstatus.files.tables import Sheet
+from edstatus.files.zones import zone_in, zone_in_title
 
 WANTED = ("destination", "service", "destination_type")
 LIKELY = "dest|hospital|facility|service|type"
+REMARK = "A remark, with no time"
+_TIMES = (*REQUIRED, "notified")
 
 
-class ColumnsNeeded(FileError):
-    def __init__(self, name: str, headers: list[str], missing: list[str]) -> None:
-        self.headers = [each[:200] for each in dict.fromkeys(headers) if each][:500]
-        wanted = " or ".join(f"{ELEMENTS[each].label.lower()} ({ELEMENTS[each].number})" for each in missing)
-        super().__init__(name, [Problem(f"no column is recognised as {wanted}")])
+class ColumnsNeeded(Unclear):
+    def __init__(self, name: str, headers: list[str], missing: list[str], layout: Layout | None = None) -> None:
+        layout = layout or COLUMNS.layout(name, headers, {})
+        super().__init__(name, unrecognised(missing) if missing else COLUMNS.question(layout), layout)
+        self.headers = layout.offered
+
+
+class Written(NamedTuple):
+    """One report, as its file has it."""
+
+    source: str
+    line: int
+    fields: dict[str, str]
+    zones: Mapping[str, tzinfo] = {}
+    former_fields: dict[str, str] | None = None  # if version 0.1 would have read it otherwise
+    cells: Sequence[str] = ()
+    share: Callable[[int], float] | None = None
+
+
+class Exports(Rows):
+    def __init__(self, chosen: Mapping[str, str], earlier: Sequence[Choice] = (), *, can_ask: bool = False) -> None:
+        super().__init__(COLUMNS, chosen, earlier=earlier)
+        self.can_ask = can_ask
+        # Of the last file: whether a table that was passed over seems to hold reports, or was meant to be left.
+        self.missed = self.declined = False
+        self._zones: dict[str, tzinfo] = {}
+        self._former: dict[str, int] = {}
+
+    def reports(self, file: IO[bytes], name: str) -> Iterator[Written]:
+        self.missed = self.declined = False
+        try:
+            for row in self.read(file, name):
+                if sum(map(bool, row.cells)) == 1 and not any(row.fields[each][:1].isdigit() for each in REQUIRED):
+                    self.ledger.leave_out(REMARK, self.where(name, row.sheet, row.line))
+                else:
+                    yield self._written(row)
+        except ColumnsNeeded:
+            raise
+        except Unclear as error:
+            self.missed |= not error.layout.lacking
+            raise ColumnsNeeded(name, error.layout.headers, error.layout.lacking, error.layout) from None
+
+    def check(self, sheet: Sheet, layout: Layout, name: str) -> None:
+        super().check(sheet, layout, name)
+        absent = [each for each in WANTED if each not in layout.columns]
+        likely = [each for each in layout.offered if not COLUMNS.named(each) and re.search(LIKELY, each.lower())]
+        if absent and likely and not layout.chosen:
+            if self.can_ask:
+                self.missed = True
+                raise ColumnsNeeded(name, layout.headers, absent, layout)
+            self.notes.append(f"{name}: not recognised, and so not used: {', '.join(likely)[:200]}.")
+        try:
+            self._zones = _stated_zones(sheet, layout)
+        except ValueError as error:
+            raise FileError(layout.source, [Problem(str(error))]) from None
+        if sum(each in self._zones for each in REQUIRED) == 1:
+            self.notes.append(f"{layout.source}: only one of the two times states a zone. The other is county time.")
+        former, now = formerly.places(layout), layout.places
+        is_same = former == {each: at for each, at in now.items() if each in formerly.IDENTIFYING}
+        self._former = {} if is_same and not self._zones and "zone" not in now else former
+
+    def pass_over(self, sheet: Sheet, layout: Layout, name: str) -> list[Layout]:
+        first = list(islice(sheet.rows, 5))
+        passed = super().pass_over(replace(sheet, rows=chain(first, sheet.rows)), layout, name)
+        if all(layout.chosen.get(each) == NOT_USED for each in REQUIRED):
+            self.declined = True
+        elif any(_has_two_times(cells) for cells in (sheet.header, *(cells for _, cells in first))):
+            self.missed = True
+            if self.can_ask and passed:
+                raise ColumnsNeeded(name, layout.headers, layout.lacking, layout)
+        return passed
+
+    def _written(self, row: Row) -> Written:
+        source, cells = row.layout.source, row.cells
+        try:
+            if row.is_overlong:
+                raise ValueError("this row has more fields than the header, so they cannot be told apart")
+            fields = {name: text for name, text in row.fields.items() if name in ELEMENTS} | joined(row.fields)
+            zones = self._zones | _zones_of_row(row.fields.get("zone", ""))
+        except ValueError as error:
+            raise FileError(source, [Problem(str(error), row.line)]) from None
+        former = {name: cells[at] if at < len(cells) else "" for name, at in self._former.items()}
+        return Written(source, row.line, fields, zones, former or None, cells, row.sheet.share)
 
 
 def reports(
     file: IO[bytes], name: str, chosen: Mapping[str, str], note: Callable[[str], None], can_ask: bool
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Each row's line and fields, from every sheet that has both times. `chosen` names headers for elements."""
-    mapped = {plain(header): element for element, header in chosen.items()}
-
-    def known(header: str) -> str | None:
-        return mapped.get(plain(header)) or (None if (usual := element_named(header)) in chosen else usual)
-
-    lacking, used = None, False
-    for sheet in sheets(file, name, known):
-        columns = {element: at for at, each in reversed(list(enumerate(sheet.header))) if (element := known(each))}
-        if missing := [each for each in REQUIRED if each not in columns]:
-            if any(re.search(r"\d:\d\d", each) for each in sheet.header):  # its cells may be a patient's details
-                raise FileError(name, [Problem("it has no header row")])
-            lacking = lacking or ColumnsNeeded(name, sheet.header, missing)
-            if next(sheet.rows, None):
-                note(f"{name}: the sheet headed {', '.join(sheet.header)[:80]} was passed over, lacking the two times.")
-        else:
-            absent = [each for each in WANTED if each not in columns]
-            likely = [each for each in sheet.header if not known(each) and re.search(LIKELY, each.lower())]
-            if absent and likely:
-                if can_ask:
-                    raise ColumnsNeeded(name, sheet.header, absent)
-                if not chosen:
-                    note(f"{name}: not recognised, and so not used: {', '.join(likely)[:200]}.")
-            used = True
-            yield from _rows(sheet, columns, name)
-    if not used:
-        raise lacking or FileError(name, [Problem("it is empty")])
+    exports = Exports(chosen, can_ask=can_ask)
+    yield from ((each.line, each.fields) for each in exports.reports(file, name))
+    for each in exports.notes:
+        note(each)
 
 
-def _rows(sheet: Sheet, columns: dict[str, int], name: str) -> Iterator[tuple[int, dict[str, str]]]:
-    for line, cells in sheet.rows:
-        if any(cells[len(sheet.header) :]):
-            raise FileError(
-                name, [Problem("this row has more fields than the header, so they cannot be told apart", line)]
-            )
-        fields = {element: cells[at] if at < len(cells) else "" for element, at in columns.items()}
-        is_footer = sum(map(bool, cells)) == 1 and not any(fields[each][:1].isdigit() for each in REQUIRED)
-        is_footer |= bool(re.match(r"(grand )?totals?\b", next(filter(None, cells)).lower()))
-        if cells != sheet.header and not is_footer:
-            yield line, fields
+def _has_two_times(cells: Sequence[str]) -> bool:
+    return sum(bool(re.search(r"\d:\d\d|^[3-6]\d{4}[.,]\d", each[:40])) for each in cells) > 1
+
+
+def _stated_zones(sheet: Sheet, layout: Layout) -> dict[str, tzinfo]:
+    """A column's own header comes before a title."""
+    titled = next(filter(None, (zone_in_title(" ".join(cells)[:500]) for _, cells in sheet.above)), None)
+    zones = {}
+    for name in _TIMES:
+        headers = [layout.columns.get(each, "") for each in (name, DATE_OF.get(name, ""))]
+        is_local = "local" in headers[0].lower()
+        if zone := zone_in(headers[0]) or zone_in(headers[1]) or (None if is_local else titled):
+            zones[name] = zone
+    return zones
+
+
+def _zones_of_row(text: str) -> dict[str, tzinfo]:
+    zone = zone_in(f"({text[:60]})") if text else None
+    if text and not zone and "local" not in text.lower():
+        raise ValueError(f'the time zone "{text[:60]}" is not known')
+    return dict.fromkeys(_TIMES, zone) if zone else {}

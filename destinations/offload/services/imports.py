@@ -1,34 +1,35 @@
 """An import is read, previewed and then confirmed. `actor` is None on the server's command line."""
 
 import hashlib
-import json
 import shutil
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from datetime import timedelta
-from itertools import islice
 from pathlib import Path
-from typing import Any
 
 from celery import shared_task
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Exists, F, OuterRef, Q
 from django.utils import timezone
 
-from destinations.offload.apot import destination_key
 from destinations.offload.models import Batch, Destination, Offload
 from destinations.offload.reading import ColumnsNeeded, Reading, Record
-from destinations.offload.reading.elements import ELEMENTS, REQUIRED
+from destinations.offload.reading.columns import COLUMNS
+from destinations.offload.reading.elements import REQUIRED
 from destinations.offload.reading.files import LARGEST_UNPACKED, LOOKALIKES
 from destinations.offload.reading.records import digest
-from destinations.offload.selectors import lookalikes
+from destinations.offload.selectors import lookalikes, remembered_choices
+from destinations.offload.services import staging
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
+from edstatus.files.columns import NOT_USED, Choice, Layout
+from edstatus.files.progress import Progress
 from edstatus.files.reading import FileError
 from edstatus.hospitals.models import Hospital
 from edstatus.live.bus import announce
@@ -41,6 +42,8 @@ Files = Sequence[tuple[Path, str]]
 PATIENCE = timedelta(minutes=2)  # after which a silent reader is taken for dead
 KEPT_FOR = timedelta(days=1)
 MOST_TRIES = 3
+READING_SHARE = 0.8  # of the time that an import takes; storing takes the rest
+NO_CORRECTION = "A copy, with no destination, of a report that is already in"
 
 
 def upload(*, actor: User, files: Sequence[UploadedFile]) -> Batch:
@@ -62,22 +65,41 @@ def upload(*, actor: User, files: Sequence[UploadedFile]) -> Batch:
     return batch
 
 
-def read_here(files: Files, columns: Mapping[str, str]) -> Batch:
+def read_here(files: Files, columns: Mapping[str, str], progress: Progress = lambda share: None) -> Batch:
     """Files on the server, which are left where they are."""
     batch = Batch.objects.create(names=[name for _, name in files], columns=columns, heard_at=timezone.now())
-    _read(batch, files)
+    _read(batch, files, progress)
     return Batch.objects.get(pk=batch.pk)
 
 
 @transaction.atomic
-def choose_columns(*, actor: User, batch: Batch, columns: Mapping[str, str]) -> None:
-    batch = _lock(actor, batch, State.NEEDS_COLUMNS)
-    chosen = {name: header for name, header in columns.items() if name in ELEMENTS and header}
-    if faults := {name: "Choose its column." for name in REQUIRED if name not in chosen}:
+def choose_columns(*, actor: User, batch: Batch, columns: Mapping[str, str], layout: int = 0) -> None:
+    """For one of its `layouts`. It is read again, and once it is imported the choice holds for later files too."""
+    batch = _lock(actor, batch, State.NEEDS_COLUMNS, State.PREVIEW)
+    layouts = batch.read_as or [Layout("", batch.headers, {})] * bool(batch.headers)
+    if not (0 <= layout < len(layouts) and batch.folder.exists()):
+        raise Conflict(f"That cannot be done now. {batch} has no such table to read again.")
+    choice = Choice(layouts[layout].headers, _checked(columns, layouts[layout]))
+    batch.offloads.all().delete()
+    fresh: dict[str, object] = {"headers": [], "layouts": [], "notes": [], "account": {}, "percent": 0, "tries": 0}
+    _queue(batch, choices=[choice, *batch.choices], state=State.READING, **fresh)
+
+
+def _checked(columns: Mapping[str, str], layout: Layout) -> dict[str, str]:
+    chosen = {name: header for name, header in columns.items() if name in COLUMNS.wanted and header}
+    if all(chosen.get(name) == NOT_USED for name in REQUIRED):
+        return dict.fromkeys(REQUIRED, NOT_USED)  # the table is to be passed over
+    used = {name: header for name, header in chosen.items() if header != NOT_USED}
+    faults = {name: "Choose its column." for name in REQUIRED if name not in used}
+    faults |= {name: "Choose its column." for name in layout.ties if name not in chosen}
+    faults |= {name: "This is not one of the import's headers." for name in used if used[name] not in layout.headers}
+    if faults:
         raise ValidationError(faults)
-    if len(set(chosen.values())) < len(chosen):
+    if len(set(used.values())) < len(used):
         raise ValidationError("One column is chosen twice.")
-    _queue(batch, columns=chosen, headers=[], notes=[], state=State.READING, tries=0)
+    # "Not in this file" is kept only where it overrules a header, so that a column added next month is still found.
+    named = set(map(COLUMNS.named, layout.headers))
+    return {name: header for name, header in chosen.items() if name in used or name in named}
 
 
 @transaction.atomic
@@ -97,6 +119,7 @@ def confirm(*, actor: User | None, batch: Batch) -> None:
     batch = _lock(actor, batch, State.PREVIEW)
     _update(batch, state=State.IMPORTED, imported_at=timezone.now())
     _settle(batch)
+    _delete_upload(batch)
     record(actor, "offloads.imported", str(batch), after={"files": batch.title, "records": batch.offloads.count()})
 
 
@@ -132,69 +155,61 @@ def tidy() -> None:
         nudge(read, ORDINARY, pk=pk)
 
 
-def stage(batch: Batch, records: Iterable[Record]) -> None:
-    """In small transactions, so that no nurse waits. By plain SQL, which is several times faster than models."""
-    plain = ("key", "version", "number", "unit", "service", "destination_type", "hour", "seconds", "flaw")
-    columns = ("batch_id", "destination_id", "current", "arrived_at", "day", *plain)
-    places: dict[tuple[str, str], int] = {}
-    as_time, as_date = connection.ops.adapt_datetimefield_value, connection.ops.adapt_datefield_value
-
-    def row(each: Record) -> list[object]:
-        name, code = where = each.destination, each.destination_code
-        if where not in places:
-            written = {"name": name, "code": code}
-            places[where] = Destination.objects.get_or_create(key=destination_key(name, code), defaults=written)[0].pk
-        first = [batch.pk, places[where], False, as_time(each.arrived_at), as_date(each.day)]
-        return [*first, *(getattr(each, field) for field in plain)]
-
-    remaining = iter(records)
-    while rows := [row(each) for each in islice(remaining, 2000)]:
+def stage(batch: Batch, records: Iterable[Record], stored: Callable[[int], object] = bool) -> None:
+    """In small transactions, so that no nurse waits. `stored` is told how many there are so far."""
+    count = 0
+    for rows in staging.rows_for(batch, records):
         with transaction.atomic():
             if not _while_reading(batch, heard_at=timezone.now()):
                 return
-            _insert(columns, rows)
+            staging.insert(rows)
+        stored(count := count + len(rows))
 
 
-def _insert(columns: Sequence[str], rows: list[list[Any]]) -> None:
-    """Passing over any that an earlier try left."""
-    table, names = Offload._meta.db_table, ", ".join(map(connection.ops.quote_name, columns))
-    with connection.cursor() as cursor:
-        if connection.vendor != "postgresql":
-            values = ", ".join(["%s"] * len(columns))
-            cursor.executemany(f"INSERT INTO {table} ({names}) VALUES ({values}) ON CONFLICT DO NOTHING", rows)
-            return
-        as_json = json.dumps([dict(zip(columns, row, strict=True)) for row in rows], default=str)
-        given = f"SELECT {names} FROM json_populate_recordset(null::{table}, %s)"
-        cursor.execute(f"INSERT INTO {table} ({names}) {given} ON CONFLICT DO NOTHING", [as_json])
-
-
-def _read(batch: Batch, files: Files) -> None:
+def _read(batch: Batch, files: Files, watcher: Progress = lambda share: None) -> None:
     told_at = time.monotonic()
 
     def progress(share: float) -> None:
         nonlocal told_at
+        watcher(share)
         if time.monotonic() - told_at > 0.7:
             told_at = time.monotonic()
-            _while_reading(batch, percent=int(share * 90), heard_at=timezone.now())
+            _while_reading(batch, percent=int(share * 100), heard_at=timezone.now())
 
     try:
         fingerprint = digest(*sorted(_digest(path) for path, _ in files))
         if earlier := Batch.objects.filter(digest=fingerprint, state=State.IMPORTED).first():
             _end(batch, State.REFUSED, notes=[f"This is already in, as import {earlier.pk}. Nothing was changed."])
             return
-        with Reading(current_county().time_zone, batch.columns, can_ask=batch.by is not None) as reading:
-            stage(batch, reading.read(files, progress))
+        choices = [*(Choice(*each) for each in batch.choices), *remembered_choices()]
+        with Reading(current_county().time_zone, batch.columns, can_ask=bool(batch.by), earlier=choices) as reading:
+            kept = reading.read(files, lambda share: progress(share * READING_SHARE)).ledger.used
+            stage(batch, reading, lambda count: progress(READING_SHARE + (1 - READING_SHARE) * count / kept))
     except ColumnsNeeded as error:
-        _while_reading(batch, state=State.NEEDS_COLUMNS, headers=error.headers, notes=error.messages)
+        asked = {"headers": error.headers, "layouts": [asdict(error.layout)], "notes": error.messages}
+        _while_reading(batch, state=State.NEEDS_COLUMNS, **asked)
     except FileError as error:
         _end(batch, State.REFUSED, notes=error.messages)
     else:
+        _offer_preview(batch, reading, fingerprint)
+
+
+def _offer_preview(batch: Batch, reading: Reading, fingerprint: str) -> None:
+    if not reading.layouts:  # a table is kept until the import is settled, since its columns may yet be changed
         _delete_upload(batch)
-        # A national extract is a report with its destination removed, and is no correction of one that has it.
-        named = Offload.objects.filter(current=True, key=OuterRef("key"), seconds=OuterRef("seconds"))
-        batch.offloads.filter(Exists(named.exclude(destination__key="")), destination__key="").delete()
-        notes = reading.notes + ([LOOKALIKES.format(count)] if (count := lookalikes(batch)) else [])
-        _while_reading(batch, state=State.PREVIEW, percent=100, notes=notes, digest=fingerprint)
+    # A national extract is a report with its destination removed, and is no correction of one that has it.
+    named = Offload.objects.filter(current=True, key=OuterRef("key"), seconds=OuterRef("seconds"))
+    copies, _ = batch.offloads.filter(Exists(named.exclude(destination__key="")), destination__key="").delete()
+    reading.ledger.leave_out(NO_CORRECTION, rows=copies)
+    _while_reading(
+        batch,
+        state=State.PREVIEW,
+        percent=100,
+        digest=fingerprint,
+        notes=reading.notes + ([LOOKALIKES.format(count)] if (count := lookalikes(batch)) else []),
+        layouts=[asdict(each) for each in reading.layouts],
+        account={"rows": reading.ledger.rows, "left_out": reading.ledger.listed(), "flaws": reading.flaws.examples},
+    )
 
 
 def _digest(path: Path) -> str:
@@ -239,7 +254,7 @@ def _queue(batch: Batch, **changes: object) -> None:
 
 def _end(batch: Batch, state: str, **changes: object) -> None:
     _delete_upload(batch)
-    _update(batch, state=state, headers=[], **changes)
+    _update(batch, state=state, headers=[], layouts=[], choices=[], **changes)
     batch.offloads.all().delete()
 
 

@@ -3,21 +3,20 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils import timezone
 from django.utils.http import content_disposition_header
 
-from destinations.records import forms, selectors, services, staff
+from destinations.records import forms, selectors, services
 from destinations.records.models import Policy
-from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, REPORTERS
+from edstatus.accounts.roles import EMS, PEOPLE, REPORTERS
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.reporting import ReportPage, WholeForm
 from edstatus.hospitals.selectors import hospitals
 from edstatus.web.forms import Form
 from edstatus.web.limits import ROOM_FOR_THE_FORM
 from edstatus.web.reports import Cell, Table, action
-from edstatus.web.signed import BehindPassword
 from edstatus.web.templatetags.portal import stamp
 from edstatus.web.views import FormPage, SignedIn
 
@@ -156,24 +155,3 @@ class RecordTraining(FormPage):
 
     def back(self) -> str:
         return reverse("training")
-
-
-class ImportStaff(BehindPassword):
-    roles = ADMINS
-    form_class = forms.StaffForm
-    title = "Import a staff list"
-    button = "Import"
-    plain = True
-
-    def change(self, form: Form) -> HttpResponse:
-        """The passwords are in the reply itself: a redirect would mean storing them."""
-        upload = form.cleaned_data["file"]
-        entries = staff.import_staff(actor=self.user, file=upload.file, name=upload.name)
-        rows = [
-            [each.account.username, each.account.name, each.password or "Has an account: updated"] for each in entries
-        ]
-        table = Table("Accounts", ["User name", "Name", "One-time password"], rows)
-        return render(self.request, "records/staff.html", {"table": table})
-
-    def back(self) -> str:
-        return reverse("accounts")

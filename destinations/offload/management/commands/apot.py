@@ -24,13 +24,14 @@ class Command(BaseCommand):
     def handle(self, *args: Any, **options: Any) -> None:
         try:
             county = loader.load(options["county"])
-            with Reading(county.time_zone, dict(options["column"])) as reading:
-                tally = tally_of(reading.read([(each, str(each)) for each in options["files"]]), county)
+            with Reading(county.time_zone, dict(options["column"])) as reading, printing.progress(self) as progress:
+                tally = tally_of(reading.read([(each, str(each)) for each in options["files"]], progress), county)
         except ColumnsNeeded as error:
-            raise CommandError(f"{error}. {printing.column_advice(error.headers)}") from None
+            raise CommandError(f"{error}. {printing.column_advice(error.headers, error.layout.ties)}") from None
         except FileError as error:
             raise CommandError(error) from None
-        for note in reading.notes:
-            self.stderr.write(note)
+        account = printing.rows_read(reading.ledger.rows, tally, reading.ledger.listed())
+        for line in [*printing.columns_read(reading.layouts), *account, *reading.notes]:
+            self.stderr.write(line, style_func=str)
         as_json = options["format"] == "json"
         self.stdout.write(json.dumps(tally.figures()) if as_json else "\n".join(printing.lines(tally)))

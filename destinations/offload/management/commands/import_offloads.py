@@ -27,10 +27,13 @@ class Command(BaseCommand):
         installation.require()
         if options["undo"]:
             return self.undo(options["undo"])
-        batch = imports.read_here([(each, each.name) for each in options["files"]], dict(options["column"]))
+        with printing.progress(self) as progress:
+            batch = imports.read_here(
+                [(each, each.name) for each in options["files"]], dict(options["column"]), progress
+            )
         if batch.state == Batch.State.NEEDS_COLUMNS:
             imports.discard(actor=None, batch=batch)
-            raise CommandError(f"{batch.notes[0]}. {printing.column_advice(batch.headers)}")
+            raise CommandError(f"{batch.notes[0]}. {printing.column_advice(batch.headers, batch.read_as[0].ties)}")
         if batch.state != Batch.State.PREVIEW:
             raise CommandError(" ".join(batch.notes))
         self.preview(batch)
@@ -42,7 +45,9 @@ class Command(BaseCommand):
 
     def preview(self, batch: Batch) -> None:
         places = selectors.Places()
-        lines = [*printing.lines(selectors.tally(batch.offloads.all(), places)), *batch.notes]
+        tally = selectors.tally(batch.offloads.all(), places)
+        account = printing.rows_read(batch.account["rows"], tally, batch.account["left_out"])
+        lines = [*printing.lines(tally), *printing.columns_read(batch.read_as), *account, *batch.notes]
         lines.append("Records: " + ", ".join(f"{count} {name}" for name, count in selectors.novelty(batch).items()))
         if unknown := selectors.unknown_destinations(places, batch):
             lines.append(f"Destinations to match in the portal: {', '.join(places.name[each.pk] for each in unknown)}")
