@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from datetime import datetime
 from typing import IO, Any
 
+from django.utils import timezone
 from rest_framework import parsers, serializers
 from rest_framework.exceptions import ParseError, ValidationError
 
+from edstatus.core.clock_changes import readings
 from edstatus.web.forms import day_field
 
 DEEPEST = 10
@@ -55,6 +57,11 @@ class Day(serializers.DateField):
 class Moment(serializers.DateTimeField):
     """Within the same years as a `Day`. Near year 1 or 9999, a change of time zone overflows."""
 
+    default_error_messages = {
+        "repeated": "This time comes twice, as the clocks go back. Give its offset from UTC.",
+        "skipped": "There is no such time, as the clocks go forward past it.",
+    }
+
     def to_internal_value(self, value: Any) -> datetime:
         try:
             moment = super().to_internal_value(value)
@@ -62,6 +69,13 @@ class Moment(serializers.DateTimeField):
             self.fail("overflow")
         Day().run_validators(moment.date())
         return moment
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        """With no offset it is county time, which a clock change can leave with two meanings or none."""
+        meanings = len(readings(value, timezone.get_current_timezone()))
+        if meanings != 1:
+            self.fail("repeated" if meanings else "skipped")
+        return super().enforce_timezone(value)
 
 
 class Count(serializers.IntegerField):
