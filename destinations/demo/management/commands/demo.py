@@ -34,6 +34,7 @@ class Command(BaseCommand):
         parser.add_argument("--busy", action="store_true", help="start in the busiest minute")
         parser.add_argument("--open", action="store_true", help="open the portal in a browser")
         parser.add_argument("--web-only", action="store_true", help="with Redis: start no Celery processes")
+        serving.add_workers_option(parser)
         installation.add_data_option(parser)
 
     def handle(self, *args: Any, **options: Any) -> None:
@@ -68,7 +69,7 @@ class Command(BaseCommand):
         self.stdout.flush()
         if options["open"] and sys.stdout.isatty() and _has_desktop():
             threading.Timer(1.5, webbrowser.open, [address]).start()
-        serving.serve(listener, with_celery=not options["web_only"])
+        serving.serve(listener, with_celery=not options["web_only"], workers=options["workers"])
 
 
 def _has_desktop() -> bool:
