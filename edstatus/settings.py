@@ -172,9 +172,10 @@ SWEEPS = [
     "edstatus.health.tasks.sweep",
     "edstatus.core.tasks.prune",
 ]
-SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | (
-    {"destinations.demo.tasks.simulate": 10} if DEMO == "living" else {}
-)
+# Seconds between runs. Nobody waits on pruning.
+SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | {"edstatus.core.tasks.prune": 60}
+if DEMO == "living":
+    SCHEDULE["destinations.demo.tasks.simulate"] = 10
 
 # Called every minute, but only while all is well.
 HEARTBEAT_URL = env.str("HEARTBEAT_URL", "")

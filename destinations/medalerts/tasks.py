@@ -1,12 +1,21 @@
 from celery import shared_task
+from django.db.models import QuerySet
 
+from destinations.medalerts.models import Incident
 from destinations.medalerts.services import identity, incidents, planning, polls, registration
+from edstatus.core.prepared import Prepared
+
+
+@Prepared
+def _any_not_closed() -> QuerySet[Incident, int]:
+    return Incident.objects.exclude(state=Incident.State.CLOSED).values_list("pk", flat=True)[:1]
 
 
 @shared_task
 def sweep() -> None:
-    polls.chase()
-    registration.remind()
-    incidents.remind_to_close()
+    if _any_not_closed():
+        polls.chase()
+        registration.remind()
+        incidents.remind_to_close()
+        planning.replan()
     identity.erase_expired()
-    planning.replan()

@@ -1,6 +1,15 @@
 from celery import shared_task
+from django.db.models import QuerySet
 
+from destinations.transports.models import Transport
 from destinations.transports.services import delays, inbound, positions, rerouting, routing, trips
+from edstatus.core.prepared import Prepared
+
+
+@Prepared
+def _any_under_way() -> QuerySet[Transport, int]:
+    under_way = Transport.objects.filter(state__in=[Transport.State.EN_ROUTE, Transport.State.WAITING])
+    return under_way.order_by().values_list("pk", flat=True)[:1]
 
 
 @shared_task
@@ -10,9 +19,10 @@ def reroute() -> None:
 
 @shared_task
 def sweep() -> None:
-    rerouting.reroute_from_closed_hospitals()
+    if _any_under_way():
+        rerouting.reroute_from_closed_hospitals()
+        delays.page_about_delays()
+        trips.chase_missing_arrivals()
+        inbound.tell_crews_of_silence()
     routing.end_if_due()
-    delays.page_about_delays()
-    trips.chase_missing_arrivals()
-    inbound.tell_crews_of_silence()
     positions.forget_off_shift()
