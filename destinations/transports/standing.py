@@ -52,30 +52,26 @@ def _requests(decision_id: int) -> QuerySet[RoutingRequest]:
 
 
 def standing(decision: Decision, routing: Routing) -> Standing:
-    result = decision.recommendation
     closed = frozenset(decision.scenario.hospitals.keys() & decision.county.by_slug).difference(_open_hospitals())
-    latest = {each.kind: each for each in _requests(decision.pk)}
-    order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
-    if order and order.ordered_slug:
-        outdated = f"{order.ordered_name} has closed." if order.ordered_slug in closed else ""
-        return Standing(closed, order, exception, order.ordered_slug, outdated=outdated)
-    if _needs_order(decision, routing):
-        return Standing(closed, order, exception, None, needs_order=True)
-    outdated = _what_changed(decision, routing, closed)
-    return Standing(closed, order, exception, result.destination, result.advise, outdated=outdated)
+    return _standing(decision, routing, closed, _requests(decision.pk))
 
 
 def standing_when_made(decision: Decision, routing: Routing) -> Standing:
     """For the request that made it. Nothing can have been asked about it yet, and the board has just been read."""
-    result = decision.recommendation
     closed = frozenset(slug for slug, state in decision.scenario.hospitals.items() if state.closed)
-    if _needs_order(decision, routing):
-        return Standing(closed, None, None, None, needs_order=True)
-    return Standing(closed, None, None, result.destination, result.advise)
+    return _standing(decision, routing, closed, [])
 
 
-def _needs_order(decision: Decision, routing: Routing) -> bool:
-    return routing.centralized and not decision.recommendation.extremis
+def _standing(decision: Decision, routing: Routing, closed: frozenset[str], requests: list[RoutingRequest]) -> Standing:
+    result, latest = decision.recommendation, {each.kind: each for each in requests}
+    order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
+    if order and order.ordered_slug:
+        outdated = f"{order.ordered_name} has closed." if order.ordered_slug in closed else ""
+        return Standing(closed, order, exception, order.ordered_slug, outdated=outdated)
+    if routing.centralized and not result.extremis:
+        return Standing(closed, order, exception, None, needs_order=True)
+    outdated = _what_changed(decision, routing, closed)
+    return Standing(closed, order, exception, result.destination, result.advise, outdated=outdated)
 
 
 def queue_for(decision: Decision, routing: Routing) -> tuple[str, ...] | None:
