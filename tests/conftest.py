@@ -1,6 +1,7 @@
 import os
 from datetime import timedelta
 from types import SimpleNamespace
+from uuid import uuid4
 
 import pytest
 from django.conf import settings
@@ -47,7 +48,8 @@ def no_worker_is_waited_for(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def requests_are_counted_afresh():
+def requests_are_counted_afresh(monkeypatch):
+    monkeypatch.setattr(settings, "REDIS_PREFIX", f"edstatus-tests:{uuid4().hex}:")
     limits._counts.clear()
 
 

@@ -6,6 +6,7 @@ import logging
 import time
 from collections.abc import Callable
 from functools import cache, partial
+from typing import Any
 from uuid import uuid4
 
 import redis
@@ -59,15 +60,25 @@ def _publish(topic: str, audiences: list[str]) -> None:
 async def listen(receive: Receiver) -> None:
     """Pass on other processes' nudges, until cancelled."""
     while True:
-        client = redis.asyncio.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=2, health_check_interval=10)
+        client = redis.asyncio.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=2, socket_timeout=3)
         try:
-            async with client, client.pubsub(ignore_subscribe_messages=True) as subscription:
+            async with client, client.pubsub() as subscription:
                 await subscription.subscribe(_channel())
                 while True:
-                    if message := await subscription.get_message(timeout=5):
+                    message = await _next_message(subscription)
+                    if message["type"] == "message":
                         process, topic, audiences = json.loads(message["data"])
                         if process != _process:
                             receive(topic, audiences)
         except (redis.RedisError, OSError) as error:
             logger.warning("No live events from Redis: %s", type(error).__name__)
             await asyncio.sleep(REST_SECONDS)
+
+
+async def _next_message(subscription: redis.asyncio.client.PubSub) -> dict[str, Any]:
+    """A connection can go silent and stay open, so a quiet one has to answer a ping."""
+    if (message := await subscription.get_message(timeout=5)) is None:
+        await subscription.ping()
+        if (message := await subscription.get_message(timeout=5)) is None:
+            raise redis.TimeoutError
+    return dict(message)

@@ -15,6 +15,7 @@ from edstatus.live import bus
 from edstatus.live.hub import Hub
 from edstatus.live.listeners import Listener
 from edstatus.live.streams import Message, Send, Stream
+from edstatus.web.counts import streams
 
 Receive = Callable[[], Awaitable[Message]]
 
@@ -49,7 +50,8 @@ class Streaming:
         async with self._turn(scope):
             await self.django(scope, receive, hold_back)
         if LISTENER in scope:
-            await self._stream(scope[LISTENER], held[0], receive, send)
+            async with streams.counted(scope[LISTENER].user_id) as open_now:
+                await self._stream(scope[LISTENER], open_now, held[0], receive, send)
 
     @asynccontextmanager
     async def _turn(self, scope: Message) -> AsyncIterator[None]:
@@ -67,9 +69,9 @@ class Streaming:
         else:
             yield
 
-    async def _stream(self, listener: Listener, start: Message, receive: Receive, send: Send) -> None:
+    async def _stream(self, listener: Listener, open_now: int, start: Message, receive: Receive, send: Send) -> None:
         headers = [each for each in start["headers"] if each[0] != b"content-length"]
-        if self.hub.streams_of(listener.user_id) >= settings.STREAMS_EACH:
+        if open_now > settings.STREAMS_EACH:
             refusal = dict(headers) | {b"content-type": b"application/json", b"retry-after": b"10"}
             cause = f"This account already has {settings.STREAMS_EACH} live screens, which is the limit. Close some."
             await send(start | {"status": 429, "headers": list(refusal.items())})
