@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple, Protocol
 
 from django.conf import settings
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from notifications.models import Address, Delivery, Message, Preference
 
@@ -67,11 +67,7 @@ def to_address(message: Message, address: Address) -> Delivery:
 
 
 def _usable() -> QuerySet[Address]:
-    return (
-        Address.objects.filter(Q(gateway=None) | Q(gateway__active=True), active=True)
-        .select_related("gateway")
-        .order_by("pk")
-    )
+    return Address.objects.usable()
 
 
 def _ways(

@@ -7,16 +7,15 @@ from collections import deque
 from collections.abc import Collection
 from datetime import timedelta
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
 from django.utils import timezone
 
-from notifications import addressing
+from notifications import envelopes, outcomes
 from notifications.channels import channel
-from notifications.channels.base import AddressGone, Envelope, PassingFailure, PermanentFailure
-from notifications.models import Address, Attempt, Delivery
-from notifications.signals import delivery_attempted, delivery_failed
+from notifications.channels.base import AddressGone, OptedOut, PassingFailure, PermanentFailure
+from notifications.models import Attempt, Delivery, Message
+from notifications.signals import delivery_attempted
 
 logger = logging.getLogger(__name__)
 
@@ -25,8 +24,15 @@ State = Delivery.State
 # Short, so that a crash costs little. A sender renews it for as long as it lives.
 LEASE = timedelta(seconds=15)
 RETRY_SECONDS = (5, 10, 15, 30, 60, 120, 300, 600, 1800)
-# An urgent page does not wait an hour for its next channel.
-URGENT_PATIENCE = 3
+URGENT_RETRY_SECONDS = 60
+# A page whose retries come sooner than this list has them is still tried for as long.
+TRIED_FOR = timedelta(seconds=sum(RETRY_SECONDS))
+# An urgent page does not wait an hour for its next channel: only this many tries, or one that hangs for this long.
+URGENT_PATIENCE, HUNG_AFTER = 3, timedelta(seconds=25)
+
+
+class NotNeeded(Exception):
+    """A call for a page that was acknowledged while the call waited."""
 
 
 def _unclaimed() -> QuerySet[Delivery]:
@@ -117,24 +123,18 @@ def renew(delivery_ids: Collection[int]) -> None:
 
 def send(attempt: Attempt) -> str | Exception:
     """The gateway's answer, or how it failed."""
-    delivery, message, target = attempt.delivery, attempt.delivery.message, attempt.delivery.target
-    gateway = target.gateway if target else None
-    if target and not (target.active and (gateway is None or gateway.active)):
+    delivery, target, gateway = attempt.delivery, attempt.delivery.target, attempt.delivery.way_out
+    if (target and not target.active) or (gateway and not gateway.active):
         return AddressGone("This address has been removed")
-    envelope = Envelope(
-        id=str(delivery.pk),
-        kind=message.kind,
-        text=settings.PAGE_PREFIX + message.text,
-        link=settings.PUBLIC_URL + message.link if settings.PUBLIC_URL or delivery.channel == "push" else "",
-        urgent=message.urgent,
-        created_at=message.created_at,
-        address=target.value if target else delivery.address,
-        limit=gateway.limit if gateway else 160,
-        url=gateway.url if gateway else "",
-        keys=target.keys if target else {},
-    )
+    if target and target.fault:
+        return PermanentFailure(f"This number cannot be dialled. {target.fault}")
+    # A test goes even so. If Twilio takes it, the phone has texted START without the portal hearing.
+    if target and target.stopped_at and delivery.message.kind != Message.TEST:
+        return OptedOut("This phone has texted STOP")
+    if delivery.is_call and not outcomes.awaits_answer(delivery):
+        return NotNeeded("Not rung, since the page had been dealt with")
     try:
-        return channel(delivery.channel)(envelope)
+        return channel(delivery.channel)(envelopes.for_attempt(delivery))
     except (PassingFailure, PermanentFailure) as failure:
         return failure
     except Exception as error:
@@ -144,38 +144,43 @@ def send(attempt: Attempt) -> str | Exception:
 
 
 @transaction.atomic
-def mark(attempt: Attempt, outcome: str | Exception) -> None:
-    delivery, now = attempt.delivery, timezone.now()
+def mark(attempt: Attempt, outcome: str | Exception) -> bool:
+    """True if this showed that the gateway is back, and so let other pages go."""
+    delivery, now, released = attempt.delivery, timezone.now(), False
+    # If the lease ran out and another sender took the row, its count has moved on and it has the say.
+    # So has a receipt that came before the gateway's answer.
+    mine = Delivery.objects.filter(pk=delivery.pk, attempts=delivery.attempts, state=State.PENDING)
+    finished = {"leased_until": None, "finished_at": now, "secret": ""}
     attempt.accepted = isinstance(outcome, str)
     attempt.answer = "".join(each for each in str(outcome) if each.isprintable())[:300]
-    attempt.save(update_fields=["accepted", "answer"])
-    delivery_attempted.send(Delivery, delivery=delivery)
-    # If the lease ran out and another sender took the row, its count has moved on and it has the say.
-    mine = Delivery.objects.filter(pk=delivery.pk, attempts=delivery.attempts)
-    tries = delivery.attempts - delivery.resent_after
     if attempt.accepted:
-        mine.update(leased_until=None, state=State.SENT, finished_at=now)
-    elif isinstance(outcome, PassingFailure) and tries <= len(RETRY_SECONDS):
-        mine.update(leased_until=None, due_at=now + timedelta(seconds=RETRY_SECONDS[tries - 1]))
-        supersede(delivery.message.series)
-        if delivery.message.urgent and tries >= URGENT_PATIENCE:
-            _fall_back(delivery)
-    elif mine.update(leased_until=None, state=State.FAILED, finished_at=now):
-        _fall_back(delivery)
-        if isinstance(outcome, AddressGone):
-            Address.objects.filter(pk=delivery.target_id or 0).update(active=False)
-        else:
-            delivery_failed.send(Delivery, delivery=delivery, answer=attempt.answer)
+        released = bool(mine.update(state=State.SENT, **finished)) and outcomes.got_through(delivery)
+    elif isinstance(outcome, NotNeeded):
+        mine.update(state=State.SUPERSEDED, **finished)
+    elif isinstance(outcome, PassingFailure) and (pause := _pause(delivery)):
+        if mine.update(leased_until=None, due_at=now + pause):
+            _wait_for_gateway(attempt)
+    elif mine.update(state=State.FAILED, **finished):
+        outcomes.failed(delivery, outcome, attempt.answer)
+    attempt.save(update_fields=["accepted", "answer"])
+    if not isinstance(outcome, NotNeeded):
+        delivery_attempted.send(Delivery, delivery=delivery)
+    return released
 
 
-def _fall_back(delivery: Delivery) -> None:
-    """Try the person's next channel, once for each delivery that fails."""
-    if delivery.user is None or not Delivery.objects.filter(pk=delivery.pk, fell_back=False).update(fell_back=True):
-        return
-    message = delivery.message
-    # Where a later message of its series has gone, this one would arrive out of order.
-    later = Q(message__series=message.series, message__gt=message) if message.series else Q(pk__in=[])
-    for way in addressing.every_way(message, delivery.user):
-        if not Delivery.objects.filter(Q(message=message) | later, lane=way.lane, address=way.address).exists():
-            Delivery.objects.bulk_create([way], ignore_conflicts=True)
-            return
+def _pause(delivery: Delivery) -> timedelta | None:
+    """Before the next try. None if there is to be none."""
+    tries = delivery.attempts - delivery.resent_after
+    if tries > len(RETRY_SECONDS) and timezone.now() - delivery.waiting_since >= TRIED_FOR:
+        return None
+    seconds = RETRY_SECONDS[min(tries, len(RETRY_SECONDS)) - 1]
+    return timedelta(seconds=min(seconds, URGENT_RETRY_SECONDS) if delivery.message.urgent else seconds)
+
+
+def _wait_for_gateway(attempt: Attempt) -> None:
+    delivery = attempt.delivery
+    outcomes.note_trouble(delivery, passing=True)
+    supersede(delivery.message.series)
+    out_of_patience = delivery.attempts - delivery.resent_after >= URGENT_PATIENCE
+    if delivery.message.urgent and (out_of_patience or timezone.now() - attempt.at >= HUNG_AFTER):
+        outcomes.fall_back(delivery)

@@ -81,10 +81,15 @@ def _deliver(attempt: Attempt) -> None:
         outcome = outbox.send(attempt)
         # It has gone. If the database is restarting, waiting for it saves a duplicate.
         give_up = time.monotonic() + 120
-        while not _quietly(lambda: outbox.mark(attempt, outcome)) and time.monotonic() < give_up:
+        while not _quietly(lambda: _mark(attempt, outcome)) and time.monotonic() < give_up:
             time.sleep(0.25)
     finally:
         _in_flight.discard(attempt.delivery_id)
+
+
+def _mark(attempt: Attempt, outcome: str | Exception) -> None:
+    if outbox.mark(attempt, outcome) and threading.main_thread().is_alive():
+        _quietly(dispatch)  # urgent pages that waited for this gateway go before this sender's next
 
 
 def _keep_leases() -> None:

@@ -11,7 +11,7 @@ from notifications import addressing, outbox, tasks
 from notifications.addressing import Recipient
 from notifications.models import Delivery, Message, Page
 from notifications.nudging import ORDINARY, URGENT, nudge
-from notifications.signals import inboxes_changed
+from notifications.signals import inboxes_changed, message_changed
 
 
 @transaction.atomic(savepoint=False)
@@ -31,11 +31,13 @@ def send(
     audience: str = "",
     inbox_only: bool = False,
     insist: bool = False,
+    repeats: Message | None = None,
 ) -> Message:
     """Page people. `Message` explains most options. A new alarm replaces any of the same name.
 
     `inbox_only` keeps it off pagers. `insist` sends it to those who are off duty too.
     With an `audience`, `to` is only for those of it who have a pager or the like.
+    An answer to the message that this one `repeats` counts for this one too.
     """
     if key and (earlier := Message.objects.filter(key=key).first()):
         return earlier
@@ -53,6 +55,7 @@ def send(
         topic=topic,
         about=about,
         audience=audience,
+        first_id=(repeats.first_id or repeats.pk) if repeats else None,
     )
     people = {person.pk: person for person in to}
     told = [] if audience else list(people)
@@ -60,6 +63,7 @@ def send(
     if not inbox_only:
         post(message, addressing.deliveries_for(message, list(people.values()), insist=insist))
     inboxes_changed.send(Message, user_ids=told, audience=audience)
+    message_changed.send(Message, message=message)
     return message
 
 
@@ -71,12 +75,15 @@ def post(message: Message, deliveries: list[Delivery]) -> None:
 
 
 def resend(delivery: Delivery) -> bool:
-    """False if it is still being tried, or if a newer page of its series has made it untrue."""
+    """False if it is still being tried, a newer page of its series has made it untrue, or its secret is erased."""
     finished = Delivery.objects.filter(pk=delivery.pk).exclude(state=Delivery.State.PENDING)
+    finished = finished.exclude(message__kind=Message.DIRECT)
     again = {
         "state": Delivery.State.PENDING,
         "due_at": timezone.now(),
+        "queued_at": timezone.now(),
         "finished_at": None,
+        "delivered_at": None,
         "resent_after": F("attempts"),
     }
     nudge(tasks.deliver, URGENT)
@@ -103,4 +110,5 @@ def acknowledge(page: Page) -> bool:
     if message.shared and Message.objects.filter(pk=message.pk, settled_at=None).update(settled_at=now):
         told = list(message.pages.values_list("user_id", flat=True))
     inboxes_changed.send(Message, user_ids=told)
+    message_changed.send(Message, message=message)
     return True

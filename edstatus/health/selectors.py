@@ -1,10 +1,13 @@
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Min, Q
+from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from edstatus.health.models import Heartbeat
+from edstatus.paging.reach import on_call_gaps
 from notifications.models import Attempt, Delivery
 
 PARTS = {"urgent": "The urgent worker", "ordinary": "The ordinary worker", "beat": "The scheduler"}
@@ -41,6 +44,7 @@ class Health:
     lanes: list[Lane]
     streams: int
     failed_today: int
+    unreached: Sequence[str] = ()
 
     @property
     def oldest_unsent(self) -> datetime | None:
@@ -49,7 +53,8 @@ class Health:
     @property
     def faults(self) -> list[str]:
         silent = [f"{each.name} is not running." for each in self.parts if not each.well]
-        return [f"Pages by {each.name} are stalled." for each in self.lanes if each.stalled] + silent
+        stalled = [f"Pages by {each.name} are stalled." for each in self.lanes if each.stalled]
+        return [*self.unreached, *stalled, *silent]
 
 
 def lanes() -> list[Lane]:
@@ -60,7 +65,9 @@ def lanes() -> list[Lane]:
     """
     pending = Delivery.objects.filter(state=Delivery.State.PENDING)
     found = pending.values_list("lane").annotate(
-        Count("pk"), oldest=Min("message__created_at"), tried=Count("pk", filter=Q(attempts__gt=0))
+        Count("pk"),
+        oldest=Min(Coalesce("queued_at", "message__created_at")),
+        tried=Count("pk", filter=Q(attempts__gt=0)),
     )
     return [
         Lane(name, count, min(oldest, _failing_since(name) or oldest) if tried else oldest)
@@ -87,4 +94,5 @@ def health() -> Health:
         failed_today=Delivery.objects.filter(
             state=Delivery.State.FAILED, finished_at__gt=now - timedelta(days=1)
         ).count(),
+        unreached=[each.text for each in on_call_gaps()],
     )

@@ -2,6 +2,7 @@ from typing import Any
 
 from edstatus.accounts.roles import EMS
 from edstatus.health.selectors import health
+from edstatus.paging.reach import gaps
 from edstatus.web.views import Page
 
 
@@ -10,4 +11,4 @@ class Status(Page):
     template = "health/status.html"
 
     def context(self) -> dict[str, Any]:
-        return {"health": health()}
+        return {"health": health(), "gaps": [each for each in gaps() if not each.pressing]}

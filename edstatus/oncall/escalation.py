@@ -57,6 +57,6 @@ def _step(escalation: Escalation) -> None:
     backup = everyone.filter(pk=escalation.backup_id or 0)
     to = [*everyone.filter(pages__message=last), *backup] if backup else everyone
     text = f"UNANSWERED since {current_county().clock(escalation.began_at)}. {escalation.text}"
-    escalation.message = raise_alarm(to, last.kind, text, alarm=escalation.alarm, link=last.link)
+    escalation.message = raise_alarm(to, last.kind, text, alarm=escalation.alarm, link=last.link, repeats=last)
     escalation.backup, escalation.due_at = None, timezone.now() + timedelta(minutes=escalation.minutes)
     escalation.save()

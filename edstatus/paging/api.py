@@ -1,17 +1,30 @@
-from drf_spectacular.utils import extend_schema, inline_serializer
+from typing import Any
+
+from django.conf import settings
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
+from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, require
+from edstatus.accounts.selectors import with_role
 from edstatus.hospitals.serializers import hospital_field
-from edstatus.paging import selectors, services
+from edstatus.paging import notices, reach, selectors, services
 from edstatus.web.api import ApiView, Exact, Serializer, lists, step
+from notifications import kinds
 from notifications.models import Delivery, Preference
+from notifications.reach import causes
 
 
 class UrlSerializer(Serializer):
-    url = serializers.CharField(write_only=True, help_text="Never shown again.")
+    url = serializers.CharField(write_only=True, required=False, help_text="In place of `kind`. Never shown again.")
+    kind = serializers.ChoiceField(list(kinds.GATEWAYS), write_only=True, required=False)
+    settings = serializers.DictField(
+        child=serializers.CharField(allow_blank=True),
+        write_only=True,
+        required=False,
+        help_text="The fields of its kind.",
+    )
 
 
 class GatewaySerializer(UrlSerializer):
@@ -21,18 +34,32 @@ class GatewaySerializer(UrlSerializer):
     limit = serializers.IntegerField(required=False, help_text="Characters in a page. 160 by default.")
 
 
+def gateway_field(**options: Any) -> "serializers.PrimaryKeyRelatedField[Any]":
+    return serializers.PrimaryKeyRelatedField(
+        queryset=selectors.gateways(), pk_field=serializers.IntegerField(max_value=2**62), **options
+    )
+
+
 class PagerSerializer(GatewaySerializer):
+    kind = serializers.ChoiceField(list(kinds.GROUP_PAGERS), write_only=True, required=False)
+    gateway = gateway_field(write_only=True, required=False, help_text="With `value`, in place of `url`.")
+    value = serializers.CharField(write_only=True, required=False)
     topics = serializers.ListField(child=serializers.ChoiceField(list(selectors.TOPICS)))
     hospitals = hospital_field(many=True, required=False, write_only=True, help_text="Limits `status` to these.")
     limit = serializers.IntegerField(required=False, write_only=True)
 
 
-class NewAddressSerializer(Serializer):
-    gateway = serializers.PrimaryKeyRelatedField(
-        queryset=selectors.gateways(), pk_field=serializers.IntegerField(max_value=2**62)
+class WhoseSerializer(Serializer):
+    user = serializers.SlugRelatedField(
+        "username", queryset=with_role(PEOPLE), required=False, help_text="An administrator may name anyone."
     )
+
+
+class NewAddressSerializer(WhoseSerializer):
+    gateway = gateway_field()
     value = serializers.CharField(help_text="The pager or phone number.")
     backup = serializers.BooleanField(required=False)
+    calls = serializers.BooleanField(required=False, help_text="False if it must never be rung.")
 
 
 class AddressSerializer(Serializer):
@@ -41,6 +68,29 @@ class AddressSerializer(Serializer):
     gateway = serializers.IntegerField(source="gateway_id", allow_null=True, help_text="Null for a browser.")
     shown = serializers.CharField()
     backup = serializers.BooleanField()
+    calls = serializers.BooleanField()
+    proved_at = serializers.DateTimeField(allow_null=True)
+    stopped_at = serializers.DateTimeField(allow_null=True, help_text="When it texted STOP.")
+    fault = serializers.CharField(allow_blank=True, help_text="Why it cannot be dialled.")
+
+
+class TestCodeSerializer(Serializer):
+    code = serializers.CharField(max_length=20)
+
+
+class GapSerializer(Serializer):
+    kind = serializers.CharField(help_text="`on_call`, `shift`, `ed` or `unit`.")
+    key = serializers.CharField()
+    text = serializers.CharField()
+    pressing = serializers.BooleanField()
+
+
+class ReachSerializer(Serializer):
+    gaps = GapSerializer(many=True)
+    doubts = serializers.ListField(child=serializers.CharField())
+    people = serializers.DictField(
+        child=serializers.CharField(), help_text="Those who cannot be paged, by user name, each with the cause."
+    )
 
 
 class KeysSerializer(Serializer):
@@ -68,6 +118,7 @@ class AttemptSerializer(Serializer):
     at = serializers.DateTimeField()
     accepted = serializers.BooleanField(allow_null=True, help_text="Null while under way, or if cut short.")
     answer = serializers.CharField(allow_blank=True)
+    receipt = serializers.CharField(allow_blank=True, help_text="What the gateway reported afterwards.")
 
 
 class DeliverySerializer(Serializer):
@@ -78,6 +129,7 @@ class DeliverySerializer(Serializer):
     channel = serializers.CharField()
     address = serializers.CharField()
     state = serializers.ChoiceField(Delivery.State.choices)
+    delivered_at = serializers.DateTimeField(allow_null=True)
     attempts = AttemptSerializer(source="log", many=True)
 
 
@@ -112,9 +164,13 @@ class Pagers(ApiView):
 class Addresses(ApiView):
     roles = PEOPLE
 
-    @lists(AddressSerializer)
+    @lists(AddressSerializer, OpenApiParameter("user", description="An administrator may name anyone."))
     def get(self, request: Request) -> Response:
-        return self.paged(selectors.addresses_of(self.user), AddressSerializer)
+        whose = WhoseSerializer(data=request.query_params)
+        whose.is_valid(raise_exception=True)
+        if (person := whose.validated_data.get("user") or self.user) != self.user:
+            require(self.user, ADMINS)
+        return self.paged(selectors.addresses_of(person), AddressSerializer)
 
     @extend_schema(request=NewAddressSerializer, responses={201: AddressSerializer})
     def post(self, request: Request) -> Response:
@@ -135,7 +191,16 @@ class Push(ApiView):
     @extend_schema(request=SubscriptionSerializer, responses={201: AddressSerializer})
     def post(self, request: Request) -> Response:
         address = services.subscribe(actor=self.user, **self.read(SubscriptionSerializer))
-        return Response(AddressSerializer(address).data, status=201)
+        response = Response(AddressSerializer(address).data, status=201)
+        response.set_cookie(
+            notices.DEVICE_COOKIE,
+            str(address.pk),
+            httponly=True,
+            samesite="Lax",
+            max_age=settings.WALL_SESSION_AGE,
+            secure=settings.SESSION_COOKIE_SECURE,
+        )
+        return response
 
 
 class Choices(ApiView):
@@ -159,6 +224,30 @@ class Test(ApiView):
     @extend_schema(request=None, responses={201: inline_serializer("TestPage", {"page": serializers.IntegerField()})})
     def post(self, request: Request) -> Response:
         return Response({"page": services.send_test(actor=self.user).pk}, status=201)
+
+
+class TestPerson(ApiView):
+    roles = ADMINS
+
+    @extend_schema(
+        request=WhoseSerializer,
+        responses={201: inline_serializer("TestOfPerson", {"page": serializers.IntegerField()})},
+    )
+    def post(self, request: Request) -> Response:
+        """Send a test page to each of someone's addresses."""
+        return Response({"page": services.send_test(actor=self.user, **self.read(WhoseSerializer)).pk}, status=201)
+
+
+class Reach(ApiView):
+    roles = EMS
+
+    @extend_schema(responses=ReachSerializer)
+    def get(self, request: Request) -> Response:
+        """Whom a page would not get to now."""
+        people = list(with_role(PEOPLE))
+        missed = causes(people)
+        named = {each.username: missed[each.pk] for each in people if each.pk in missed}
+        return Response(ReachSerializer({"gaps": reach.gaps(), "doubts": reach.doubts(), "people": named}).data)
 
 
 class Deliveries(ApiView):
@@ -185,5 +274,13 @@ remove_pager = step(services.remove_address, ADMINS, name="address", find=select
 test_pager = step(services.test_pager, ADMINS, name="address", find=selectors.pager_for, answer=PagerSerializer)
 remove_address = step(
     services.remove_address, PEOPLE, name="address", find=selectors.address_for, answer=AddressSerializer
+)
+prove_address = step(
+    services.prove_address,
+    PEOPLE,
+    name="address",
+    find=selectors.address_for,
+    answer=AddressSerializer,
+    body=TestCodeSerializer,
 )
 resend = step(services.resend, EMS, name="delivery", find=selectors.delivery_for, answer=DeliverySerializer)

@@ -2,7 +2,10 @@ from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import ADMINS
+from edstatus.accounts.roles import ADMINS, PEOPLE
+from edstatus.accounts.selectors import with_role
+from edstatus.county.selectors import current_county
+from notifications import numbers
 from notifications.models import Address, Delivery, Gateway, Preference
 
 TOPICS = {
@@ -10,6 +13,20 @@ TOPICS = {
     "routing": "Routing modes",
     "med_alert": "Med-Alerts declared and ended",
 }
+CARRIER_MAIL = "Carriers are shutting down their e-mail-to-text services, and drop pages without a word. Use a gateway."
+
+
+def region() -> str:
+    """Whose numbers are meant when one is typed with no country code."""
+    return numbers.region_of(current_county().fallback_phone)
+
+
+def number(value: str) -> str:
+    return numbers.shown(value, region())
+
+
+def person_for(user: User, pk: int) -> User:
+    return get_object_or_404(with_role(PEOPLE), pk=pk)
 
 
 def gateways() -> QuerySet[Gateway]:
@@ -33,11 +50,13 @@ def addresses_of(user: User) -> QuerySet[Address]:
 
 
 def address_for(user: User, pk: int) -> Address:
-    return get_object_or_404(addresses_of(user), pk=pk)
+    """An administrator may find anyone's."""
+    everyones = Address.objects.filter(active=True).exclude(user=None).select_related("gateway", "user")
+    return get_object_or_404(everyones if user.role in ADMINS else addresses_of(user), pk=pk)
 
 
 def may_change(user: User, address: Address) -> bool:
-    return user.is_active and (address.user_id == user.pk if address.user_id else user.role in ADMINS)
+    return user.is_active and (address.user_id == user.pk or user.role in ADMINS)
 
 
 def preference_of(user: User) -> Preference:
@@ -46,7 +65,9 @@ def preference_of(user: User) -> Preference:
 
 def deliveries_for(user: User) -> QuerySet[Delivery]:
     """EMS staff see all, and everyone else their own."""
-    deliveries = Delivery.objects.select_related("message", "user", "target").prefetch_related("log").order_by("-pk")
+    deliveries = (
+        Delivery.objects.select_related("message", "user", "target", "gateway").prefetch_related("log").order_by("-pk")
+    )
     return deliveries if user.is_ems else deliveries.filter(user=user)
 
 

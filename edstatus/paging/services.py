@@ -5,9 +5,10 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
-from django.conf import settings
+from django.conf import settings as server
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -18,20 +19,30 @@ from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.hospitals.models import Hospital
 from edstatus.inbox.services import page, sentence
-from edstatus.paging import selectors
+from edstatus.paging import notices, replies, selectors
 from edstatus.paging.selectors import TOPICS
 from edstatus.paging.signals import reach_narrowed
-from notifications import addressing, validation
+from notifications import addressing, answers, kinds, numbers, validation
 from notifications import services as notifications
-from notifications.models import Address, Delivery, Gateway, Message, Preference
+from notifications.models import Address, Delivery, Gateway, Message, Preference, Trouble
 
 MOST_ADDRESSES = 8
 
 
 @transaction.atomic
-def add_gateway(*, actor: User, name: str, url: str, limit: int = 160) -> Gateway:
+def add_gateway(
+    *,
+    actor: User,
+    name: str,
+    url: str = "",
+    limit: int = 160,
+    kind: str = "",
+    settings: Mapping[str, str] | None = None,
+) -> Gateway:
+    """Give its `kind` and that kind's `settings`, or its `url`."""
     require(actor, ADMINS)
     name = one_line("name", name, limit=100, missing="Enter the name that users will choose it by.")
+    url = _url(kinds.GATEWAYS, kind, settings) or url
     with _blaming("url"):
         channel = validation.gateway_url(url)
     gateway = Gateway.objects.create(name=name, channel=channel, url=url, limit=_limit(limit))
@@ -40,16 +51,23 @@ def add_gateway(*, actor: User, name: str, url: str, limit: int = 160) -> Gatewa
 
 
 @transaction.atomic
-def replace_url(*, actor: User, gateway: Gateway, url: str) -> Gateway:
+def replace_url(
+    *, actor: User, gateway: Gateway, url: str = "", kind: str = "", settings: Mapping[str, str] | None = None
+) -> Gateway:
     """Pages that are waiting go by the new one."""
     require(actor, ADMINS)
+    url = _url(kinds.GATEWAYS, kind, settings, replacing=gateway.url if kind == gateway.channel else "") or url
     with _blaming("url"):
-        if validation.gateway_url(url) != gateway.channel:
+        channel = validation.gateway_url(url)
+        # One provider of texts may take another's place, and keep its numbers.
+        if channel != gateway.channel and not (validation.takes_phones(url) and validation.takes_phones(gateway.url)):
             raise ValueError("This is a different kind of gateway. Add it as a new one.")
-    before, gateway.url = {"at": gateway.where}, url
+    Trouble.objects.filter(lane=gateway.lane, passing=True).delete()
+    before, gateway.url, gateway.channel = {"at": gateway.where}, url, channel
     gateway.save()
-    waiting = Delivery.objects.filter(target__gateway=gateway, state=Delivery.State.PENDING)
-    waiting.update(lane=gateway.lane, due_at=timezone.now())
+    gateway.addresses.update(channel=channel)
+    waiting = Delivery.objects.filter(Q(target__gateway=gateway) | Q(gateway=gateway), state=Delivery.State.PENDING)
+    waiting.exclude(channel="voice").update(channel=channel, lane=gateway.lane, due_at=timezone.now())
     record(actor, "gateway.changed", gateway.name, before=before, after={"at": gateway.where})
     return gateway
 
@@ -65,24 +83,49 @@ def remove_gateway(*, actor: User, gateway: Gateway) -> Gateway:
     page(
         owners, "paging", f"{gateway.name} is no longer in use. Add another way to be paged.", link=reverse("my-paging")
     )
+    for owner in owners:
+        reach_narrowed.send(User, user=owner)
     return gateway
 
 
 @transaction.atomic
 def add_pager(
-    *, actor: User, name: str, url: str, topics: Sequence[str], hospitals: Sequence[Hospital] = (), limit: int = 160
+    *,
+    actor: User,
+    name: str,
+    topics: Sequence[str],
+    url: str = "",
+    hospitals: Sequence[Hospital] = (),
+    limit: int = 160,
+    kind: str = "",
+    settings: Mapping[str, str] | None = None,
+    gateway: Gateway | None = None,
+    value: str = "",
 ) -> Address:
-    """A group pager, mailbox, chat room or webhook. It follows topics, and belongs to nobody."""
+    """A group pager, mailbox, chat room or webhook. It follows topics, and belongs to nobody.
+
+    Give a `gateway` and the `value` of a number on it, or a `kind` and its `settings`, or a `url`.
+    """
     require(actor, ADMINS)
     name = one_line("name", name, limit=100, missing="Enter a name, such as the fleet's.")
     if not topics:
         raise ValidationError({"topics": "Choose at least one."})
-    with _blaming("url"):
-        channel, gateway_url, value = validation.pager_url(url)
-        if channel == "email" and not settings.PAGE_BY_EMAIL:
+    with _blaming("value" if gateway else "address" if kind else "url"):
+        if gateway:
+            channel, gateway_url, value = gateway.channel, "", _number_on(gateway, value)
+        else:
+            channel, gateway_url, value = validation.pager_url(
+                _url(kinds.GROUP_PAGERS, kind, settings) or url, selectors.region()
+            )
+        if channel == "email" and not server.PAGE_BY_EMAIL:
             raise ValueError("EMAIL_URL is not set on the server, so no e-mail can be sent.")
     pager = Address(
-        name=name, channel=channel, value=value, topics=_topics(topics), about=[each.slug for each in hospitals]
+        name=name,
+        channel=channel,
+        gateway=gateway,
+        value=value,
+        topics=_topics(topics),
+        about=[each.slug for each in hospitals],
     )
     if gateway_url:
         pager.gateway = Gateway.objects.create(
@@ -94,14 +137,26 @@ def add_pager(
 
 
 @transaction.atomic
-def add_address(*, actor: User, gateway: Gateway, value: str, backup: bool = False) -> Address:
-    """A person gives only their number. Where it is sent is the administrator's to say."""
-    require(actor, PEOPLE)
+def add_address(
+    *, actor: User, gateway: Gateway, value: str, backup: bool = False, calls: bool = True, user: User | None = None
+) -> Address:
+    """A person gives only their number, and where it is sent is the administrator's to say. They may give anyone's."""
+    user = _acting_for(actor, user)
     with _blaming("value"):
-        value = validation.address(gateway.channel, value)
-    if selectors.addresses_of(actor).filter(gateway=gateway, value=value).exists():
-        raise Conflict("You have already added this one.")
-    return _own(actor, Address(name=gateway.name, channel=gateway.channel, gateway=gateway, value=value, backup=backup))
+        value = _number_on(gateway, value)
+    if selectors.addresses_of(user).filter(gateway=gateway, value=value).exists():
+        raise Conflict("You have already added this one." if user == actor else f"{user} already has this one.")
+    address = Address(
+        name=gateway.name, channel=gateway.channel, gateway=gateway, value=value, backup=backup, calls=calls
+    )
+    # Removing a number and adding it again does not take back its STOP.
+    earlier = Address.objects.filter(gateway=gateway, value=value).order_by("active", "pk").last()
+    address.stopped_at = earlier.stopped_at if earlier else None
+    _own(actor, user, address)
+    if user != actor:
+        text = f"{actor} has set your pages to go to {selectors.number(value)}."
+        page([user], "paging", text, link=reverse("my-paging"), inbox_only=True)
+    return address
 
 
 @transaction.atomic
@@ -110,8 +165,12 @@ def subscribe(*, actor: User, endpoint: str, keys: Mapping[str, str]) -> Address
     with _blaming("endpoint"):
         validation.subscription(endpoint, keys)
     # A shared phone belongs to whoever turned it on last.
-    Address.objects.filter(channel="push", value=endpoint).update(active=False)
-    return _own(actor, Address(name="Phone notifications", channel="push", value=endpoint, keys=dict(keys)))
+    for earlier in Address.objects.filter(channel="push", value=endpoint, active=True):
+        earlier.active = False
+        earlier.save()
+        if earlier.user_id != actor.pk:
+            notices.tell_owner(earlier, f"A device that had your notifications now has those of {actor} instead.")
+    return _own(actor, actor, Address(name="Phone notifications", channel="push", value=endpoint, keys=dict(keys)))
 
 
 @transaction.atomic
@@ -122,8 +181,10 @@ def remove_address(*, actor: User, address: Address) -> Address:
     if address.gateway and not address.gateway.listed:
         Gateway.objects.filter(pk=address.gateway.pk).update(active=False, url=address.gateway.where)
     record(actor, "pager.removed", address.name, before={"at": address.shown})
-    if address.user:
-        reach_narrowed.send(User, user=address.user)
+    if address.user == actor:
+        reach_narrowed.send(User, user=actor)
+    elif address.user:
+        notices.tell_owner(address, f"{actor} has stopped your pages going to {selectors.number(address.shown)}.")
     return address
 
 
@@ -150,17 +211,30 @@ def set_preference(*, actor: User, **choices: Any) -> Preference:
 
 
 @transaction.atomic
-def send_test(*, actor: User) -> Message:
-    """To every one of the user's own addresses, backups too, on duty or not."""
-    require(actor, PEOPLE)
-    if (
-        actor.pages.filter(message__kind="test", message__created_at__gt=timezone.now() - timedelta(minutes=10)).count()
-        >= 5
-    ):
+def send_test(*, actor: User, user: User | None = None) -> Message:
+    """To every one of a person's addresses, backups too, on duty or not. An administrator may test anyone's."""
+    user = _acting_for(actor, user)
+    lately = user.pages.filter(message__kind="test", message__created_at__gt=timezone.now() - timedelta(minutes=10))
+    if lately.count() >= 5:
         raise Conflict("That is five test pages in ten minutes. Wait a little before the next.")
-    message = page([actor], "test", f"TEST PAGE for {actor}. No action is needed.", inbox_only=True)
-    notifications.post(message, addressing.every_way(message, actor))
+    message = page([user], "test", f"TEST PAGE for {user}. There is no emergency.", inbox_only=True)
+    # Only by trying a phone that texted STOP can the portal learn of a START that never reached it.
+    stopped = [addressing.to_address(message, each) for each in user.addresses.in_use().exclude(stopped_at=None)]
+    ways = {(each.lane, each.address): each for each in [*stopped, *addressing.every_way(message, user)]}
+    notifications.post(message, list(ways.values()))
     return message
+
+
+@transaction.atomic
+def prove_address(*, actor: User, address: Address, code: str) -> Address:
+    """With the code of a test page sent to it in the last day."""
+    _require_own(actor, address)
+    delivery = answers.by_code(Address.objects.filter(pk=address.pk), numbers.bare(code))
+    if delivery is None or delivery.message.kind != Message.TEST:
+        raise ValidationError({"code": "No test page to this number in the last day has that code."})
+    replies.answer(delivery, "Answered in the portal with its code")
+    record(actor, "pager.proved", notices.whose(address), after={"at": address.shown})
+    return Address.objects.get(pk=address.pk)
 
 
 @transaction.atomic
@@ -174,6 +248,8 @@ def test_pager(*, actor: User, address: Address) -> Address:
 @transaction.atomic
 def resend(*, actor: User, delivery: Delivery) -> Delivery:
     require(actor, EMS)
+    if delivery.message.kind == Message.DIRECT:
+        raise Conflict("Its link is not kept, so it cannot be sent again from here. Send a new one.")
     if not notifications.resend(delivery):
         raise Conflict("It is still being tried, or a newer page has replaced it.")
     record(actor, "page.resent", str(delivery), before={"state": delivery.state}, after={"state": "pending"})
@@ -184,7 +260,7 @@ def alert_administrators(delivery: Delivery, answer: str, **kwargs: Any) -> None
     """Once an hour for each address, so that a dead pager is not a flood. A failed alert raises no other."""
     if delivery.message.kind in ("delivery_failure", "test"):
         return
-    whose = delivery.user or delivery.target
+    whose = delivery.user or delivery.target or "someone with no account"
     text = f"PAGE NOT DELIVERED to {whose}, at {delivery.address} by {delivery.lane}: {sentence(answer)}"
     key = f"failed:{delivery.target_id}:{delivery.user_id}:{timezone.now():%Y%m%d%H}"
     with suppress(IntegrityError), transaction.atomic():  # another sender got there first
@@ -196,15 +272,38 @@ def _blaming(field: str) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
-        raise ValidationError({field: str(error)}) from None
+        raise ValidationError({error.field if isinstance(error, kinds.BadField) else field: str(error)}) from None
 
 
-def _own(actor: User, address: Address) -> Address:
-    if selectors.addresses_of(actor).count() >= MOST_ADDRESSES:
-        raise Conflict(f"You already have {MOST_ADDRESSES}. Remove one first.")
-    address.user = actor
+def _url(offered: Mapping[str, kinds.Kind], kind: str, settings: Mapping[str, str] | None, replacing: str = "") -> str:
+    if not kind:
+        return ""
+    with _blaming("settings"):
+        return offered[one_of("kind", kind, offered, missing="")].url(
+            settings or {}, selectors.region(), replacing=replacing
+        )
+
+
+def _number_on(gateway: Gateway, typed: str) -> str:
+    if validation.takes_phones(gateway.url):
+        return numbers.phone(typed, selectors.region())
+    return validation.address(gateway.channel, typed)
+
+
+def _acting_for(actor: User, user: User | None) -> User:
+    require(actor, PEOPLE if user in (None, actor) else ADMINS)
+    if user and user.role not in PEOPLE:
+        raise ValidationError({"user": "A wall display is not paged."})
+    return user or actor
+
+
+def _own(actor: User, user: User, address: Address) -> Address:
+    if selectors.addresses_of(user).count() >= MOST_ADDRESSES:
+        who = "You already have" if user == actor else f"{user} already has"
+        raise Conflict(f"{who} {MOST_ADDRESSES}. Remove one first.")
+    address.user = user
     address.save()
-    record(actor, "pager.added", actor.username, after={"by": address.name, "at": address.shown})
+    record(actor, "pager.added", user.username, after={"by": address.name, "at": address.shown})
     return address
 
 

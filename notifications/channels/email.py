@@ -1,27 +1,45 @@
+import re
 import smtplib
+from contextlib import suppress
+from dataclasses import replace
 
-from django.core.mail import EmailMessage
+from django.core.mail import EmailMessage, get_connection
 
+from notifications.channels import base
 from notifications.channels.base import Envelope, PassingFailure, PermanentFailure
+
+# The server wants a login or TLS (RFC 4954, RFC 3207). That is the portal's setting at fault, and not the address.
+LOGIN_WANTED = (530, 534, 535, 538)
 
 
 def send(envelope: Envelope) -> str:
     # The subject is pager text: one line, so that a user's text cannot start a header, and enough for a mail-to-pager
     # gateway that drops the body.
-    subject = envelope.pager_text.replace("=?", "= ?")  # or a mail reader would decode it as an RFC 2047 word
-    body = f"{envelope.text}\n\n{envelope.link}".strip()
+    subject = replace(envelope, ending="").pager_text
+    subject = subject.replace("=?", "= ?")  # or a mail reader would decode it as an RFC 2047 word
+    body = "\n\n".join(filter(None, [envelope.text, envelope.ending, envelope.link])).strip()
     headers = {"Auto-Submitted": "auto-generated"} | ({"Importance": "high"} if envelope.urgent else {})
+    server = get_connection()
     try:
-        EmailMessage(subject, body, to=[envelope.address], headers=headers).send()
+        server.open()
+        if smtp := getattr(server, "connection", None):
+            smtp.sock.settimeout(base.ANSWER_SECONDS)
+        EmailMessage(subject, body, to=[envelope.address], headers=headers, connection=server).send()
     except smtplib.SMTPRecipientsRefused as error:
         raise _failure(*next(iter(error.recipients.values()))) from None
     except smtplib.SMTPDataError as error:
         raise _failure(error.smtp_code, error.smtp_error) from None
     except OSError as error:
         raise PassingFailure(f"The mail server could not be used: {error}") from None
+    finally:
+        with suppress(OSError):  # how it says goodbye changes nothing
+            server.close()
     return "The mail server accepted it"
 
 
 def _failure(code: int, reply: bytes | str) -> Exception:
     text = reply.decode(errors="replace") if isinstance(reply, bytes) else reply
-    return (PermanentFailure if code >= 500 else PassingFailure)(f"The mail server answered {code} {text}")
+    our_own = code in LOGIN_WANTED or re.search(r"\brelay(ing)?\b(?! recipient)|authenticat", text, re.IGNORECASE)
+    return (PermanentFailure if code >= 500 and not our_own else PassingFailure)(
+        f"The mail server answered {code} {text}"
+    )

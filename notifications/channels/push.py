@@ -2,6 +2,7 @@
 
 import json
 from base64 import urlsafe_b64encode
+from email.utils import parseaddr
 
 import requests
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
@@ -14,6 +15,8 @@ from notifications.models import PushKey
 
 # How long the push service holds a page for a phone that is out of signal.
 KEEP_SECONDS = 3600
+# How Microsoft's service says "too many requests".
+THROTTLED = 406
 
 
 def _vapid() -> Vapid:
@@ -30,6 +33,11 @@ def public_key() -> str:
     return urlsafe_b64encode(point).decode().rstrip("=")
 
 
+def _contact() -> str:
+    """Apple refuses anything but a bare address."""
+    return f"mailto:{parseaddr(settings.DEFAULT_FROM_EMAIL)[1]}"
+
+
 def send(envelope: Envelope) -> str:
     page = {"id": envelope.id, "text": envelope.text[:800], "urgent": envelope.urgent, "link": envelope.link}
     try:
@@ -40,7 +48,7 @@ def send(envelope: Envelope) -> str:
                 {"endpoint": envelope.address, "keys": envelope.keys},
                 json.dumps(page, ensure_ascii=False),
                 vapid_private_key=_vapid(),
-                vapid_claims={"sub": f"mailto:{settings.DEFAULT_FROM_EMAIL}"},
+                vapid_claims={"sub": _contact()},
                 ttl=KEEP_SECONDS,
                 headers={"Urgency": "high" if envelope.urgent else "normal"},
                 timeout=TIMEOUT_SECONDS,
@@ -48,6 +56,8 @@ def send(envelope: Envelope) -> str:
             )
     except WebPushException as error:
         status = getattr(error.response, "status_code", 400)
+        if status == THROTTLED:
+            raise PassingFailure(f"HTTP {status}") from None
         raise AddressGone("The browser has unsubscribed") if status in (404, 410) else http_failure(status) from None
     except requests.RequestException as error:
         raise PassingFailure(f"No answer: {type(error).__name__}") from None

@@ -25,6 +25,8 @@ def send(envelope: Envelope) -> str:
                 _say(connection, f"LOGI {unquote(url.username)} {unquote(url.password or '')}".strip())
                 _expect(replies, "250", during="Login")
             for command in (f"PAGE {envelope.address}", f"MESS {envelope.pager_text}", "SEND"):
+                if command == "SEND":
+                    connection.settimeout(base.ANSWER_SECONDS)
                 _say(connection, command)
                 answer = _expect(replies, "250", refusal=PermanentFailure)
             with suppress(OSError):  # it is sent, whatever happens now

@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 from lxml import etree
 from lxml.builder import E
 
+from notifications.channels import base
 from notifications.channels.base import Envelope, PassingFailure, PermanentFailure, post
 
 VERSION = "wctp-dtd-v1r1"
@@ -18,7 +19,7 @@ def send(envelope: Envelope) -> str:
     url = urlsplit(envelope.url)
     scheme = "http" if url.scheme == "wctp+http" else "https"
     endpoint = url._replace(scheme=scheme, netloc=url.netloc.rpartition("@")[2]).geturl()
-    _, reply = post(endpoint, _request(envelope), {"Content-Type": "text/xml"})
+    _, reply = post(endpoint, _request(envelope), {"Content-Type": "text/xml"}, wait=base.ANSWER_SECONDS)
     return read_reply(reply)
 
 

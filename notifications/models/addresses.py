@@ -2,6 +2,10 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import models
+from django.db.models import Q
+
+# Channels whose URL names an account, and no host.
+BY_ACCOUNT = ("apprise", "twilio", "vonage")
 
 
 class Gateway(models.Model):
@@ -13,6 +17,7 @@ class Gateway(models.Model):
     limit = models.PositiveSmallIntegerField(default=160, help_text="Characters in a page.")
     listed = models.BooleanField(default=True, help_text="False for one that came with a group pager's URL.")
     active = models.BooleanField(default=True)
+    heard_at = models.DateTimeField(null=True, blank=True, help_text="When a reply last came in through it.")
 
     def __str__(self) -> str:
         return self.name
@@ -21,12 +26,24 @@ class Gateway(models.Model):
     def where(self) -> str:
         """The part that is safe to show. In an Apprise URL even the host may be a token."""
         parts = urlsplit(self.url)
-        return parts.scheme if self.channel == "apprise" else f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
+        if self.channel in BY_ACCOUNT:
+            return parts.scheme
+        return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}"
 
     @property
     def lane(self) -> str:
         """Each lane has its own senders, so that one that is slow delays no other."""
-        return f"{self.where} {self.pk}" if self.channel == "apprise" else self.where[:200]
+        return f"{self.where} {self.pk}" if self.channel in BY_ACCOUNT else self.where[:200]
+
+
+class AddressQuerySet(models.QuerySet["Address"]):
+    def in_use(self) -> "AddressQuerySet":
+        return (
+            self.filter(Q(gateway=None) | Q(gateway__active=True), active=True).select_related("gateway").order_by("pk")
+        )
+
+    def usable(self) -> "AddressQuerySet":
+        return self.in_use().filter(stopped_at=None, fault="")
 
 
 class Address(models.Model):
@@ -42,6 +59,16 @@ class Address(models.Model):
     topics = models.JSONField(default=list)
     about = models.JSONField(default=list, help_text="Limits the topics to these. Empty for all.")
     active = models.BooleanField(default=True)
+    calls = models.BooleanField(
+        default=True, db_default=True, help_text="Rung when an urgent text is not acknowledged."
+    )
+    proved_at = models.DateTimeField(null=True, blank=True, help_text="When someone last answered a page sent to it.")
+    stopped_at = models.DateTimeField(null=True, blank=True, help_text="When it texted STOP, until it texts START.")
+    fault = models.CharField(
+        max_length=120, blank=True, db_default="", default="", help_text="Why a stored number cannot be dialled."
+    )
+
+    objects = AddressQuerySet.as_manager()
 
     def __str__(self) -> str:
         return self.name

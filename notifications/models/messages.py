@@ -7,6 +7,9 @@ from django.utils import timezone
 class Message(models.Model):
     """Something that people must be told."""
 
+    # Kinds that the outbox treats apart.
+    TEST, DIRECT = "test", "direct"
+
     key = models.CharField(max_length=120, unique=True, help_text="The same key is never sent twice.")
     kind = models.CharField(max_length=30)
     text = models.TextField()
@@ -24,14 +27,35 @@ class Message(models.Model):
         max_length=80, blank=True, help_text="Names the matter for which screens sound, until it is settled."
     )
     shared = models.BooleanField(default=False, help_text="One person's acknowledgement settles it for all.")
+    first = models.ForeignKey(
+        "self",
+        models.CASCADE,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        help_text="The unanswered message that this one repeats.",
+    )
     created_at = models.DateTimeField(default=timezone.now)
     settled_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:
-        indexes = [models.Index(fields=["alarm"], condition=Q(settled_at=None) & ~Q(alarm=""), name="sounding")]
+        indexes = [
+            models.Index(fields=["alarm"], condition=Q(settled_at=None) & ~Q(alarm=""), name="sounding"),
+            models.Index(fields=["alarm"], name="messages_by_alarm"),
+        ]
 
     def __str__(self) -> str:
         return self.key
+
+    @property
+    def wants_answer(self) -> bool:
+        return self.urgent and bool(self.alarm)
+
+    def with_repeats(self) -> models.QuerySet["Message"]:
+        """Every telling of the same matter, oldest first."""
+        first = self.first_id or self.pk
+        return Message.objects.filter(Q(pk=first) | Q(alarm=self.alarm, first=first)).order_by("pk")
 
 
 class PageQuerySet(models.QuerySet["Page"]):

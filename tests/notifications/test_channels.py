@@ -1,8 +1,11 @@
 import hmac
 import json
 import subprocess
+import time
+from base64 import urlsafe_b64decode
 from dataclasses import replace
 from datetime import UTC, datetime
+from urllib.parse import parse_qsl
 
 import http_ece
 import pytest
@@ -10,10 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lxml import etree
 
-from notifications.channels import channel, push
+from notifications.channels import base, channel, push
 from notifications.channels.base import AddressGone, Envelope, PassingFailure, PermanentFailure
 from notifications.channels.wctp import read_reply
-from tests.support.paging import phone
+from tests.support.paging import Gateway, phone
 from tests.support.ports import free_port
 from tests.support.programs import program, public_files, running
 from tests.support.web import web_server
@@ -166,7 +169,92 @@ def test_a_push_can_be_decrypted_by_the_phone_alone(db):
     )
 
 
-@pytest.mark.parametrize(("status", "failure"), [(410, AddressGone), (429, PassingFailure)])
+@pytest.mark.parametrize(("status", "failure"), [(410, AddressGone), (429, PassingFailure), (406, PassingFailure)])
 def test_a_push_services_refusal(db, status, failure):
     with web_server(lambda request: (status, "")) as url, pytest.raises(failure):
         send("push", address=f"{url}/phone", keys=phone()[2])
+
+
+@pytest.mark.parametrize(
+    ("text", "sent"),
+    [("1½ hours", "1 1/2 hours"), ("½ hour", "1/2 hour"), ("2¹\u2044₂", "2 1/2"), ("10² m²", "10^2 m2"), ("O₂", "O2")],
+)
+def test_a_figure_keeps_its_value_in_ascii(text, sent):
+    assert replace(PAGE, text=text).pager_text == sent
+
+
+@pytest.mark.parametrize(
+    ("last", "kept"),
+    [
+        ("Call (661) 555-0142 x12.", "Call (661) 555-0142 x12."),
+        ("Call ext 44.", "Call ext 44."),
+        ("Ring 661-555-0142 now.", "661-555-0142"),
+    ],
+)
+@pytest.mark.parametrize("limit", [80, 160])
+def test_cutting_keeps_the_number_to_call_and_the_code(last, kept, limit):
+    text = f"URGENT from Nurse: {'the generator has failed. ' * 12}{last} [14:32]"
+    sent = replace(PAGE, text=text, limit=limit, ending="Reply 1234.").pager_text
+    assert (sent[:17], sent.endswith(f".. {kept} [14:32] Reply 1234."), len(sent) <= limit) == (
+        "URGENT from Nurse",
+        True,
+        True,
+    )
+
+
+@pytest.mark.parametrize(
+    ("reply", "failure"),
+    [
+        *(({"messages": [{"status": code}]}, PassingFailure) for code in ("1", "4", "5", "9")),
+        ({"messages": [{"status": "0"}, {"status": "7"}]}, PermanentFailure),
+        ({"messages": []}, PassingFailure),
+        ([], PassingFailure),
+    ],
+)
+def test_vonages_refusal_inside_a_success_is_a_failure(settings, reply, failure):
+    with web_server(lambda request: (200, json.dumps(reply))) as settings.VONAGE_API_URL, pytest.raises(failure):
+        send("vonage", url="vonage://key:secret@16615550199/{address}", address="+16615550100")
+
+
+def test_vonage_is_sent_the_whole_number(settings):
+    asked = []
+    with web_server(lambda request: asked.append(request) or (200, '{"messages": [{"status": "0"}]}')) as url:
+        settings.VONAGE_API_URL = url
+        send("vonage", url="nexmo://key:secret@16615550199/1{address}", address="+16615550100")
+    sent = dict(parse_qsl(asked[0].body.decode()))
+    assert (asked[0].path, sent["to"], sent["from"], sent["text"]) == (
+        "/sms/json",
+        "16615550100",
+        "16615550199",
+        AS_ONE_LINE,
+    )
+
+
+@pytest.mark.parametrize(
+    ("refusal", "failure"),
+    [
+        ("530 5.7.0 Must issue a STARTTLS command first", PassingFailure),
+        ("554 5.7.1 Relay access denied", PassingFailure),
+        ("550 5.1.1 User unknown in relay recipient table", PermanentFailure),
+    ],
+)
+def test_a_mail_server_that_wants_a_login_has_not_refused_the_address(mail_server, refusal, failure):
+    mail_server.refusal = refusal
+    with pytest.raises(failure):
+        send("email", address="crew@example.org")
+
+
+def test_a_gateway_that_has_the_page_is_waited_for_longer_than_one_that_has_not(monkeypatch):
+    monkeypatch.setattr(base, "TIMEOUT_SECONDS", 0.5)
+    accepted = confirmation('<wctp-Success successCode="200"/>')
+    with Gateway() as slow, web_server(lambda request: time.sleep(0.8) or (200, accepted)) as url:
+        slow.on_send = lambda to, text: time.sleep(0.8) or slow.accept(to, text)
+        assert (send("snpp", url=slow.url), send("wctp", url=f"wctp+{url}")) == ("250 Sent", "200")
+
+
+def test_a_push_names_a_bare_address_as_its_contact(db, settings):
+    settings.DEFAULT_FROM_EMAIL, asked = "County EMS <ems@example.org>", []
+    with web_server(lambda request: asked.append(request) or (201, "")) as url:
+        send("push", address=f"{url}/phone", keys=phone()[2])
+    claims = asked[0].headers["Authorization"].split(".")[1]
+    assert json.loads(urlsafe_b64decode(f"{claims}=="))["sub"] == "mailto:ems@example.org"

@@ -4,7 +4,7 @@ import pytest
 from django.db import transaction
 from django.utils import timezone
 
-from notifications import outbox
+from notifications import envelopes, outbox
 from notifications.models import Attempt, Delivery, Message
 from notifications.services import send
 from tests.support.cast import at_once
@@ -132,3 +132,34 @@ def test_workers_at_once_send_each_page_once(real_commits, page, mail_server):
         page(f"Page {number:02}")
     assert at_once(*[drain] * 4) == [None] * 4
     assert sorted(mail_server.subjects(CREW)) == [f"Page {number:02}" for number in range(20)]
+
+
+def test_an_urgent_page_is_tried_every_minute_for_as_long_as_any_other(page, mail_server, wait):
+    mail_server.refusal = "451 Try later"
+    page("Mercy CLOSED", urgent=True)
+    for _ in range(45):
+        wait(61)
+    assert (states(), Delivery.objects.get().attempts) == (["pending"], 45)
+    wait(600)
+    assert states() == ["failed"]
+
+
+def test_any_success_lets_go_what_waits_for_that_gateway_urgent_first(page, mail_server, wait):
+    mail_server.refusal = "451 Try later"
+    page("Heart 7")
+    page("Mercy CLOSED", urgent=True)
+    for seconds in (0, 6, 11, 16, 31, 61, 121):
+        wait(seconds)
+    mail_server.refusal = None
+    page("Memorial 5")
+    wait(6)
+    assert mail_server.subjects(CREW) == ["Memorial 5", "Mercy CLOSED", "Heart 7"]
+
+
+def test_a_row_number_given_out_again_after_a_restore_has_a_different_id(page, time_machine):
+    lost = page("Mercy 5").deliveries.get()
+    pk, reference = lost.pk, lost.reference
+    lost.delete()
+    time_machine.shift(60)
+    Delivery.objects.filter(message=page("Mercy 6")).update(id=pk)
+    assert envelopes.for_attempt(Delivery.objects.get(pk=pk)).id != reference

@@ -1,0 +1,84 @@
+"""Whether a page would get to someone who is not looking at the portal."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Hashable, Mapping
+from datetime import timedelta
+from enum import StrEnum
+from typing import TypeVar
+
+from django.conf import settings
+from django.db.models import Q
+from django.utils import timezone
+
+from notifications.addressing import Recipient
+from notifications.models import Address, Preference, Trouble
+
+Team = TypeVar("Team", bound=Hashable)
+
+# A gateway's passing trouble counts once it has lasted this long.
+PATIENCE = timedelta(seconds=90)
+
+
+class Cause(StrEnum):
+    """Each follows a subject, as in "Its crew has gone off duty". The nearest to being reached comes first."""
+
+    OFF_DUTY = "has gone off duty"
+    FAILING = "is not getting the pages that are sent"
+    STOPPED = "has texted STOP"
+    BAD_NUMBER = "has a number that cannot be dialled"
+    NO_ADDRESS = "has no pager, phone or e-mail set up"
+    NOBODY = "has no account"
+
+
+class Troubles:
+    """The addresses and gateways that are failing, read once."""
+
+    def __init__(self) -> None:
+        lasting = Trouble.objects.filter(Q(passing=False) | Q(since__lt=timezone.now() - PATIENCE))
+        found = list(lasting.values_list("lane", "address", "passing"))
+        self._addresses = {(lane, address) for lane, address, _ in found}
+        # One full mailbox does not mean that the mail server is down.
+        self._lanes = {
+            lane for lane, count in Counter(lane for lane, _, passing in found if passing).items() if count > 1
+        }
+
+    def at(self, lane: str, address: str) -> Cause | None:
+        return Cause.FAILING if lane in self._lanes or (lane, address) in self._addresses else None
+
+    def of(self, address: Address) -> Cause | None:
+        if address.fault:
+            return Cause.BAD_NUMBER
+        return Cause.STOPPED if address.stopped_at else self.at(address.lane, address.shown)
+
+
+def causes(people: Collection[Recipient], *, insist: bool = False) -> dict[int, Cause]:
+    """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
+    ids = [each.pk for each in people]
+    preferences, troubles = Preference.objects.in_bulk(ids), Troubles()
+    ways: dict[int | None, list[Cause | None]] = defaultdict(list)
+    for address in Address.objects.in_use().filter(user__in=ids):
+        ways[address.user_id].append(troubles.of(address))
+    found = {}
+    for person in people:
+        wishes, mine = preferences.get(person.pk) or Preference(), ways[person.pk]
+        if person.email and settings.PAGE_BY_EMAIL and wishes.email != Preference.Email.NEVER:
+            mine = [*mine, troubles.at("email", person.email)]
+        if None not in mine:
+            found[person.pk] = _nearest(mine, otherwise=Cause.NO_ADDRESS)
+        elif not (insist or wishes.on_duty):
+            found[person.pk] = Cause.OFF_DUTY
+    return found
+
+
+def team_causes(teams: Mapping[Team, Collection[Recipient]], *, insist: bool = False) -> dict[Team, Cause]:
+    """The teams of which a page would reach nobody."""
+    missed = causes([person for team in teams.values() for person in team], insist=insist)
+    return {
+        key: _nearest([missed[person.pk] for person in team], otherwise=Cause.NOBODY)
+        for key, team in teams.items()
+        if all(person.pk in missed for person in team)
+    }
+
+
+def _nearest(found: Collection[Cause | None], *, otherwise: Cause) -> Cause:
+    return next((each for each in Cause if each in found), otherwise)

@@ -1,0 +1,3 @@
+from tests.support.twilio import phones
+
+__all__ = ["phones"]
