@@ -20,6 +20,8 @@ def ring_the_unanswered() -> None:
     """A minute after the text, or at once if it was not delivered. Safe to run twice at once."""
     now = timezone.now()
     sounding = Page.objects.sounding().filter(message__urgent=True, message__created_at__gt=now - RING_WITHIN)
+    # News about something goes to hundreds, and their calls would queue in front of the one that matters.
+    sounding = sounding.filter(message__about="")
     calls = Delivery.objects.filter(
         channel="voice", address=OuterRef("address"), message__created_at__gt=now - 2 * RING_WITHIN
     )

@@ -7,6 +7,7 @@ from django.db import transaction
 
 from notifications import services, validation
 from notifications.models import Delivery, Gateway, Message
+from notifications.sealing import seal
 
 
 def can_email() -> bool:
@@ -37,6 +38,7 @@ def send(*, to: str, text: str, secret: str = "") -> Delivery:
 
     `secret` goes on the end. It is never cut or shown in the delivery log, and is erased once it has gone.
     """
+    secret = seal(secret)
     if "@" in to:
         if not can_email():
             raise ValueError("EMAIL_URL is not set on the server, so no e-mail can be sent.")

@@ -5,6 +5,7 @@ from django.conf import settings
 from notifications.channels import twilio
 from notifications.channels.base import Envelope
 from notifications.models import Delivery, Message
+from notifications.sealing import unseal
 
 # An invitation is no use cut short, and a phone joins a long text's parts.
 LONGEST_DIRECT = 1000
@@ -26,7 +27,7 @@ def for_attempt(delivery: Delivery) -> Envelope:
         limit=160 if gateway is None else LONGEST_DIRECT if direct else gateway.limit,
         url=gateway.url if gateway else "",
         keys=target.keys if target else {},
-        ending=delivery.secret or _how_to_answer(delivery, two_way=two_way),
+        ending=unseal(delivery.secret) or _how_to_answer(delivery, two_way=two_way),
         callback=f"{settings.CALLBACK_URL}/twilio/{delivery.reference}/{delivery.attempts}/" if two_way else "",
     )
 

@@ -1,6 +1,7 @@
 """Claim a delivery, send it, mark it. A crash between the last two repeats a page, which beats losing one."""
 
 import logging
+import re
 import threading
 import time
 from collections import deque
@@ -136,11 +137,16 @@ def send(attempt: Attempt) -> str | Exception:
     try:
         return channel(delivery.channel)(envelopes.for_attempt(delivery))
     except (PassingFailure, PermanentFailure) as failure:
-        return failure
+        # A gateway may quote what it refuses, so of its answer to a secret only the start is kept.
+        return type(failure)(_up_to_its_code(str(failure))) if delivery.secret else failure
     except Exception as error:
         # Only its kind is logged: a library's own words may hold the gateway's URL.
         logger.error("Delivery %s met a fault in its channel: %s", delivery.pk, type(error).__name__)
         return PassingFailure(f"A fault in the portal: {type(error).__name__}")
+
+
+def _up_to_its_code(answer: str) -> str:
+    return re.sub(r"(?s)(?<=\b[0-9]{3})\b.*", "", answer)
 
 
 @transaction.atomic

@@ -101,7 +101,7 @@ def test_a_secret_sent_straight_to_an_address_arrives_whole_and_is_not_kept(cast
     link = f"https://edstatus.example.org/welcome/{'s3cret' * 30}/"
     for to in ("+16615550140", "new@example.org"):
         direct.send(to=to, text="You are invited.", secret=link)
-    assert "s3cret" not in browser(cast.admin).get("/deliveries/").text
+    assert "s3cret" not in browser(cast.admin).get("/deliveries/").text + str(list(Delivery.objects.values()))
     phones.run()
     assert phones.texts("+16615550140") == [f"You are invited. {link}"]
     assert link in mail_server.received[0].get_content()

@@ -6,10 +6,10 @@ import pytest
 from django.db import transaction
 
 from destinations.demo.carrier.network import GATEWAY_URL, NUMBER, SID, TOKEN
-from edstatus.hospitals.models import Closure
+from edstatus.hospitals.models import Closure, Hospital
 from notifications import outbox
 from notifications.models import Address, Delivery
-from tests.support.cast import alarms, api, browser, close, pages, report
+from tests.support.cast import alarms, api, browser, close, pages
 from tests.support.paging import drain
 from tests.support.programs import public_files
 from tests.support.twilio import PORTAL, call_back
@@ -178,7 +178,7 @@ def test_an_unacknowledged_page_is_read_out_and_only_the_key_acknowledges(later,
 def test_a_phone_is_rung_for_one_page_at_a_time_and_never_for_news_or_against_its_wish(later, cast, officer):
     officer.give(cast.on_call, SPARE, calls=False)
     officer.give(cast.crew, "661 555 0103")
-    report(cast.nurse, cast.mercy)
+    close(cast, Hospital.objects.get(slug="memorial"))
     ask(cast)
     ask(cast, "heart")
     for _ in range(3):
