@@ -76,7 +76,7 @@ NOT_FREE = {
     "transports": "neighbour travel",
     "maps": "url",
     "medalerts": "made_from travel area",
-    "offload": "digest key version service destination_type flaw",
+    "offload": "digest key version agency service destination_type flaw",
     "calls": "plan_name age_unit problem determinant priority role planned_mode kind number words spot",
 }
 # No page shows the first three. The others are parts of a reason or a prompt that this county has no cause for.

@@ -2,18 +2,18 @@
 
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import IO, NamedTuple
 
-from destinations.calls.addresses import columns, geojson
+from destinations.calls.addresses import geojson
+from destinations.calls.addresses.columns import COLUMNS
 from destinations.calls.addresses.spelling import key_of
 from edstatus.county.geography import Point
-from edstatus.files import tables
 from edstatus.files.reading import FileError, Problem, without_controls
+from edstatus.files.rows import OVERLONG, Row, Rows, line_of
+from edstatus.files.tables import Sheet
 
 MOST_ROWS = 2_000_000
-LISTED_FOR_EACH_REASON = 20
 LONGEST_STREET, LONGEST_TOWN = 120, 60
 # How far past the county's outermost named place an address may lie: about 100 km.
 MARGIN_DEGREES = 1.0
@@ -45,56 +45,35 @@ class Bounds:
         return self.south <= latitude <= self.north and self.west <= longitude <= self.east
 
 
-class Reading:
+class Reading(Rows):
     """One pass over a file, and what was found on the way."""
 
     def __init__(self, name: str, bounds: Bounds, chosen: Mapping[str, str]) -> None:
-        self.name, self.bounds, self.chosen = name, bounds, chosen
-        self.rows = 0
-        self.headers: list[str] = []
-        self.columns: list[dict[str, str]] = []  # for each sheet that was read, each part's header
-        self.left_out: Counter[str] = Counter()
-        self.examples: dict[str, list[str]] = {}
+        super().__init__(COLUMNS, chosen, guess=False)
+        self.name, self.bounds, self._is_json = name, bounds, False
 
     def addresses(self, file: IO[bytes]) -> Iterator[Address]:
-        is_json = geojson.is_json(file)
-        sheets = [geojson.sheet(file, self.name)] if is_json else tables.sheets(file, self.name, columns.part_of)
-        lacking = "it is empty"
-        for number, sheet in enumerate(sheets, 1):
-            header = [_tidy(each)[:100] for each in sheet.header]
-            self.headers = list(dict.fromkeys([*self.headers, *filter(None, header)]))
+        self._is_json = geojson.is_json(file)
+        name = self.name
+        for row in self.of_sheets([geojson.sheet(file, name)], name) if self._is_json else self.read(file, name):
+            if self.ledger.rows > MOST_ROWS:
+                raise FileError(name, [Problem(f"it has over {MOST_ROWS:,} rows")])
             try:
-                places = columns.choose(header, self.chosen)
-                self.columns.append({part: header[at] for part, at in places.items()})
-            except columns.Lacking as error:  # perhaps a cover sheet
-                places, lacking = {}, str(error)
-            except columns.Unclear as error:
-                raise FileError(self.name, [Problem(str(error))]) from None
-            where = "Feature" if is_json else "Line" if number == 1 else f"Sheet {number}, line"
-            yield from self._rows(sheet, places, where)
-        if not self.columns:
-            raise FileError(self.name, [Problem(lacking)])
-
-    def _rows(self, sheet: tables.Sheet, places: dict[str, int], where: str) -> Iterator[Address]:
-        for line, cells in sheet.rows:
-            self.rows += 1
-            if self.rows > MOST_ROWS:
-                raise FileError(self.name, [Problem(f"it has over {MOST_ROWS:,} rows")])
-            try:
-                if not places:
-                    raise Unusable("On a sheet with no address columns")
-                if cells == sheet.header:
-                    raise Unusable("Repeats the header")
-                if any(cells[len(sheet.header) :]):
-                    raise Unusable("Has more cells than the header, so they may be out of place")
-                row = {part: cells[at] for part, at in places.items() if at < len(cells) and cells[at] not in BLANKS}
-                yield Address(*_named(row), *self._position(row))
+                yield self._address(row)
             except Unusable as error:
-                self.left_out[reason := str(error)] += 1
-                if self.left_out[reason] <= LISTED_FOR_EACH_REASON:
-                    shown = [cells[at] for at in places.values() if at < len(cells)] or cells
-                    example = f"{where} {line}: {_tidy(', '.join(filter(None, shown)))[:150]}"
-                    self.examples.setdefault(reason, []).append(example)
+                shown = _tidy(", ".join(filter(None, row.fields.values())))[:150]
+                self.ledger.leave_out(str(error), f"{self.where(name, row.sheet, row.line)}: {shown}")
+        if self.strangers:
+            raise FileError(name, [Problem(f'it has no column "{self.strangers[0]}"')])
+
+    def where(self, name: str, sheet: Sheet, line: int) -> str:
+        return f"Feature {line}" if self._is_json else line_of(sheet, line)
+
+    def _address(self, row: Row) -> Address:
+        if row.is_overlong:
+            raise Unusable(OVERLONG)
+        given = {part: text for part, text in row.fields.items() if text not in BLANKS}
+        return Address(*_named(given), *self._position(given))
 
     def _position(self, row: dict[str, str]) -> tuple[float, float]:
         if not (row.get("latitude") and row.get("longitude")):

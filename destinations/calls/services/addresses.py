@@ -19,6 +19,7 @@ from edstatus.accounts.roles import ADMINS, Role, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
+from edstatus.files.ledger import Ledger
 from edstatus.files.reading import FileError, without_controls
 from edstatus.live.bus import announce
 from edstatus.live.listeners import role_screens
@@ -44,20 +45,19 @@ def read(
     draft = _begin(actor, name)
     sweep()
     reading = Reading(name, Bounds(current_county().named_points.values()), columns or {})
+    ledger = reading.ledger
     try:
         addresses, told = reading.addresses(file), 0
         while batch := list(islice(addresses, BATCH)):
-            _store(draft, batch, reading.rows)
-            if reading.rows - told >= PROGRESS_EVERY:
-                progress(told := reading.rows)
+            _store(draft, batch, ledger.rows)
+            if ledger.rows - told >= PROGRESS_EVERY:
+                progress(told := ledger.rows)
                 _redraw()
         draft.count = draft.points.count()
-        if repeated := reading.rows - reading.left_out.total() - draft.count:
-            reading.left_out[REPEATED] = repeated
+        ledger.leave_out(REPEATED, rows=ledger.used - draft.count)
         draft.refusal = "" if draft.count else f"{name}: no row holds an address that can be used"
     except FileError as error:
-        draft.refusal, reading.rows = str(error), 0
-        reading.left_out.clear()
+        draft.refusal, reading.ledger = str(error), Ledger()
     except BaseException:
         AddressFile.objects.filter(pk=draft.pk).update(state=State.DROPPED)
         raise
@@ -129,14 +129,11 @@ def _finish(draft: AddressFile, reading: Reading) -> AddressFile:
     found = {
         "state": State.REFUSED if draft.refusal else State.PREVIEW,
         "refusal": draft.refusal,
-        "rows": reading.rows,
+        "rows": reading.ledger.rows,
         "count": draft.count,
         "headers": reading.headers,
-        "columns": reading.columns,
-        "left_out": [
-            {"reason": reason, "rows": rows, "examples": reading.examples.get(reason, [])}
-            for reason, rows in reading.left_out.most_common()
-        ],
+        "columns": [each.columns for each in reading.layouts if not (each.lacking or each.ties)],
+        "left_out": reading.ledger.listed(),
     }
     if not AddressFile.objects.filter(pk=draft.pk, state=State.READING).update(**found):
         raise Conflict(OVERTAKEN)

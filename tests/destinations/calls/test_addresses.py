@@ -18,6 +18,7 @@ from destinations.calls.services import addresses
 from edstatus.core.errors import Conflict
 from edstatus.county.geography import Point
 from edstatus.files.reading import FileError
+from edstatus.files.rows import PASSED_OVER
 from tests.support.cast import api, at_once, browser
 from tests.support.portal import Portal
 
@@ -87,7 +88,7 @@ def test_every_sheet_is_read_and_a_cover_sheet_is_counted():
             for n, cells in enumerate(rows):
                 sheet.write_row(n, 0, cells)
     got, reading = read(content.getvalue())
-    assert (got, reading.rows, dict(reading.left_out)) == ([MAIN] * 2, 3, {"On a sheet with no address columns": 1})
+    assert (got, reading.ledger.rows, dict(reading.ledger.left_out)) == ([MAIN] * 2, 3, {PASSED_OVER: 1})
 
 
 def test_every_row_is_used_or_listed_with_its_reason(cast):
@@ -145,7 +146,7 @@ def test_damaged_input_is_read_or_refused_by_name(damage):
         refusal = str(error)
     else:
         refusal = "points"
-        assert len(got) + reading.left_out.total() == reading.rows
+        assert len(got) + reading.ledger.left_out.total() == reading.ledger.rows
     assert refusal.startswith("points")
 
 
@@ -159,7 +160,7 @@ def test_memory_does_not_grow_with_a_geojson_file_on_one_line(monkeypatch):
 
     def peak(count):
         file = BytesIO(json.dumps(COLLECTION | {"features": [FEATURE] * count}).encode())
-        monkeypatch.setattr("edstatus.files.tables.CHUNK", 2**14)
+        monkeypatch.setattr("edstatus.files.charsets.CHUNK", 2**14)
         tracemalloc.start()
         assert sum(1 for _ in Reading("points", KERN, {}).addresses(file)) == count
         held = tracemalloc.get_traced_memory()[1]
