@@ -169,6 +169,7 @@ SWEEPS = [
     "destinations.transports.tasks.sweep",
     "destinations.medalerts.tasks.sweep",
     "destinations.offload.tasks.sweep",
+    "notifications.tasks.sweep",
     "edstatus.health.tasks.sweep",
     "edstatus.core.tasks.prune",
 ]

@@ -1,29 +1,40 @@
 """Whether a page would get to a unit's crew when nobody is looking at the portal."""
 
+from collections import defaultdict
+from collections.abc import Iterator
+
 from django.db.models import F
+from django.urls import reverse
 
 from destinations.transports.models import Shift, Unit
-from notifications import addressing
-from notifications.models import Preference
+from edstatus.accounts.models import User
+from edstatus.paging.reach import Gap, finds_gaps
+from notifications.reach import causes, team_causes
 
 
-def pageable_crews(only: Unit | None = None) -> dict[int, set[int]]:
-    """For each crewed unit, those of its crew who have any way to be paged, on duty or not."""
+def crews(only: Unit | None = None) -> dict[Unit, list[User]]:
+    found = defaultdict(list)
     shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
-    rows = list((shifts.filter(unit=only) if only else shifts).values_list("unit", "user", "user__email"))
-    reached = addressing.reachable([addressing.Person(user, email) for _, user, email in rows])
-    crews: dict[int, set[int]] = {}
-    for unit, user, _ in rows:
-        crews.setdefault(unit, set()).update({user} & reached)
-    return crews
+    for shift in (shifts.filter(unit=only) if only else shifts).select_related("user", "unit").order_by("unit__name"):
+        found[shift.unit].append(shift.user)
+    return found
+
+
+def pageable_crews() -> dict[int, set[int]]:
+    """For each crewed unit, those of its crew whom a page would reach, on duty or not."""
+    crewed = crews()
+    missed = causes([each for crew in crewed.values() for each in crew], insist=True)
+    return {unit.pk: {each.pk for each in crew} - missed.keys() for unit, crew in crewed.items()}
 
 
 def unpageable_units(only: Unit | None = None) -> dict[int, str]:
     """The crewed units that an ordinary page would not reach, each with the cause."""
-    crews = pageable_crews(only)
-    off_duty = set(Preference.objects.filter(user__shift__unit__in=crews, on_duty=False).values_list("user", flat=True))
-    return {
-        unit: "its crew has gone off duty" if crew else "its crew has no pager, phone or e-mail set up"
-        for unit, crew in crews.items()
-        if crew <= off_duty
-    }
+    return {unit.pk: f"its crew {cause}" for unit, cause in team_causes(crews(only)).items()}
+
+
+@finds_gaps
+def unit_gaps() -> Iterator[Gap]:
+    crewed = crews()
+    for unit, cause in team_causes(crewed).items():
+        link = reverse("person-paging", args=[crewed[unit][0].pk])
+        yield Gap("unit", f"unit:{unit.pk}", f"{unit} cannot be paged: its crew {cause}.", link)

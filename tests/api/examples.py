@@ -28,6 +28,7 @@ from edstatus.accounts.models import Duty
 from edstatus.county import loader
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_version
+from edstatus.paging.services import send_test
 from notifications.models import Delivery
 from tests.support.cast import ADULT, DOWNTOWN, census, decide
 from tests.support.epcr import export, uploaded
@@ -230,6 +231,7 @@ class Examples:
         gateway, later = "snpp://127.0.0.1:9", self.cast.duty.ends_at + timedelta(days=1)
         soon = [(timezone.now() + timedelta(hours=each)).isoformat() for each in (1, 2)]
         spare = Duty.objects.create(officer=self.cast.admin, starts_at=self.cast.duty.ends_at, ends_at=later)
+        test = send_test(actor=self.cast.crew).deliveries.get(target=self.records["addresses"])
         shift = {"starts_at": later.isoformat(), "ends_at": (later + timedelta(hours=12)).isoformat()}
         return {
             "GET pages/": by("crew"),
@@ -239,6 +241,8 @@ class Examples:
             "GET addresses/": by("crew"),
             "POST addresses/": by("crew", gateway=self.records["gateways"].pk, value="5550102"),
             "POST addresses/{id}/remove/": by("crew"),
+            "POST addresses/{id}/prove/": by("crew", code=test.code),
+            "POST reach/test/": by("admin", user="crew"),
             "POST gateways/": by("admin", name="Second carrier", url=gateway),
             "POST gateways/{id}/url/": by("admin", url=gateway),
             "POST pagers/": by("admin", name="North fleet", url=f"{gateway}/5550103", topics=["status"]),

@@ -31,6 +31,7 @@ from edstatus.hospitals.services import advisories, alerts, closures, reports, s
 from edstatus.live.listeners import EXTRAS, PROGRAMS, Listener
 from edstatus.oncall import roster, rotations
 from edstatus.oncall.services import contact_on_call, mark_handled
+from edstatus.paging import replies
 from edstatus.paging import services as paging
 from notifications import outbox
 from notifications.channels.base import PermanentFailure
@@ -294,6 +295,8 @@ class BusyCounty:
         for each in (cast.admin, cast.nurse, cast.crew, self.crew):
             do(paging.add_address, each, gateway=gateway, value=f"555010{self.n}")
         do(paging.set_preference, self.crew, on_duty=False)
+        self.subject("reach", self.crew)
+        replies.texted([gateway], sid=f"SM{self.n}", number="+16615550100", body="START")
         pager = do(paging.add_pager, cast.admin, name=Typed("pager name"), url=f"{url}/5550100", topics=["status"])
         do(paging.test_pager, cast.admin, address=pager)
         attempt = outbox.Line(pager.lane, urgent=False).claim()

@@ -65,7 +65,8 @@ LIMITS = {
 LIMIT_OF = {field: limit for limit, fields in LIMITS.items() for field in fields}
 # Text columns that hold nothing typed freely: the portal writes them, or they must fit a pattern.
 NOT_FREE = {
-    "notifications": "channel url value pem key kind topic audience about link series alarm lane address",
+    "notifications": "channel url value pem key kind topic audience about link series alarm lane address "
+    "secret fault receipt id number",
     "core": "key fingerprint",
     "accounts": "slug password username email digest",
     "audit": "action",

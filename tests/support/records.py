@@ -66,6 +66,7 @@ def records(cast):
         "gateways": (
             gateway := paging.add_gateway(actor=cast.admin, name="Carrier", url="snpp://ems:hunter2@127.0.0.1:9")
         ),
+        "reach": cast.crew,
         "addresses": paging.add_address(actor=cast.crew, gateway=gateway, value="5550101"),
         "pagers": paging.add_pager(
             actor=cast.admin, name="Fleet", url="snpp://ems:hunter2@127.0.0.1:9/5550100", topics=["status"]
