@@ -4,7 +4,7 @@ from destinations.transports.api import decisions as decisions_api
 from destinations.transports.api import positions as positions_api
 from destinations.transports.api import routing as routing_api
 from destinations.transports.api import trips as trips_api
-from destinations.transports.views import decisions, routing, trips, underway, units
+from destinations.transports.views import decisions, door, routing, trips, underway, units
 
 urlpatterns = [
     path("crew/", trips.CrewHome.as_view(), name="crew"),
@@ -35,6 +35,7 @@ urlpatterns = [
     path("transports/<int:pk>/waiting-room/", trips.WaitingRoom.as_view(), name="waiting-room"),
     path("transports/<int:pk>/waiting-room/agree/", trips.agree, name="agree-waiting-room"),
     path("transports/<int:pk>/waiting-room/overrule/", trips.overrule, name="overrule-waiting-room"),
+    path("hospitals/<slug:slug>/ambulances/", door.Step.as_view(), name="door"),
     path("hospitals/<slug:slug>/phones/", trips.Contacts.as_view(), name="phones"),
     path("routing/", routing.SetRouting.as_view(), name="routing"),
     path("routing-requests/<int:pk>/order/", routing.Order.as_view(), name="give-order"),
@@ -64,6 +65,8 @@ urlpatterns = [
     path("api/v1/transports/<int:pk>/not-arrived/", trips_api.undo_arrival),
     path("api/v1/transports/<int:pk>/triage/", trips_api.triage),
     path("api/v1/transports/<int:pk>/transfer/", trips_api.transfer),
+    path("api/v1/transports/<int:pk>/not-triaged/", trips_api.undo_triage),
+    path("api/v1/transports/<int:pk>/not-transferred/", trips_api.undo_transfer),
     path("api/v1/transports/<int:pk>/correct/", trips_api.correct),
     path("api/v1/transports/<int:pk>/close-clock/", trips_api.close_clock),
     path("api/v1/transports/<int:pk>/waiting-room/", trips_api.propose),

@@ -146,6 +146,8 @@ class Examples:
             step("advise"): by("nurse", advice="Use the north door"),
             step("not-arrived"): by("crew", arrived),
             step("triage"): by("nurse", arrived),
+            step("not-triaged"): by("nurse", step("triage")),
+            step("not-transferred"): by("nurse", arrived),
             step("transfer"): by("crew", arrived, **receiver),
             step("correct"): by("crew", step("transfer"), reason="Misheard", receiver_name="Triage nurse"),
             step("close-clock"): by("crew", arrived, reason="Forgotten"),

@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from destinations.transports import selectors
 from destinations.transports.api import serializers as shapes
 from destinations.transports.models import HospitalContacts, Transport
-from destinations.transports.services import decisions, delays, late_starts, offload, trips, units, waiting_room
+from destinations.transports.services import decisions, delays, late_starts, offload, slips, trips, units, waiting_room
 from destinations.transports.traffic import traffic_for
 from edstatus.accounts.roles import CREWS, DECIDERS, PEOPLE, REPORTERS, Role
 from edstatus.core.errors import Conflict
@@ -148,6 +148,8 @@ arrive = _step(offload.arrive, PEOPLE, body=shapes.StampSerializer)
 undo_arrival = _step(offload.undo_arrival, PEOPLE)
 triage = _step(offload.triage, REPORTERS)
 transfer = _step(offload.transfer_care, PEOPLE, body=shapes.TransferSerializer)
+undo_triage = _step(slips.undo_triage, REPORTERS)
+undo_transfer = _step(slips.undo_transfer, REPORTERS)
 correct = _step(offload.correct, PEOPLE, body=shapes.CorrectionSerializer)
 close_clock = _step(offload.close_clock, PEOPLE, body=ReasonSerializer)
 propose = _step(waiting_room.propose_waiting_room, DECIDERS, body=shapes.WaitingRoomSerializer)
