@@ -67,3 +67,9 @@ def acknowledge(*, actor: User, message_id: int) -> Page:
     if notifications.acknowledge(mine):
         record(actor, "page.acknowledged", mine.message.kind, after={"page": mine.message.text})
     return mine
+
+
+def take_as_heard(people: QuerySet[User], alarm: str) -> None:
+    """They have done what the alarm asked, so it need not be acknowledged as well."""
+    for each in Page.objects.sounding().filter(user__in=people, message__alarm=alarm).select_related("message"):
+        notifications.acknowledge(each)

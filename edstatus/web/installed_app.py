@@ -1,7 +1,9 @@
 """What lets a phone install the portal, and show something with no signal."""
 
+from functools import cache
 from hashlib import sha256
 
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
@@ -16,6 +18,13 @@ OFFLINE_ASSETS = (
     *(f"js/{each}.js" for each in ("offline", "page", "clock", "device", "stamps", "steady")),
     *(f"js/{each}.js" for each in ("nearby", "travel", "locate", "gps")),
 )
+
+
+@cache
+def build() -> str:
+    """Changes with any script, style or template, so that an open tab can tell that it is out of date."""
+    files = (each for folder in ("static", "templates") for each in sorted((settings.ASSET_DIR / folder).rglob("*.*")))
+    return sha256(b"".join(each.read_bytes() for each in files if each.is_file())).hexdigest()[:12]
 
 
 def _offline_page() -> str:

@@ -1,0 +1,3 @@
+// For whoever may ask where an ambulance should go.
+import "./locate.js";
+import "./question.js";
