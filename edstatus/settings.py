@@ -45,6 +45,7 @@ INSTALLED_APPS = [
     "edstatus.county",
     "edstatus.web",
     "edstatus.live",
+    "edstatus.attention",
     "edstatus.inbox",
     "edstatus.hospitals",
     "edstatus.oncall",

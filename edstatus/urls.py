@@ -7,6 +7,7 @@ urlpatterns = [
     path("", include("edstatus.audit.urls")),
     path("", include("edstatus.county.urls")),
     path("", include("edstatus.live.urls")),
+    path("", include("edstatus.attention.urls")),
     path("", include("edstatus.inbox.urls")),
     path("", include("edstatus.hospitals.urls")),
     path("", include("edstatus.oncall.urls")),

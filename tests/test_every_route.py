@@ -57,6 +57,7 @@ ROUTES = {
     "map/layers/<pk>/remove/": ADMIN,
     "map/tiles/": ADMIN,
     "pages/": PEOPLE,
+    "earshot/": {"nurse", "other_nurse"},
     "board/": SIGNED_IN,
     "hospitals/<slug>/": OWN,
     "hospitals/<slug>/history/": OWN,

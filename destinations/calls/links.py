@@ -9,7 +9,7 @@ def dispatching() -> bool:
     return bool(county and county.dispatch.plan != "none")
 
 
-add_link(40, "Calls", "calls", DECIDERS, when=dispatching)
+add_link(40, "Calls", "calls", DECIDERS, when=dispatching, icon="phone")
 add_to_manage(80, "Certified dispatchers", "certified", ADMINS, "Who may pick up a parked call.", when=dispatching)
 add_to_manage(
     100, "Address points", "address-points", ADMINS, "The addresses that the dispatch console finds.", when=dispatching

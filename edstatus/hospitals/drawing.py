@@ -1,20 +1,16 @@
 """The board as HTML. A page and the stream draw it with the same functions."""
 
 from functools import lru_cache
-from typing import Any
 from zlib import crc32
 
-from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
-from edstatus.hospitals import selectors
+from edstatus.hospitals.attention import calls_for_updates
 from edstatus.hospitals.board import Status
-from edstatus.hospitals.models import AlertAnswer
 from edstatus.hospitals.trend import Trend, trends
 
 
@@ -31,20 +27,11 @@ def _row(status: Status, trend: Trend, today: object) -> SafeString:
     return render_to_string("hospitals/row.html", {"hospital": status, "trend": trend, "gauge": gauge})
 
 
-@Prepared
-def _awaited_answer() -> QuerySet[AlertAnswer, Any]:
-    return selectors.awaited_answers().values_list("pk")[:1]
-
-
 def banners(county: County, statuses: list[Status]) -> SafeString:
-    normal = county.intervals.update_minutes
-    intervals = {each.interval_minutes for each in statuses}
-    context = {
-        "closed": [each for each in statuses if each.closed],
-        "alerted": bool(_awaited_answer()),
-        "shortened_for_all": min(intervals) if len(intervals) == 1 and intervals != {normal} else None,
-    }
-    return render_to_string("hospitals/banners.html", context)
+    """What stands for the whole county, in sentences, for a sheet that has no status strip."""
+    closed = [f"{each.name} is CLOSED. Do not transport there." for each in statuses if each.closed]
+    asked = [each.title for each in calls_for_updates(county)]
+    return format_html_join("", '<p class="notice">{}</p>', zip([*closed, *asked]))
 
 
 def marks(county_version: int, statuses: list[Status]) -> dict[str, SafeString]:

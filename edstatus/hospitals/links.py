@@ -12,4 +12,4 @@ def my_ed(user: User) -> tuple[str, str] | None:
     return None
 
 
-add_link(30, "Board", "board", EVERYONE)
+add_link(30, "Board", "board", EVERYONE, icon="board", tab=True)

@@ -25,6 +25,16 @@ def organization_screens(organization_id: int) -> str:
     return f"organization:{organization_id}"
 
 
+def team_screens(role: str, organization_id: int) -> str:
+    return f"team:{role}:{organization_id}"
+
+
+def teams_among(audiences: Collection[str]) -> dict[str, tuple[str, int]]:
+    """Each such audience, with its role and its organization's id."""
+    parts = {each: each.split(":") for each in audiences if each.startswith("team:")}
+    return {each: (role, int(pk)) for each, (_, role, pk) in parts.items()}
+
+
 def asking_screens(extra: str, user: User) -> str:
     """Those with this user's role and organization who asked for `extra`. All who asked are in `extra` too."""
     return f"{extra}:{user.role}:{user.organization.kind}:{user.organization_id}"
@@ -58,6 +68,7 @@ class Listener:
             user_screens(user.pk),
             organization_screens(user.organization_id),
             role_screens(user.role),
+            team_screens(user.role, user.organization_id),
         }
         if user.is_ems:
             audiences.add(EMS_SCREENS)

@@ -1,7 +1,7 @@
 """The links that each role sees. The first is where that role lands. Each app adds its own, in its links.py."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import Roles
+from edstatus.accounts.roles import CREWS, DECIDERS, EVERYONE, REPORTERS, Role, Roles
 from edstatus.county.selectors import last_known_county
 
 Condition = Callable[[], bool]
@@ -21,14 +21,47 @@ LINKS: list[tuple[str, str, Roles]] = []
 MANAGE: list[tuple[str, str, Roles, str]] = []
 REPORTS: list[tuple[str, str, Roles, str]] = []
 
+# A form's answer brings a page without its scripts, so they go by role. The last starts the others.
+SCRIPTS = (
+    ("js/census.js", REPORTERS),
+    ("js/ed.js", {Role.ED_STAFF, Role.WALL}),
+    ("js/field.js", DECIDERS),
+    ("js/crew.js", CREWS),
+    ("js/main.js", EVERYONE),
+)
+
 _places: dict[str, int] = {}
 _conditions: dict[str, Condition] = {}
 _own_pages: list[OwnPage] = []
+_icons: dict[str, str] = {}
+_always_tabs: set[str] = set()
 
 
-def add_link(place: int, label: str, route: str, roles: Roles, *, when: Condition | None = None) -> None:
-    """A link in the bar of every page. A lower `place` comes first."""
+class Link(NamedTuple):
+    label: str
+    address: str
+    icon: str
+    tab: bool  # on a phone it is in the bottom bar, and the others are under More
+
+
+def add_link(
+    place: int,
+    label: str,
+    route: str,
+    roles: Roles,
+    *,
+    when: Condition | None = None,
+    icon: str = "list",
+    tab: bool = False,
+) -> None:
+    """A link in the bar of every page. A lower `place` comes first.
+
+    A phone's bottom bar has each link that is a `tab`, and the first of the others.
+    """
     _add(LINKS, place, (label, route, roles), when)
+    _icons[route] = icon
+    if tab:
+        _always_tabs.add(route)
 
 
 def add_to_manage(
@@ -60,8 +93,16 @@ def is_offered(route: str) -> bool:
 
 
 def links(user: User) -> list[tuple[str, str]]:
-    own = [found for find in _own_pages if (found := find(user))]
-    return own + [(label, reverse(name)) for label, name, roles in LINKS if user.role in roles and is_offered(name)]
+    return [(each.label, each.address) for each in bar(user)]
+
+
+def bar(user: User) -> list[Link]:
+    offered = [Link(*found, "hospital", False) for find in _own_pages if (found := find(user))]
+    for label, name, roles in LINKS:
+        if user.role in roles and is_offered(name):
+            offered.append(Link(label, reverse(name), _icons[name], name in _always_tabs))
+    own_work = next((each for each in offered if not each.tab), None)
+    return [each._replace(tab=True) if each is own_work else each for each in offered]
 
 
 def section(request: HttpRequest, addresses: list[str]) -> str | None:
@@ -87,10 +128,11 @@ def public_context() -> dict[str, Any]:
 def page_context(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     admitted = isinstance(user, User) and user.is_ready
-    offered = links(user) if isinstance(user, User) and admitted else []
+    offered = bar(user) if isinstance(user, User) and admitted else []
     return public_context() | {
         "admitted": admitted,
         "links": offered,
-        "section": section(request, [address for _, address in offered]),
+        "scripts": [name for name, roles in SCRIPTS if isinstance(user, User) and user.role in roles],
+        "section": section(request, [each.address for each in offered]),
         "background": "X-Background" in request.headers,
     }

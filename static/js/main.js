@@ -1,17 +1,13 @@
+// What every signed-in page runs. A role's own scripts, such as field.js, come before it.
 import "./alarms.js";
-import "./calls.js";
-import "./census.js";
-import "./chimes.js";
+import "./answering.js";
 import "./forms.js";
 import "./live.js";
-import "./locate.js";
-import "./polls.js";
+import "./outcomes.js";
 import "./push.js";
-import "./question.js";
-import "./snapshot.js";
-import "./stamps.js";
-import "./stranded.js";
-import "./track.js";
+import "./ringing.js";
+import "./strip.js";
+import "./upgrade.js";
 import { restoreDraft } from "./drafts.js";
 import { drawn, on } from "./page.js";
 import { ask, connect } from "./stream.js";
@@ -28,6 +24,9 @@ on("drawn", (part) => part.querySelectorAll("[data-map]:not([data-waits])").forE
 document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-opens-map]")) openMap(target.closest("[data-map]"));
 });
+
+// Likewise the dispatch console's. A form's answer can bring it up without them.
+on("drawn", () => document.getElementById("intake") && import("./console.js"));
 
 restoreDraft();
 // As after a form that was sent by script: a scanner's next tag must land in its field, and replace the last.

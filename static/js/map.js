@@ -37,11 +37,6 @@ on("drawn", () => {
   }
 });
 
-// A map that keeps its place beside a long board stays clear of the notices, which do too.
-new ResizeObserver(([{ target }]) => {
-  document.documentElement.style.setProperty("--notices", `${target.offsetHeight}px`);
-}).observe(document.querySelector(".notices"));
-
 let due = false;
 
 /** One reading of the stream comes as several events, and is drawn once. A hidden tab draws nothing. */

@@ -8,7 +8,7 @@ const groups = {};
 function saveBoard({ at }) {
   if (!groups.board) return;
   const html = (group, wanted) => [...(groups[group] ?? [])].flatMap(([id, each]) => (wanted(id) ? each : [])).join("");
-  const banners = html("board", (id) => id === "banners") + html("routing", () => true) + html("med_alerts", () => true);
+  const banners = document.querySelector("#strip:has(.strip-chip) .strip-list")?.outerHTML ?? "";
   keep("kept-portal", { user: portal.user, zone: portal.zone, crew: "", skew: skew() });
   keep("kept-board", { at, banners, rows: html("board", (id) => id.startsWith("hospital-")), designations: html("designations", () => true) });
 }

@@ -9,7 +9,7 @@ def test_an_update_a_closure_and_a_crew(portal, visit, accessible):
     nurse, on_call, wall = visit("nurse-mercy"), visit("oncall"), visit("wall", "wall")
     crew, dispatcher = visit("crew-als", "phone"), visit("dispatch")
     portal.report("heart", 8)
-    press(dispatcher, "Pages")
+    press(dispatcher, "Messages")
     on_the_wall = wall.locator("#hospital-mercy")
     expect(on_the_wall).to_contain_text("No report yet")
     expect(on_the_wall).not_to_contain_text("Nobody on the portal")

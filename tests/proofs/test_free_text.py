@@ -277,7 +277,7 @@ def test_what_is_typed_stays_text_and_can_be_read_wherever_it_goes(db, time_mach
     names = {kind: {county.fields[number] for number in numbers} for kind, numbers in seen.items()}
     assert set(county.fields) - names["page"] == {f"county {each}" for each in NOT_SHOWN}
     assert names["feed"] >= {"county name", "advisory", "closure reason"}
-    for kind in ("json", "text/csv", EXCEL, "fragments", "alarms", "polls", "chimes", "board", "county file"):
+    for kind in ("json", "text/csv", EXCEL, "fragments", "strip", "alarms", "team-alarms", "board", "county file"):
         assert names[kind], kind
     check_channels(mail_server)
 

@@ -5,6 +5,7 @@ from collections import Counter
 from django.apps import apps
 from django.db import connection
 
+from edstatus.attention.feeds import frames
 from edstatus.county.selectors import current_county, current_version
 from edstatus.hospitals.trend import trends
 from edstatus.live.sources import SOURCES
@@ -13,7 +14,7 @@ from tests.proofs.county import BusyCounty, every_audience
 from tests.support.cast import WEDNESDAY_NOON
 
 # Signing in and the page's frame are counted too.
-BUDGETS = {"page": 35, "route": 20, "source": 10}
+BUDGETS = {"page": 35, "route": 20, "source": 10, "frames": 20}
 # These have one row, or none that a page lists.
 DO_NOT_GROW = {"core", "health", "transports.Routing", "notifications.PushKey", "accounts.RecoveryCode"}
 DO_NOT_GROW |= {"calls.AddressFile", "maps.Tiles"}
@@ -44,7 +45,8 @@ def measure(readings):
         served |= {route} if answer.status_code < 400 or answer.status_code == 405 else set()
     assert served == {route for route, *_ in readings}
     for source in SOURCES:
-        _, found["source", source.__name__] = queries(lambda source=source: list(source(audiences)))
+        kind = "frames" if source is frames else "source"  # it reads for every app
+        _, found[kind, source.__name__] = queries(lambda source=source: list(source(audiences)))
     return found
 
 

@@ -1,13 +1,11 @@
 from django import template
 from django.db.models import Q, QuerySet
 
-from destinations.medalerts import feeds
 from destinations.medalerts.models import Answer, Incident, Patient
 from destinations.medalerts.services import rerouting
 from edstatus.hospitals.models import Hospital
 
 register = template.Library()
-register.simple_tag(feeds.banner, name="med_alert_banner")
 register.simple_tag(rerouting.suggestion, name="med_alert_reroute")
 register.simple_tag(rerouting.decided_aboard)
 

@@ -5,22 +5,16 @@ from typing import Any
 from django import template
 from django.db.models import OuterRef, Subquery
 
-from destinations.transports import feeds, selectors, traffic
+from destinations.transports import selectors, traffic
 from destinations.transports.models import Event, HospitalContacts, RoutingRequest, Transport
 from destinations.transports.queue import queue_entries
 from destinations.transports.services.waiting_room import waiting_room_bar
 from edstatus.accounts.models import User
-from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 
 register = template.Library()
 register.filter("sees_traffic", traffic.sees_traffic)
 register.filter("waiting_room_bar", waiting_room_bar)
-
-
-@register.simple_tag
-def routing_banner() -> str:
-    return feeds.routing_banner(current_county())
 
 
 @register.simple_tag

@@ -3,9 +3,8 @@ from io import StringIO
 
 import pytest
 
-from destinations.medalerts.feeds import banner_and_polls
 from destinations.medalerts.models import Incident
-from edstatus.live.listeners import SCREENS, organization_screens
+from tests.support.attention import polls_at
 from tests.support.cast import alarms, api, browser, close, decide, pages
 
 FORM = {"title": "Two cars", "minor": "3", "area": "reach", "place": "Ridgecrest"}
@@ -13,11 +12,7 @@ FORM = {"title": "Two cars", "minor": "3", "area": "reach", "place": "Ridgecrest
 
 def sounding(hospital):
     """The polls that sound on its screens."""
-    return next(
-        len(items)
-        for channel, items in banner_and_polls({SCREENS, organization_screens(hospital.pk)})
-        if channel.event == "polls"
-    )
+    return len(polls_at(hospital))
 
 
 def routing(cast):

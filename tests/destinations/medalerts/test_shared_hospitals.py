@@ -4,14 +4,13 @@ from collections import Counter
 
 import pytest
 
-from destinations.medalerts.feeds import banner_and_polls
 from destinations.medalerts.models import Incident, Patient
 from destinations.medalerts.selectors import latest_answers
 from destinations.transports.models import Transport
 from destinations.transports.services.positions import report_position
 from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.services.closures import lift_closure
-from edstatus.live.listeners import SCREENS, organization_screens
+from tests.support.attention import polls_at
 from tests.support.cast import act, alarms, api, at_once, browser, close, pages, start
 
 FIRE = {"title": "Fire", "patients": {"immediate": 3}, "location": {"latitude": 35.33, "longitude": -119.02}}
@@ -19,11 +18,6 @@ FIRE = {"title": "Fire", "patients": {"immediate": 3}, "location": {"latitude": 
 
 def reopen(cast, hospital):
     lift_closure(actor=cast.on_call, closure=Closure.objects.get(hospital=hospital, state="approved"), reason="Out")
-
-
-def polls_at(hospital):
-    sent = banner_and_polls({SCREENS, organization_screens(hospital.pk)})
-    return [each["html"] for channel, items in sent if channel.event == "polls" for each in items.values()]
 
 
 def planned(incident):

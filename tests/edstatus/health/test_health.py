@@ -2,9 +2,8 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from edstatus.health import services
-from edstatus.health.feeds import paging_banner
 from edstatus.health.selectors import PARTS
-from edstatus.live.listeners import EMS_SCREENS
+from tests.support.attention import pushed
 from tests.support.cast import api, browser, report
 from tests.support.paging import drain
 from tests.support.web import web_server
@@ -24,8 +23,8 @@ def metrics(cast):
     }
 
 
-def says_stalled():
-    return "Paging is stalled" in str(list(paging_banner({EMS_SCREENS})))
+def says_stalled(cast):
+    return "Paging is stalled" in pushed(cast.on_call)[0]
 
 
 def test_metrics_give_the_oldest_unsent_page_heartbeats_and_streams(later, cast):
@@ -51,11 +50,11 @@ def test_a_failing_lane_is_stalled_though_each_page_on_it_is_young(later, cast, 
     for score in range(3):
         report(cast.nurse, cast.mercy, score)
         drain()
-        seen.append(says_stalled())
+        seen.append(says_stalled(cast))
         later(1)
     mail_server.refusal = None
     drain()
-    assert [*seen, says_stalled()] == [False, False, True, False]
+    assert [*seen, says_stalled(cast)] == [False, False, True, False]
 
 
 @pytest.mark.parametrize(("well", "calls"), [(True, 2), (False, 0)])
