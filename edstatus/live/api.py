@@ -22,10 +22,9 @@ class Stream(FileView):
             raise APIException("The stream needs the portal's own server: run `edstatus serve`.")
         token_id = request.auth.pk if isinstance(request.auth, Token) else None
         session_key = None if token_id else request.session.session_key
-        # The portal's own pages ask for HTML fragments and alarms in place of `board`.
+        # The portal's own pages ask for HTML fragments, alarms and their live regions in place of `board`.
         screen, extras = "screen" in request.query_params, request.query_params.getlist("with")
-        scope[LISTENER] = Listener.of(
-            self.user, token_id=token_id, session_key=session_key, screen=screen, extras=extras
-        )
+        listener = Listener.of(self.user, token_id=token_id, session_key=session_key, screen=screen, extras=extras)
+        scope[LISTENER] = listener.showing(request.query_params.getlist("live"), self.user) if screen else listener
         headers = {"X-Accel-Buffering": "no", "X-User": str(self.user.pk)}
         return HttpResponse(content_type="text/event-stream", headers=headers)

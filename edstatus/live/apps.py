@@ -7,3 +7,4 @@ class LiveConfig(AppConfig):
 
     def ready(self) -> None:
         autodiscover_modules("feeds")
+        autodiscover_modules("regions")

@@ -21,6 +21,10 @@ logger = logging.getLogger(__name__)
 Receiver = Callable[[str, list[str]], None]
 
 ACCESS = "access"
+# A nudge on this topic lists cues in place of audiences. It is for regions alone.
+CUES = "cues"
+# Every region watches this topic.
+EVERYTHING = "everything"
 REST_SECONDS = 2
 
 receivers: list[Receiver] = []
@@ -29,8 +33,8 @@ _failed_at = float("-inf")
 
 
 def announce(topic: str, *audiences: str) -> None:
-    """On commit, have the stream read its sources, and these audiences reload what they show of `topic`."""
-    transaction.on_commit(partial(_publish, topic, list(audiences)), robust=True)
+    """On commit, have the stream read its sources, and redraw the regions that watch `topic`."""
+    transaction.on_commit(partial(publish, topic, list(audiences)), robust=True)
 
 
 def _channel() -> str:
@@ -45,12 +49,15 @@ def _client() -> redis.Redis:
     )
 
 
-def _publish(topic: str, audiences: list[str]) -> None:
+def publish(topic: str, audiences: list[str]) -> None:
     global _failed_at
     for receive in receivers:
         receive(topic, audiences)
     if settings.REDIS_URL and time.monotonic() - _failed_at > REST_SECONDS:
         try:
+            if _failed_at > float("-inf"):  # some have been lost
+                _client().publish(_channel(), json.dumps([_process, EVERYTHING, []]))
+                _failed_at = float("-inf")
             _client().publish(_channel(), json.dumps([_process, topic, audiences]))
         except redis.RedisError as error:
             _failed_at = time.monotonic()
@@ -64,6 +71,7 @@ async def listen(receive: Receiver) -> None:
         try:
             async with client, client.pubsub() as subscription:
                 await subscription.subscribe(_channel())
+                receive(EVERYTHING, [])  # any may have been missed
                 while True:
                     message = await _next_message(subscription)
                     if message["type"] == "message":

@@ -1,38 +1,30 @@
 """One reader of the database for all of a process's streams. An event is built once for each audience."""
 
 import asyncio
-import json
 import logging
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from typing import TypeVar
 
-from django.core.serializers.json import DjangoJSONEncoder
-from django.db import close_old_connections
 from django.utils import timezone
 
 from edstatus.county.selectors import in_county
-from edstatus.live.bus import ACCESS
+from edstatus.live.bus import ACCESS, CUES
+from edstatus.live.cues import cues_in
 from edstatus.live.listeners import Listener, expelled
+from edstatus.live.painter import Painter
+from edstatus.live.reader import Reader
 from edstatus.live.sources import FIRST, SOURCES, Channel, Items, Source, listening, streams_counted
-from edstatus.live.streams import Stream
+from edstatus.live.streams import Stream, encode
 
 logger = logging.getLogger(__name__)
 
 # static/js/stream.js reports lost contact after four of these pass in silence.
 BEAT_SECONDS = 5
-# Screens that join within this time share one read. It is longer while they come in crowds, as after a restart.
-GATHER_SECONDS, CROWD, CROWD_SECONDS = 0.1, 5, 0.7
+# Letting screens in takes a read. Those that come in a crowd share reads, which take at most this share of the time.
+JOINING_SHARE = 0.25
 
-T = TypeVar("T")
 State = dict[Channel, Items]
-
-
-def encode(event: str, data: object) -> bytes:
-    return f"event: {event}\ndata: {json.dumps(data, cls=DjangoJSONEncoder)}\n\n".encode()
 
 
 def difference(channel: Channel, old: Items | None, new: Items) -> bytes:
@@ -45,7 +37,8 @@ def difference(channel: Channel, old: Items | None, new: Items) -> bytes:
 class Hub:
     def __init__(self) -> None:
         self._loop = asyncio.get_running_loop()
-        self._reader = ThreadPoolExecutor(1, thread_name_prefix="live")
+        self._reader = Reader("live")
+        self._painter = Painter(self._check_access)
         self._wake = asyncio.Event()
         self._streams: set[Stream] = set()
         self._joining: set[Stream] = set()
@@ -53,8 +46,8 @@ class Hub:
         self._accounts: Counter[int] = Counter()
         # The board goes out before the rest is read.
         self._rounds = [Round([each for each in SOURCES if (each in FIRST) == first]) for first in (True, False)]
-        self._reloads: defaultdict[str, set[str]] = defaultdict(set)
-        self._beat_due = self._admit_at = self._crowded_until = 0.0
+        self._beat_due = self._admit_at = 0.0
+        self._checking = asyncio.Lock()
         self._check_due = False
         self._closed = False
 
@@ -66,17 +59,14 @@ class Hub:
         self._joining.add(stream)
         self._audiences.update(stream.listener.audiences)
         self._accounts[stream.listener.user_id] += 1
-        now = self._loop.time()
-        if len(self._joining) >= CROWD:
-            self._crowded_until = now + CROWD_SECONDS
-        if now >= self._admit_at:
-            self._admit_at = now + (CROWD_SECONDS if now < self._crowded_until else GATHER_SECONDS)
+        if len(self._joining) == 1:
             self._loop.call_at(self._admit_at, self._wake.set)
         if self._closed:
             self.leave(stream)
 
     def leave(self, stream: Stream) -> None:
         stream.end()
+        self._painter.unseat(stream)
         for among in (self._streams, self._joining):
             if stream in among:
                 among.remove(stream)
@@ -96,6 +86,9 @@ class Hub:
             self.leave(stream)
 
     async def run(self) -> None:
+        await asyncio.gather(self._keep_reading(), self._painter.run())
+
+    async def _keep_reading(self) -> None:
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(self._beat_due - time.monotonic()):
@@ -111,30 +104,26 @@ class Hub:
                 logger.exception("The live stream could not read the database")
 
     def _note(self, topic: str, audiences: list[str]) -> None:
-        for audience in audiences:
-            self._reloads[audience].add(topic)
         self._check_due |= topic == ACCESS
-        self._wake.set()
+        self._painter.note(cues_in(topic, audiences))
+        if topic != CUES:
+            self._wake.set()
 
     async def _update(self, beat: bool) -> None:
         if not self._audiences:
-            self._reloads.clear()
             return
-        joining, audiences = set(self._joining), set(self._audiences)
+        began, joining, audiences = self._loop.time(), set(self._joining), set(self._audiences)
+        if beat:
+            self._painter.own_up()
         await self._check(self._streams | joining if beat else joining, counting=beat)
         for each in self._rounds:
             before = each.state
-            news = await self._off_loop(each.read, audiences)
+            news = await self._reader.run(each.read, audiences)
             try:
-                if self._check_due:  # what was read may be from after somebody's sign-out
-                    self._check_due = False
-                    await self._check(self._streams | joining)
+                await self._check_access()  # what was read may be from after somebody's sign-out
             except Exception:
-                each.state, self._check_due = before, True
+                each.state = before
                 raise
-            reloads, self._reloads = self._reloads, defaultdict(set)
-            for audience, topics in reloads.items():
-                news[audience] += encode("reload", {"topics": sorted(topics)})
             _send(self._streams, news, _beat() if beat and each is self._rounds[-1] else b"")
         if joining := joining & self._joining:
             theirs = set().union(*(each.listener.audiences for each in joining))
@@ -142,23 +131,30 @@ class Hub:
             _send(joining, _by_audience({}, state), _beat())
             self._streams |= joining
             self._joining -= joining
+            for stream in joining:
+                self._painter.seat(stream)
+            self._admit_at = began + min(1, (self._loop.time() - began) / JOINING_SHARE)
+        if self._joining:
+            self._loop.call_at(self._admit_at, self._wake.set)
+
+    async def _check_access(self) -> None:
+        """If anybody's has changed. Nothing is sent while another such check is under way."""
+        async with self._checking:
+            if self._check_due:
+                self._check_due = False
+                try:
+                    await self._check(self._streams | self._joining)
+                except Exception:
+                    self._check_due = True
+                    raise
 
     async def _check(self, streams: set[Stream], *, counting: bool = False) -> None:
         """End those that may no longer listen."""
         if streams:
-            gone = await self._off_loop(_roll_call, {each.listener for each in streams}, len(streams) * counting)
+            gone = await self._reader.run(_roll_call, {each.listener for each in streams}, len(streams) * counting)
             for stream in streams if gone else ():
                 if stream.listener in gone:
                     self.leave(stream)
-
-    async def _off_loop(self, work: Callable[..., T], *arguments: object) -> T:
-        def with_database() -> T:
-            try:
-                return work(*arguments)
-            finally:
-                close_old_connections()
-
-        return await self._loop.run_in_executor(self._reader, with_database)
 
 
 class Round:

@@ -1,7 +1,8 @@
 """Who is on a stream, which audiences they belong to, and whether they still may be."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field, replace
 
 from django.contrib.sessions.models import Session
 from django.utils import timezone
@@ -11,6 +12,8 @@ from edstatus.accounts.models import Organization, Token, User
 PROGRAMS, SCREENS, EMS_SCREENS = "programs", "screens", "ems"
 # What a screen is sent only if it asks, because few pages show it.
 EXTRAS = frozenset({"map"})
+# On one stream. A tab that asks for more is sent nothing for them, and so says that it is not live.
+MOST_REGIONS = 100
 
 
 def user_screens(user_id: int) -> str:
@@ -58,6 +61,13 @@ class Listener:
     token_id: int | None
     session_key: str | None
     audiences: frozenset[str]
+    # The keys of the regions that its tabs show, and whom to draw them for.
+    regions: tuple[str, ...] = field(default=(), compare=False)
+    user: User | None = field(default=None, compare=False)
+
+    def showing(self, regions: Collection[str], user: User) -> "Listener":
+        # A copy, since a request's user keeps the whole request in memory.
+        return replace(self, regions=tuple(dict.fromkeys(regions))[:MOST_REGIONS], user=copy(user))
 
     @classmethod
     def of(

@@ -4,9 +4,8 @@ import asyncio
 import json
 import signal
 import threading
-import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import AbstractContextManager, ExitStack, asynccontextmanager
+from collections.abc import Awaitable, Callable
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from typing import Any
 
 from django.conf import settings
@@ -31,8 +30,8 @@ class Streaming:
     ) -> None:
         self.django = django
         self.alongside = alongside
-        self._joining, self._refreshing = asyncio.Semaphore(2), asyncio.Semaphore(2)
-        self._joined_at = float("-inf")
+        # Screens join by the thousand after a restart. They get two threads, so no save waits behind them.
+        self._joining = asyncio.Semaphore(2)
 
     async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
         if scope["type"] == "lifespan":
@@ -47,27 +46,11 @@ class Streaming:
             else:
                 await send(message)
 
-        async with self._turn(scope):
+        async with self._joining if scope["path"] == "/api/v1/stream/" else nullcontext():
             await self.django(scope, receive, hold_back)
         if LISTENER in scope:
             async with streams.counted(scope[LISTENER].user_id) as open_now:
                 await self._stream(scope[LISTENER], open_now, held[0], receive, send)
-
-    @asynccontextmanager
-    async def _turn(self, scope: Message) -> AsyncIterator[None]:
-        """Screens ask by the thousand after a restart. No save waits behind them, and no stream behind their pages."""
-        refreshing = scope["method"] == "GET" and any(name == b"x-background" for name, _ in scope["headers"])
-        if scope["path"] == "/api/v1/stream/":
-            async with self._joining:
-                self._joined_at = time.monotonic()
-                yield
-        elif refreshing:
-            async with self._refreshing:
-                if time.monotonic() - self._joined_at < 0.05:  # streams are crowding in
-                    await asyncio.sleep(0.3)
-                yield
-        else:
-            yield
 
     async def _stream(self, listener: Listener, open_now: int, start: Message, receive: Receive, send: Send) -> None:
         headers = [each for each in start["headers"] if each[0] != b"content-length"]

@@ -1,9 +1,12 @@
 """One connection's end of the stream."""
 
 import asyncio
+import json
 from collections import deque
 from collections.abc import Callable, Coroutine, Generator
 from typing import Any
+
+from django.core.serializers.json import DjangoJSONEncoder
 
 from edstatus.live.listeners import Listener
 
@@ -12,6 +15,10 @@ BACKLOG = 200
 Message = dict[str, Any]
 Sending = Coroutine[Any, Any, None]
 Send = Callable[[Message], Sending]
+
+
+def encode(event: str, data: object) -> bytes:
+    return f"event: {event}\ndata: {json.dumps(data, cls=DjangoJSONEncoder)}\n\n".encode()
 
 
 class Stream:

@@ -17,6 +17,10 @@ document.addEventListener("submit", async (event) => {
   if (form.method !== "post" || event.defaultPrevented) return;
   // A sign-in in another tab changes the token.
   form.elements.csrfmiddlewaretoken.value = csrfToken();
+  // A pushed region is the same for many people, and leaves these blank.
+  const { once, stay } = form.elements;
+  if (once) once.value ||= crypto.getRandomValues(new Uint32Array(4)).join("-");
+  if (stay) stay.value ||= location.pathname;
   if ("plain" in form.dataset) return;
   event.preventDefault();
   if (form.hasAttribute("aria-busy")) return;

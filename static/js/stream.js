@@ -9,6 +9,10 @@ const NAME = `stream-${portal.user}`;
 const tabs = new BroadcastChannel(NAME);
 const state = new Map(); // each event's present items, for a tab or a script that comes later
 const extras = new Set(); // what only some pages show, once one of the tabs has asked for it
+const TAB = crypto.getRandomValues(new Uint32Array(2)).join("-");
+const wanted = new Map(); // by tab, the keys of the live regions that it shows
+const drawings = new Map(); // by key, the last that was sent of each
+let carried = []; // the keys that this tab's reading asked for
 let reopen; // ends this tab's reading, so that it starts again
 let leading = false;
 let heardAt = Date.now();
@@ -18,8 +22,10 @@ export function connect() {
   tabs.onmessage = ({ data: [name, data] }) => {
     if (name === "who") introduce();
     else if (name === "ask") include(data);
+    else if (name === "want") carry(data);
     else deliver(name, data);
   };
+  addEventListener("pagehide", () => tabs.postMessage(["want", { tab: TAB, keys: [] }]));
   tabs.postMessage(["who"]);
   if (!navigator.locks) return lead(new AbortController().signal);
   queue();
@@ -41,6 +47,20 @@ function include(extra) {
   reopen?.();
 }
 
+/** Have the stream carry these live regions, in place of this tab's earlier ones. `afresh` has all drawn again. */
+export function want(keys, { afresh = false } = {}) {
+  tabs.postMessage(["want", { tab: TAB, keys, afresh }]);
+  carry({ tab: TAB, keys, afresh });
+}
+
+function carry({ tab, keys, afresh }) {
+  wanted.set(tab, keys);
+  if (!keys.length) wanted.delete(tab);
+  if (!leading) return;
+  if (afresh || keys.some((key) => !carried.includes(key))) return reopen?.();
+  for (const key of keys) if (drawings.has(key)) share("region", drawings.get(key));
+}
+
 /** The items of one of the stream's lists, or undefined while it has not said. */
 export const present = (field) => state.has(field) ? [...state.get(field).items.values()] : undefined;
 
@@ -59,12 +79,11 @@ async function queue({ steal = false } = {}) {
 async function lead(deposed) {
   leading = true;
   for (let failures = 0; !deposed.aborted; failures++) {
-    const asked = extras.size;
-    const wasLive = await read(deposed).catch(() => false);
+    const { wasLive, reopened } = await read(deposed);
     if (deposed.aborted) return;
-    if (wasLive) failures = 0;
+    if (wasLive || reopened) failures = 0;
+    if (reopened) continue;
     share("broken");
-    if (extras.size > asked) continue;
     // Jitter keeps a county's screens from all coming back in the same instant.
     const pause = Math.min(500 * 2 ** failures, 4000) * (1 + Math.random());
     await new Promise((resume) => setTimeout(resume, pause));
@@ -77,11 +96,18 @@ async function read(deposed) {
   const abort = () => stop.abort();
   let silence = setTimeout(abort, SILENCE_MS);
   let wasLive = false;
-  reopen = abort;
+  let reopened = false;
+  reopen = () => {
+    reopened = true;
+    abort();
+  };
+  carried = [...new Set([...wanted.values()].flat())];
+  drawings.clear();
   deposed.addEventListener("abort", abort, { signal: stop.signal });
   addEventListener("offline", abort, { signal: stop.signal });
   try {
-    const query = ["screen", ...[...extras].map((each) => `with=${each}`)].join("&");
+    const live = carried.map((key) => `live=${encodeURIComponent(key)}`);
+    const query = ["screen", ...[...extras].map((each) => `with=${each}`), ...live].join("&");
     const response = await request(`/api/v1/stream/?${query}`, { signal: stop.signal });
     if (response.status === 401 || (response.ok && response.headers.get("X-User") !== portal.user)) {
       share("signed-out");
@@ -98,7 +124,7 @@ async function read(deposed) {
   }
   clearTimeout(silence);
   abort();
-  return wasLive;
+  return { wasLive, reopened };
 }
 
 async function* events(body) {
@@ -116,6 +142,7 @@ async function* events(body) {
 
 function remember(name, data) {
   if (name === "broken") state.clear();
+  if (name === "region" && leading) drawings.set(data.key, data);
   if (data?.complete === undefined) return;
   const field = Object.keys(data).find((key) => key !== "complete");
   const items = data.complete ? new Map() : state.get(field)?.items;
@@ -126,6 +153,7 @@ function remember(name, data) {
 
 function introduce() {
   for (const extra of extras) tabs.postMessage(["ask", extra]);
+  if (wanted.has(TAB)) tabs.postMessage(["want", { tab: TAB, keys: wanted.get(TAB) }]);
   if (!leading || !state.size) return;
   for (const [field, { name, items }] of state) tabs.postMessage([name, { [field]: [...items.values()], complete: true }]);
   tabs.postMessage(["alive", { age: Date.now() - beatAt }]);

@@ -1,0 +1,111 @@
+"""Keeps the regions of a process's streams drawn. It has a thread of its own, so the board never waits for it."""
+
+import asyncio
+import logging
+import time
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Set
+from contextlib import suppress
+
+from edstatus.county.selectors import in_county
+from edstatus.live import seats
+from edstatus.live.reader import Reader
+from edstatus.live.seats import Outcome, Seat, Trouble
+from edstatus.live.streams import Stream, encode
+
+logger = logging.getLogger(__name__)
+
+# What has been drawn is sent this often, and newer cues are taken in.
+TURN_SECONDS = 0.05
+# Redraws that no cue asked for take at most this share of the time.
+CHECKING_SHARE = 0.05
+# A screen that has waited this long for a drawing is told that it is not live.
+LATE_SECONDS = 10
+
+
+class Painter:
+    def __init__(self, check_access: Callable[[], Awaitable[None]]) -> None:
+        self._check_access = check_access
+        self._reader = Reader("regions")
+        self._wake = asyncio.Event()
+        self._seats: dict[Seat, Stream] = {}
+        self._of_stream: dict[Stream, list[Seat]] = {}
+        self._cues: set[str] = set()
+        self._turn_began = self._check_from = 0.0
+
+    def seat(self, stream: Stream) -> None:
+        if user := stream.listener.user:
+            self._of_stream[stream] = [Seat(key, user, time.monotonic()) for key in stream.listener.regions]
+            self._seats |= dict.fromkeys(self._of_stream[stream], stream)
+            self._turn_began = self._turn_began or time.monotonic()
+            self._wake.set()
+
+    def unseat(self, stream: Stream) -> None:
+        for seat in self._of_stream.pop(stream, ()):
+            del self._seats[seat]
+
+    def note(self, cues: Set[str]) -> None:
+        """They wait for the next turn, when the drawings in hand will have said what they watch."""
+        if self._seats:
+            self._cues |= cues
+            self._wake.set()
+
+    def own_up(self) -> None:
+        """Tell the screens that have been kept waiting. They are still drawn as soon as may be."""
+        late = time.monotonic() - LATE_SECONDS
+        stuck = 0 < self._turn_began < late
+        for seat in self._seats:
+            since = seat.dirty_since or (self._turn_began if stuck else None)
+            if since and since < late:
+                self._send({seat: Trouble.FAILED})
+                seat.dirty_since = since
+
+    async def run(self) -> None:
+        while True:
+            self._wake.clear()
+            if not await self._take_turn():
+                self._turn_began = 0
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(1 if self._seats else None):
+                        await self._wake.wait()
+
+    async def _take_turn(self) -> bool:
+        """Whether there was anything to draw."""
+        began = self._turn_began = time.monotonic()
+        cues, self._cues = self._cues, set()
+        cued = seats.dirty(self._seats, cues)
+        wanted = cued or (seats.unchecked(self._seats) if began >= self._check_from else [])
+        if not wanted:
+            return False
+        try:
+            outcomes = await self._reader.run(_draw, wanted)
+            await self._check_access()  # what was read may be from after somebody's sign-out
+        except Exception:
+            logger.exception("Live regions could not read the database")
+            outcomes = dict.fromkeys(wanted, Trouble.FAILED)
+        self._send(outcomes)
+        if not cued:
+            self._check_from = began + min(seats.RETRY_SECONDS, (time.monotonic() - began) / CHECKING_SHARE)
+        return True
+
+    def _send(self, outcomes: dict[Seat, Outcome]) -> None:
+        events: dict[tuple[str, Outcome], bytes] = {}
+        news: defaultdict[Stream, list[bytes]] = defaultdict(list)
+        for seat, outcome in outcomes.items():
+            if seat in self._seats and seat.show(outcome):
+                if (seat.key, outcome) not in events:
+                    events[seat.key, outcome] = _event(seat.key, outcome)
+                news[self._seats[seat]].append(events[seat.key, outcome])
+        for stream, theirs in news.items():
+            stream.put(b"".join(theirs))
+
+
+def _draw(wanted: list[Seat]) -> dict[Seat, Outcome]:
+    with in_county():
+        return seats.draw(wanted, TURN_SECONDS)
+
+
+def _event(key: str, outcome: Outcome) -> bytes:
+    if isinstance(outcome, Trouble):
+        return encode("region", {"key": key, "trouble": outcome})
+    return encode("region", {"key": key, "drawing": outcome.digest, "at": outcome.at, "html": outcome.html})
