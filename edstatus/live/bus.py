@@ -26,6 +26,8 @@ CUES = "cues"
 # Every region watches this topic.
 EVERYTHING = "everything"
 REST_SECONDS = 2
+# While Redis is down, every region is drawn again this often.
+DEAF_SECONDS = 10
 
 receivers: list[Receiver] = []
 _process = uuid4().hex
@@ -66,6 +68,7 @@ def publish(topic: str, audiences: list[str]) -> None:
 
 async def listen(receive: Receiver) -> None:
     """Pass on other processes' nudges, until cancelled."""
+    redrawn_at = float("-inf")
     while True:
         client = redis.asyncio.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=2, socket_timeout=3)
         try:
@@ -80,6 +83,9 @@ async def listen(receive: Receiver) -> None:
                             receive(topic, audiences)
         except (redis.RedisError, OSError) as error:
             logger.warning("No live events from Redis: %s", type(error).__name__)
+            if time.monotonic() - redrawn_at > DEAF_SECONDS:
+                redrawn_at = time.monotonic()
+                receive(EVERYTHING, [])
             await asyncio.sleep(REST_SECONDS)
 
 

@@ -24,7 +24,7 @@ from edstatus.county.selectors import current_county
 from edstatus.live.cues import rows
 from edstatus.live.regions import Region, region_at, worked_out
 
-# A form's hidden fields that differ by viewer. A drawing leaves them blank, and static/js/forms.js fills those it finds.
+# Hidden fields that differ by viewer. A drawing leaves them blank, for the page or static/js/forms.js to fill.
 BLANK_FIELD = re.compile(r'name="(csrfmiddlewaretoken|once|stay)" value=""')
 TOKEN = re.compile(r'(name="(?:csrfmiddlewaretoken|once)" value=")[0-9a-f]{32}"')
 OUTER_TAG = re.compile(r'<\w+(?=[^>]*\sid=")')
@@ -89,7 +89,9 @@ class Sitting:
             digest=digest,
             at=self._at,
             cues=frozenset(_cue(each) for each in watched if each and not isinstance(each, datetime)),
-            changes_at=min((each for each in watched if isinstance(each, datetime) and each > self._began), default=None),
+            changes_at=min(
+                (each for each in watched if isinstance(each, datetime) and each > self._began), default=None
+            ),
             check_seconds=region.check_seconds,
         )
 

@@ -14,7 +14,7 @@ from urllib.parse import parse_qsl, urlencode
 from django.db.models import Model
 from django.http import Http404
 
-from edstatus.accounts.models import User
+from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import Role, Roles
 
 Viewer = TypeVar("Viewer", bound=Hashable)
@@ -26,7 +26,7 @@ Watched = Iterable[str | Model | type[Model] | datetime | None]
 
 REGIONS: dict[str, type["Region[Any]"]] = {}
 # For a selector that takes a user, in a drawing that is of the whole county.
-ANY_EMS_STAFF = User(role=Role.ON_CALL)
+ANY_EMS_STAFF = User(role=Role.ON_CALL, organization=Organization(kind=Organization.Kind.AGENCY))
 
 worked_out: ContextVar[dict[Hashable, Any]] = ContextVar("what shared functions gave")
 
@@ -47,7 +47,7 @@ class Region(Generic[Viewer]):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        dataclass(cls, kw_only=True, eq=False)  # type: ignore[call-overload]
+        dataclass(cls, kw_only=True, eq=False)
         if "name" in vars(cls) and REGIONS.setdefault(cls.name, cls) is not cls:
             raise TypeError(f"Two regions are named {cls.name}.")
 
@@ -112,7 +112,11 @@ def region_at(key: str) -> Region[Any]:
 
 
 # PostgreSQL cannot search for a null character.
-_READERS: dict[object, Callable[[str], object]] = {str: lambda text: text.replace("\0", " "), int: int, bool: "1".__eq__}
+_READERS: dict[object, Callable[[str], object]] = {
+    str: lambda text: text.replace("\0", " "),
+    int: int,
+    bool: "1".__eq__,
+}
 
 
 def _kinds(region: type[Region[Any]]) -> dict[str, object]:

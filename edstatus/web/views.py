@@ -47,6 +47,12 @@ class Page(SignedIn):
     def context(self) -> dict[str, Any]:
         return {}
 
+    @property
+    def device(self) -> str:
+        """As much of the browser's name as a link to its own maps needs."""
+        agent = self.request.headers.get("User-Agent", "")
+        return next((each for each in ("Android", "iPhone", "iPad", "Macintosh") if each in agent), "")
+
     def show(self, status: int = 200, **more: Any) -> HttpResponse:
         return render(self.request, self.template, {"view": self, **self.context(), **more}, status=status)
 
@@ -54,7 +60,11 @@ class Page(SignedIn):
         return self.show()
 
     def paged(self, rows: QuerySet[Any]) -> PageOfRows[Any]:
-        return Paginator(rows, 50).get_page(self.request.GET.get("page"))
+        return paged(rows, self.request.GET.get("page"))
+
+
+def paged(rows: QuerySet[Any], page: str | None) -> PageOfRows[Any]:
+    return Paginator(rows, 50).get_page(page)
 
 
 class FormPage(Page):

@@ -11,7 +11,7 @@ const fragments = new Map(); // HTML by element id
 const sent = new Map(); // by key, the stream's last word on each region
 const unsure = new Map(); // by key, since when a region has not been known to be true
 
-const regions = () => [...document.querySelectorAll("[data-live]")];
+const regions = () => [...document.querySelectorAll("[data-live][data-drawing]")];
 const keys = () => regions().map(({ dataset }) => dataset.live);
 
 /** Since when any region of this page has been in doubt, and whether the portal says it cannot draw one. */

@@ -7,20 +7,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from destinations.calls import fleet, likeness, plans, selectors
+from destinations.calls import plans, selectors
 from destinations.calls.addresses import finding
 from destinations.calls.forms import IntakeForm
-from destinations.calls.locating import to_navigate
 from destinations.calls.models import Call
 from destinations.calls.services import intake
 from destinations.calls.services.common import address_of
-from destinations.calls.services.responding import next_steps
-from destinations.calls.situation import Situation
-from destinations.calls.whereabouts import latest_fixes
-from destinations.transports.maps import directions
-from destinations.transports.selectors import unit_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, require
-from edstatus.county.selectors import current_county
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, SignedIn
 
@@ -79,51 +72,7 @@ class Console(Dispatching, FormPage):
         return address_of(self.call) if self.call else super().back()
 
     def context(self) -> dict[str, Any]:
-        # Only the console shows minutes, so a responder's page never waits for the road server.
-        now = Situation.on_screen(Call.objects.get(pk=self.call.pk), ask=self.dispatching) if self.call else None
-        calls = list(selectors.calls_for(self.user).filter(outcome="").prefetch_related("assignments__unit"))
-        shared: dict[str, Any] = {"plan": self.plan, "calls": calls}
-        if self.dispatching:
-            shared |= {
-                "parked": [each for each in calls if each.planned["parked"]],
-                "alike": [each for each in calls if likeness.among(each, calls)],
-                "units": now.units if now else fleet.fleet(),
-                "has_addresses": finding.are_loaded(),
-                "picking": self._is_picking(),
-            }
-        elif not now and (unit := unit_of(self.user)):
-            shared |= {"unit": unit, "fix": latest_fixes(current_county(), [fleet.post_of(unit)]).get(unit.pk)}
-        return shared | (self._about(now) if now else {})
-
-    def _is_picking(self) -> bool:
-        """Once a call is placed or has units, a stray tap must not move it: any action would save that."""
-        if self.call is None:
-            return True
-        settled = self.call.located_by or "dispatched" in self.call.marks
-        return not self.call.outcome and ("move" in self.request.GET or not settled)
-
-    def _about(self, now: Situation) -> dict[str, Any]:
-        call, mine = now.call, None if self.dispatching else selectors.own_assignment(self.user)
-        mine = mine if mine in now.sent else None
-        entries = list(call.entries.select_related("by").reverse())
-        resources = {each.unit.pk: each for each in now.units}
-        return {
-            "call": call,
-            "situation": now,
-            "response": now.response,
-            "mine": mine,
-            "my_steps": next_steps(mine, staging=now.response.stage) if mine else [],
-            "sent": [
-                (each, next_steps(each, staging=now.response.stage), resources.get(each.unit_id)) for each in now.sent
-            ],
-            "has_units": any(each.active for each in now.sent),
-            "gaps": [each for each in now.sent if each.gap and not call.outcome],
-            "proposed": [each for each in now.proposals.values() if each],
-            "similar": likeness.similar_to(call) if self.dispatching else [],
-            "marks": selectors.marks_for(self.user, call, now.response),
-            "sees_caller": self.dispatching or mine is not None,
-            "entries": entries,
-            "notes": [each for each in entries if each.kind == "note"],
-            "travel": next((each.travel for each in now.units if each.away), None),
-            "directions": directions(to_navigate(call, now.county), self.request.headers.get("User-Agent", "")),
-        }
+        self.moving = "move" in self.request.GET
+        shown = {"plan": self.plan, "call": self.call}
+        taking = self.dispatching and not self.call
+        return shown | ({"has_addresses": finding.are_loaded(), "picking": True} if taking else {})

@@ -5,13 +5,12 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
 from destinations.medalerts import forms, likeness, selectors
-from destinations.medalerts.models import Incident, Plan
-from destinations.medalerts.report import report, timeline
-from destinations.medalerts.services import incidents, planning, polls, registration
+from destinations.medalerts.models import Incident
+from destinations.medalerts.report import report
+from destinations.medalerts.services import incidents
 from destinations.medalerts.services.common import address_of
 from destinations.medalerts.table import table
 from destinations.transports.forms.trips import WhyForm
-from destinations.transports.models import Transport
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role
 from edstatus.audit.services import record
 from edstatus.county.selectors import current_county
@@ -23,9 +22,6 @@ from edstatus.web.views import Button, FormPage, Page, SignedIn
 class Incidents(Page):
     roles = PEOPLE
     template = "medalerts/list.html"
-
-    def context(self) -> dict[str, Any]:
-        return {"rows": self.paged(selectors.incidents())}
 
 
 class Declare(FormPage):
@@ -116,29 +112,8 @@ class Overview(OneIncident, FormPage):
         return ""
 
     def context(self) -> dict[str, Any]:
-        incident, involved = self.incident, selectors.involved(self.user, self.incident)
-        vehicles = Transport.objects.filter(casualties__incident=incident).distinct().select_related("unit", "hospital")
-        overdue = (
-            registration.unregistered()
-            .filter(incident=incident, reminders=2)
-            .values_list("transport__hospital", flat=True)
-        )
-        return {
-            "incident": incident,
-            "table": table(incident, self.user),
-            "timeline": timeline(incident, self.user)[::-1],
-            "vehicles": vehicles.order_by("-pk") if involved else [],
-            "plan": Plan.objects.filter(incident=incident).first(),
-            "plan_is_current": incident.active and planning.is_current(incident),
-            "phones": polls.phone_numbers(),
-            "unregistered": set(overdue),
-            "runs": (runs := selectors.runs(self.user, incident)),
-            "alike": likeness.alike(incident) if runs and incident.state != Incident.State.CLOSED else [],
-            "mapped": incident.state != Incident.State.CLOSED and not incident.overload,
-            "withdrawn": incident.void or incident.merged_into_id,
-            "correctable": runs and incident.state != Incident.State.CLOSED and not incident.overload,
-            "dispatches": self.user.role in DISPATCH,
-        }
+        mapped = self.incident.state != Incident.State.CLOSED and not self.incident.overload
+        return {"incident": self.incident, "mapped": mapped}
 
 
 class Update(Running, FormPage):

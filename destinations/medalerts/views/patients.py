@@ -4,13 +4,12 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from destinations.medalerts import forms, selectors
-from destinations.medalerts.models import Patient
 from destinations.medalerts.services import identity, registration, scene
 from destinations.medalerts.views.incidents import OneIncident
 from edstatus.accounts.roles import REPORTERS
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.selectors import hospital_for, hospitals
+from edstatus.hospitals.selectors import hospital_for
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, Page
 
@@ -23,8 +22,7 @@ class Patients(OneIncident, Page):
         selectors.require_oversees(self.user, self.incident)
 
     def context(self) -> dict[str, Any]:
-        names = {each.pk: each.name for each in hospitals()}
-        return {"incident": self.incident, "patients": selectors.patients_for(self.user, self.incident), "names": names}
+        return {"incident": self.incident}
 
 
 class Register(OneIncident, FormPage):
@@ -40,17 +38,7 @@ class Register(OneIncident, FormPage):
         return forms.RegisterForm(initial={"acuity": ""}, **bound)
 
     def context(self) -> dict[str, Any]:
-        here = (
-            Patient.objects.sent_to(self.hospital.pk).filter(incident=self.incident).select_related("transport__unit")
-        )
-        coming = {each.transport for each in here if each.transport and each.transport.state == "en_route"}
-        ordered = sorted(here, key=lambda each: (bool(each.registered_at), not each.arrived_at))
-        return {
-            "incident": self.incident,
-            "hospital": self.hospital,
-            "patients": ordered,
-            "coming": sorted(coming, key=str),
-        }
+        return {"incident": self.incident, "hospital": self.hospital}
 
     def perform(self, values: dict[str, Any]) -> str:
         if doubts := registration.doubts(self.incident, self.hospital, tag=values["tag"], walk_in=values["walk_in"]):

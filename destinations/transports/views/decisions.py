@@ -1,31 +1,24 @@
-from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
-from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
 from destinations.transports import selectors
+from destinations.transports.answer import Chooser
 from destinations.transports.forms.question import QuestionForm
 from destinations.transports.forms.trips import ConfirmForm, ExceptionForm, OrderRequestForm
-from destinations.transports.maps import directions
-from destinations.transports.models import Decision, Transport, Unit
-from destinations.transports.options import as_now, options
+from destinations.transports.models import Decision, Transport
 from destinations.transports.places import with_place
 from destinations.transports.positions import whereabouts
-from destinations.transports.question import decide_afresh, differs_today
 from destinations.transports.reach import unpageable_units
 from destinations.transports.services import decisions, requests, trips
 from destinations.transports.services.common import address_of
 from destinations.transports.signals import CallInHand
-from destinations.transports.standing import has_moved_on, queue_for, standing
-from destinations.transports.traffic import drawn, traffic
+from destinations.transports.standing import standing
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import find_hospital
 from edstatus.web.forms import Form
 from edstatus.web.views import Button, FormPage, SignedIn
@@ -83,7 +76,7 @@ class OneDecision(SignedIn):
 
     def load(self) -> None:
         self.decision = selectors.decision_for(self.user, self.kwargs["pk"])
-        self.unit = self.decision.transport.unit if self.decision.transport else selectors.unit_of(self.user)
+        self.chooser = Chooser(self.user, self.decision)
 
     def back(self) -> str:
         return reverse("decision", args=[self.decision.pk], query={"call": "yes"} if self.for_call else None)
@@ -93,73 +86,24 @@ class OneDecision(SignedIn):
         """The crew began from its call's own page, and so has said whose patient this is."""
         return self.request.GET.get("call") == "yes"
 
-    @cached_property
-    def call(self) -> CallInHand | None:
-        """The call that a new trip might belong to."""
-        return selectors.call_of(self.unit) if self.unit and not self.decision.transport_id else None
-
-    def units(self) -> QuerySet[Unit] | None:
-        """Those to choose from, or None when the unit is known."""
-        return None if self.unit else selectors.units_for(self.user)
-
-    def unweighed(self) -> list[Transport]:
-        """Those on their way in this unit whom a new patient's decision left out."""
-        if self.unit is None or self.decision.transport_id:
-            return []
-        return list(selectors.on_the_way(self.unit).exclude(pk__in=self.decision.aboard))
-
 
 class Answer(OneDecision, FormPage):
     """Its form asks for an order, under centralized routing."""
 
     template = "transports/answer.html"
-    button = "Ask on-call staff"
 
     def form(self, **bound: Any) -> Form:
-        return OrderRequestForm(units=self.units(), **bound)
+        return OrderRequestForm(units=self.chooser.units(), **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
         requests.ask_for_order(actor=self.user, decision=self.decision, **values)
         return ""
 
     def context(self) -> dict[str, Any]:
-        county = current_county()
-        decision, routing, statuses = self.decision, selectors.routing(), board(county)
-        now, taken, by_slug = (
-            standing(decision, routing),
-            decision.choices.first(),
-            {each.slug: each for each in statuses},
-        )
-        ranked = {
-            each.hospital: each if taken else as_now(each, by_slug.get(each.hospital)) for each in options(decision)
-        }
-        fresh = decide_afresh(decision, statuses, queue_for(decision, routing))[1]
-        if now.needs_order or now.ordered:  # the portal's own ranking is only a suggestion to on-call staff
-            ranked = {
-                slug: replace(ranked[slug], why=None) for slug in sorted(ranked, key=lambda each: ranked[each].minutes)
-            }
-        best = ranked.pop(now.destination or "", None)
-        hospital = decision.county.destinations.get(now.destination or "")
-        device, offered = self.request.headers.get("User-Agent", ""), filter(None, [now.destination, now.advise])
-        directions_to = {slug: directions(decision.county.destinations[slug], device) for slug in offered}
-        return {
-            "decision": decision,
-            "patient": decision.scenario.request,
-            "result": decision.recommendation,
-            "standing": now,
-            "best": best,
-            "advised": ranked.get(now.advise or ""),
-            "others": list(ranked.values()),
-            "traffic": {each.hospital: drawn(each) for each in traffic(county)},
-            "taken": taken,
-            "place": hospital,
-            "moved_on": not taken and has_moved_on(decision),
-            "unweighed": [] if taken else self.unweighed(),
-            "today": county.destinations.get(differs_today(decision, county) or "") if taken or now.outdated else None,
-            "overtaken": not now.order and (fresh.destination, fresh.advise) != (now.destination, now.advise),
-            "directions": directions_to.get(now.destination or ""),
-            "directions_to": directions_to,
-        }
+        now = standing(self.decision, selectors.routing())
+        best = self.decision.county.destinations.get(now.destination or "")
+        self.title = best.name if best else "Destination"
+        return {"decision": self.decision}
 
 
 class AskAgain(OneDecision, Button):
@@ -205,17 +149,17 @@ class Confirm(OneDecision, FormPage):
 
     def form(self, **bound: Any) -> Form:
         initial = {"hospital": self.slug, "for_call": "yes" if self.for_call else None}
-        form = ConfirmForm(units=self.units(), initial=initial, **bound)
+        form = ConfirmForm(units=self.chooser.units(), initial=initial, **bound)
         if not self.grave:
             del form.fields["confirm_closed"]
-        if call := self.call or self._call_of_unit_chosen():
+        if call := self.chooser.call or self._call_of_unit_chosen():
             form.fields["for_call"].label = f"Is this the patient of {call.label}?"
         else:
             del form.fields["for_call"]
         return form
 
     def _call_of_unit_chosen(self) -> CallInHand | None:
-        chosen, units = self.request.POST.get("unit", ""), self.units()
+        chosen, units = self.request.POST.get("unit", ""), self.chooser.units()
         unit = units.filter(pk=chosen[:18]).first() if units and chosen.isdecimal() else None
         return selectors.call_of(unit) if unit else None
 
@@ -223,7 +167,7 @@ class Confirm(OneDecision, FormPage):
         # A partner's phone may have started a trip since this page was drawn. The answer's page asks whose it is.
         return (
             redirect(super().back())
-            if self.unweighed() and not self.decision.choices.exists()
+            if self.chooser.unweighed() and not self.decision.choices.exists()
             else super().post(request)
         )
 
@@ -247,10 +191,11 @@ class Confirm(OneDecision, FormPage):
 class LeaveCounty(OneDecision, FormPage):
     title = "Ask to leave the county"
     lead = "For a physician's request for specialty care. Until on-call staff grant it, the recommendation stands."
-    button = "Ask on-call staff"
 
     def form(self, **bound: Any) -> Form:
-        return ExceptionForm(units=self.units(), initial={"facility": self.request.GET.get("facility")}, **bound)
+        return ExceptionForm(
+            units=self.chooser.units(), initial={"facility": self.request.GET.get("facility")}, **bound
+        )
 
     def perform(self, values: dict[str, Any]) -> str:
         requests.ask_to_leave_county(actor=self.user, decision=self.decision, **values)

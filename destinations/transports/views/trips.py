@@ -8,9 +8,7 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.forms import trips as forms
-from destinations.transports.maps import directions
 from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
-from destinations.transports.positions import whereabouts
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
 from destinations.transports.signals import crew_came_home
@@ -55,11 +53,6 @@ class Transports(Page):
     roles = DECIDERS
     template = "transports/list.html"
 
-    def context(self) -> dict[str, Any]:
-        mine = selectors.transports_for(self.user)
-        active = mine.filter(state__in=Transport.ACTIVE).order_by("-state", "arrived_at", "expected_at")
-        return {"active": active, "rows": self.paged(mine.exclude(state__in=Transport.ACTIVE).order_by("-pk"))}
-
 
 class OneTrip(SignedIn):
     roles = PEOPLE
@@ -75,29 +68,7 @@ class Trip(OneTrip, Page):
     template = "transports/trip.html"
 
     def context(self) -> dict[str, Any]:
-        transport, county = self.transport, current_county()
-        place = county.destinations.get(transport.slug)
-        others = selectors.transports_for(self.user).filter(unit=transport.unit, state__in=Transport.ACTIVE)
-        transfer = forms.TransferForm(initial={"receiver_role": Transport.Receiver.NURSE})
-        # Checked by the phone, since it may be hours before the portal can.
-        transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
-        return {
-            "transport": transport,
-            "ed_may_undo": self.user.is_ed_staff and transport.state == "waiting" and offload.ed_may_undo(transport),
-            "ended_by_ed": transport.state == transport.State.DONE and offload.transferred_by_ed(transport),
-            "aboard": self.user.is_crew and (transport.decision_id or transport.unit == selectors.unit_of(self.user)),
-            "events": selectors.events_for(self.user, transport),
-            "directions": directions(place or transport.destination, self.request.headers.get("User-Agent", "")),
-            "place": place,
-            "ed_phone": transport.hospital and selectors.ed_phone(transport.hospital),
-            "located": transport.state == transport.State.EN_ROUTE and whereabouts(transport),
-            "awaits_order": transport.second_thoughts.filter(
-                choices=None, requests__state__in=["waiting", "ordered"]
-            ).last(),
-            "contact": transport.hospital and delays.contact_now(transport.hospital, county),
-            "others": others.exclude(pk=transport.pk),
-            "transfer": transfer,
-        }
+        return {"transport": self.transport}
 
 
 class TripForm(OneTrip, FormPage):

@@ -48,7 +48,7 @@ class WhoIsThis(OneDecision, Button):
     same: Transport | None = None
 
     def perform(self) -> str:
-        answer, question, aboard = self.request.POST.get("who", ""), self.decision.question, self.unweighed()
+        answer, question, aboard = self.request.POST.get("who", ""), self.decision.question, self.chooser.unweighed()
         if answer == "another":
             self.decision = decisions.recommend(actor=self.user, question=question, another_patient=True)
         elif answer == "next":

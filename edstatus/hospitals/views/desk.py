@@ -1,20 +1,18 @@
-from fractions import Fraction
 from typing import Any
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.http import HttpResponse
 from django.urls import reverse
-from django.utils import timezone
 
 from edstatus.accounts import passwords
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS
-from edstatus.county.schema import Score
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import census, selectors
 from edstatus.hospitals.forms import CensusForm
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.score import FIELDS, load_level
+from edstatus.hospitals.regions import last_counts
+from edstatus.hospitals.score import FIELDS
 from edstatus.hospitals.services import reports
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, Page, SignedIn
@@ -38,27 +36,13 @@ class Desk(OneHospital, FormPage):
     template = "hospitals/desk.html"
 
     def form(self, **bound: Any) -> Form:
-        last = self.hospital.report.census if self.hospital.report else {}
         # EMS staff are on their own devices. It is the ED's workstation that is shared (Appendix 3, III.E).
         signed = current_county().sign_updates and not self.user.is_ems
-        initial = {**last, "username": self.user.username, "based_on": self.hospital.report_id or 0}
+        initial = {**last_counts(self.hospital), "username": self.user.username}
         return CensusForm(initial=initial, by_phone=self.user.is_ems, signed=signed, **bound)
 
     def context(self) -> dict[str, Any]:
-        hospital, county, now = self.hospital, current_county(), timezone.now()
-        score = hospital.score_at(now, county)
-        return {
-            "hospital": hospital,
-            "score": score,
-            "load": load_level(county.score, score),
-            "overdue": now >= hospital.due_at,
-            "interval": hospital.interval_minutes(county),
-            "alert": selectors.awaited_answers().filter(hospital=hospital).last(),
-            "closure": selectors.unfinished_closures().filter(hospital=hospital).first(),
-            "advisories": selectors.standing_advisories().filter(hospital=hospital),
-            "recent": hospital.reports.select_related("signed_by").order_by("-pk")[:5],
-            "score_rules": _as_fractions(county.score),
-        }
+        return {"hospital": self.hospital}
 
     def submit(self, form: Form) -> HttpResponse:
         values = form.cleaned_data
@@ -100,12 +84,3 @@ class History(OneHospital, Page):
     def context(self) -> dict[str, Any]:
         reports = self.hospital.reports.select_related("signed_by").order_by("-pk")
         return {"hospital": self.hospital, "rows": self.paged(reports)}
-
-
-def _as_fractions(rules: Score) -> dict[str, object]:
-    """For static/js/score.js, which must round exactly as the server does."""
-    return {
-        "full": rules.full,
-        "weights": {name: str(Fraction(weight)) for name, weight in rules.weights},
-        "multipliers": [str(Fraction(each)) for each in rules.multipliers],
-    }

@@ -1,0 +1,191 @@
+from datetime import timedelta
+from functools import cached_property
+from typing import Any
+
+from django.db.models import OuterRef, Subquery
+
+from destinations.transports import selectors
+from destinations.transports.answer import Chooser, answer
+from destinations.transports.forms.trips import OrderRequestForm, TransferForm
+from destinations.transports.maps import directions
+from destinations.transports.models import (
+    Event,
+    HospitalContacts,
+    Position,
+    Routing,
+    RoutingRequest,
+    Shift,
+    Transport,
+    Unit,
+)
+from destinations.transports.positions import whereabouts
+from destinations.transports.services import delays, offload
+from destinations.transports.standing import SHELF_LIFE
+from edstatus.accounts.models import User
+from edstatus.accounts.roles import DECIDERS, PEOPLE
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Advisory, Closure, Hospital
+from edstatus.hospitals.regions import OfOneHospital, Reporter
+from edstatus.live.cues import follow, rows
+from edstatus.live.regions import ANY_EMS_STAFF, Personal, Watched, shared
+from edstatus.web.views import paged
+
+follow(Event, HospitalContacts, Position, Routing, RoutingRequest, Shift, Transport, Unit)
+
+# How long a desk goes on saying that a unit is no longer coming.
+GONE_MINUTES = 15
+
+_trip = shared(selectors.transport_for)
+
+
+class Ambulances(OfOneHospital):
+    name, template = "ambulances", "transports/ambulances.html"
+
+    @cached_property
+    def trips(self) -> list[Transport]:
+        active = selectors.transports_for(ANY_EMS_STAFF).filter(hospital=self.ed, state__in=Transport.ACTIVE)
+        arrival = Event.objects.filter(transport=OuterRef("pk"), kind=Event.Kind.ARRIVED).order_by("-pk")
+        active = active.annotate(arrival_by=Subquery(arrival.values("by__role")[:1]))
+        # An urgent patient whom nobody has acknowledged comes before those who are waiting.
+        return sorted(active.order_by("-state", "arrived_at", "expected_at", "pk"), key=lambda each: not each.unheard)
+
+    @cached_property
+    def gone(self) -> list[Event]:
+        turned_away = selectors.recent_news(GONE_MINUTES).filter(hospital=self.ed).exclude(kind=Event.Kind.SENT)
+        return [event for event in turned_away if event.transport not in self.trips]
+
+    def context(self, viewer: Reporter) -> dict[str, Any]:
+        given = HospitalContacts.objects.exclude(ed_phone="", ed_manager="", house_supervisor="")
+        contacts = given.filter(hospital=self.ed).exists()
+        return {"hospital": self.ed, "trips": self.trips, "gone": self.gone, "contacts": contacts}
+
+    def watches(self, viewer: Reporter) -> Watched:
+        here = [rows(model, hospital=self.ed) for model in (Transport, Closure, HospitalContacts)]
+        return [*here, *self.trips, *(each.recorded_at + timedelta(minutes=GONE_MINUTES) for each in self.gone)]
+
+
+class Trips(Personal):
+    name, template, roles = "trips", "transports/live/trips.html", DECIDERS
+    page: str
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        mine = selectors.transports_for(viewer)
+        active = mine.filter(state__in=Transport.ACTIVE).order_by("-state", "arrived_at", "expected_at", "pk")
+        return {"active": active, "rows": paged(mine.exclude(state__in=Transport.ACTIVE).order_by("-pk"), self.page)}
+
+    def watches(self, viewer: User) -> Watched:
+        if not viewer.is_crew:
+            return [Transport, Closure]
+        under_way = selectors.transports_for(viewer).filter(state__in=Transport.ACTIVE)
+        own = [rows(Transport, started_by=viewer), rows(Transport, unit=selectors.unit_of(viewer))]
+        return [*own, *under_way, rows(Shift, user=viewer), Closure]
+
+
+class OfOneTrip(Personal):
+    roles = PEOPLE
+    pk: int
+
+    def audience(self, user: User) -> User:
+        _trip(user, self.pk)
+        return user
+
+    def watches(self, viewer: User) -> Watched:
+        trip = _trip(viewer, self.pk)
+        return [trip, rows(Shift, user=viewer), rows(Closure, hospital=trip.hospital_id)]
+
+
+class TripNews(OfOneTrip):
+    name, template = "trip-news", "transports/live/trip_news.html"
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        trip = _trip(viewer, self.pk)
+        shown: dict[str, Any] = {"transport": trip}
+        if trip.hospital and trip.unheard:
+            shown["ed_phone"] = selectors.ed_phone(trip.hospital)
+        if _must_turn(trip):
+            asked = trip.second_thoughts.filter(choices=None, requests__state__in=["waiting", "ordered"])
+            shown |= {"located": whereabouts(trip), "awaits_order": asked.last()}
+        return shown
+
+    def watches(self, viewer: User) -> Watched:
+        trip = _trip(viewer, self.pk)
+        yield from super().watches(viewer)
+        yield rows(HospitalContacts, hospital=trip.hospital_id)
+        if _must_turn(trip):
+            yield from (rows(model, unit=trip.unit_id) for model in (Position, RoutingRequest, Transport))
+            yield from (Closure, "med-alert")
+
+
+def _must_turn(trip: Transport) -> bool:
+    return trip.state == Transport.State.EN_ROUTE and trip.hospital is not None and trip.hospital.closed
+
+
+class TripCard(OfOneTrip):
+    name, template = "trip", "transports/live/trip.html"
+    device: str
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        trip = _trip(viewer, self.pk)
+        place = current_county().destinations.get(trip.slug)
+        transfer = TransferForm(initial={"receiver_role": Transport.Receiver.NURSE})
+        # Checked by the phone, since it may be hours before the portal can.
+        transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
+        return {
+            "transport": trip,
+            "aboard": viewer.is_crew and (trip.decision_id or trip.unit == selectors.unit_of(viewer)),
+            "directions": directions(place or trip.destination, self.device),
+            "place": place,
+            "transfer": transfer,
+        }
+
+
+class TripRecord(OfOneTrip):
+    name, template = "trip-more", "transports/live/trip_more.html"
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        trip = _trip(viewer, self.pk)
+        others = selectors.transports_for(viewer).filter(unit=trip.unit, state__in=Transport.ACTIVE)
+        waiting = trip.state == Transport.State.WAITING
+        return {
+            "transport": trip,
+            "ed_may_undo": viewer.is_ed_staff and waiting and offload.ed_may_undo(trip),
+            "ended_by_ed": trip.state == Transport.State.DONE and offload.transferred_by_ed(trip),
+            "events": selectors.events_for(viewer, trip),
+            "contact": waiting and trip.hospital and delays.contact_now(trip.hospital, current_county()),
+            "others": others.exclude(pk=trip.pk),
+        }
+
+    def watches(self, viewer: User) -> Watched:
+        trip = _trip(viewer, self.pk)
+        others = [rows(Transport, unit=trip.unit_id), rows(HospitalContacts, hospital=trip.hospital_id)]
+        return [*super().watches(viewer), *others]
+
+
+@shared
+def _chooser(user: User, pk: int) -> Chooser:
+    return Chooser(user, selectors.decision_for(user, pk))
+
+
+class Answer(Personal):
+    """Each hospital's ambulances are kept true as fragments."""
+
+    name, template, roles = "answer", "transports/live/answer.html", DECIDERS
+    pk: int
+    for_call: bool
+    device: str
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        chooser = _chooser(viewer, self.pk)
+        asking = {"form": OrderRequestForm(units=chooser.units()), "view": {"button": "Ask on-call staff"}}
+        return answer(chooser, self.device) | asking | {"chooser": chooser, "for_call": self.for_call}
+
+    def query(self) -> dict[str, str]:
+        return {"call": "yes"} if self.for_call else {}
+
+    def watches(self, viewer: User) -> Watched:
+        chooser = _chooser(viewer, self.pk)
+        decision = chooser.decision
+        yield from (Hospital, Advisory, Routing, selectors.routing().until)
+        yield from (rows(RoutingRequest, decision=decision), rows(Event, decision=decision))
+        yield from (rows(Transport, unit=chooser.unit), rows(Shift, user=viewer))
+        yield from (decision.made_at + Position.FRESH_FOR, decision.made_at + SHELF_LIFE)

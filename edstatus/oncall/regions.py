@@ -1,0 +1,59 @@
+from contextlib import suppress
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+
+from edstatus.accounts.models import Duty, User
+from edstatus.accounts.roles import EMS, PEOPLE
+from edstatus.accounts.selectors import duty_now
+from edstatus.core.periods import month_after
+from edstatus.live.cues import follow, heard, rows
+from edstatus.live.listeners import EMS_SCREENS, user_screens
+from edstatus.live.regions import Common, Personal, Watched
+from edstatus.oncall import roster, selectors
+from edstatus.oncall.models import Contact
+from edstatus.oncall.month import Month
+from edstatus.web.forms import day_field
+
+follow(Contact, Duty)
+
+
+class Sent(Personal):
+    name, template, roles = "sent-messages", "oncall/live/sent.html", PEOPLE
+
+    def context(self, viewer: User) -> dict[str, Any]:
+        return {"contacts": selectors.contacts_for(viewer).filter(sender=viewer)[:5]}
+
+    def watches(self, viewer: User) -> Watched:
+        return [rows(Contact, sender=viewer), heard("desk", user_screens(viewer.pk))]
+
+
+class Cover(Common):
+    name, template, roles = "cover", "oncall/live/cover.html", EMS
+
+    def context(self, viewer: None) -> dict[str, Any]:
+        return {"duty": duty_now(), "gap": roster.coming_gap()}
+
+    def watches(self, viewer: None) -> Watched:
+        duty = duty_now()
+        return [Duty, duty.ends_at if duty else None]
+
+
+class Roster(Cover):
+    name, template = "roster", "oncall/calendar.html"
+    month: str
+
+    def context(self, viewer: None) -> dict[str, Any]:
+        first = timezone.localdate().replace(day=1)
+        with suppress(ValidationError):
+            first = day_field("").clean(f"{self.month}-01")
+        return super().context(viewer) | {
+            "month": Month(first),
+            "earlier": month_after(first, -1),
+            "later": month_after(first),
+            "rotations": selectors.rotations_with_officers(),
+        }
+
+    def watches(self, viewer: None) -> Watched:
+        return [*super().watches(viewer), heard("desk", EMS_SCREENS)]
