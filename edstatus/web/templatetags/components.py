@@ -38,9 +38,10 @@ def status(closed: bool) -> dict[str, Any]:
 
 
 @component(register, remember=True)
-def score(value: int | None, load: str = "unknown", style: str = "") -> dict[str, Any]:
-    load = "unknown" if value is None else load
-    return {"value": value, "load": load, "word": LOADS[load], "style": style}
+def score(value: int | None, load: str = "unknown", style: str = "", word: str = "") -> dict[str, Any]:
+    """`word` is the county's own name for the score's band."""
+    load, word = ("unknown", "") if value is None else (load, word)
+    return {"value": value, "load": load, "word": word or LOADS[load], "style": style}
 
 
 @component(register, remember=True)

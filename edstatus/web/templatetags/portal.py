@@ -47,7 +47,7 @@ def once_field() -> str:
 def span(length: timedelta) -> str:
     """As "21 min" or "1 h 2 min". With a colon it would read as a time of day."""
     hours, minutes = divmod(max(0, int(length.total_seconds())) // 60, 60)
-    return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    return f"{minutes} min" if not hours else f"{hours} h {minutes} min" if minutes else f"{hours} h"
 
 
 @register.filter
