@@ -3,14 +3,19 @@ PYTHON ?= python3
 PORT ?= 8000
 DATA ?= .demo
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test lint format lock screenshots bench drills
+.PHONY: demo test test-all lint format lock screenshots bench drills
 
 demo: .venv/runtime
 	$(BIN)/python manage.py demo --port $(PORT) --data $(DATA) --open $(ARGS)
 
 test: .venv/dev
-	$(BIN)/python -m pytest --numprocesses 4 --dist loadfile --no-loadscope-reorder $(ARGS)
+	$(PYTEST) --numprocesses auto --maxprocesses 4 -m "not slow" $(ARGS)
+
+# The slow tests spend much of their time waiting, so there are more processes than cores.
+test-all: .venv/dev
+	$(PYTEST) --numprocesses 4 $(ARGS)
 
 lint: .venv/dev node_modules/.package-lock.json
 	$(BIN)/ruff check .
