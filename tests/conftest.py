@@ -1,6 +1,5 @@
 import os
 from datetime import timedelta
-from types import SimpleNamespace
 from uuid import uuid4
 
 import pytest
@@ -10,27 +9,16 @@ from django.utils.module_loading import import_string
 from hypothesis import settings as hypothesis_settings
 
 from destinations.transports import patience
-from destinations.transports.models import Shift, Unit
-from edstatus.accounts.models import Duty, Organization
-from edstatus.accounts.roles import Role
 from edstatus.core.append_only import drop_triggers
 from edstatus.county import loader
-from edstatus.county import services as county_services
-from edstatus.hospitals import trend
-from edstatus.hospitals.models import Hospital
 from edstatus.web import limits
-from tests.support.cast import WEDNESDAY_NOON, make_user
+from tests.support.cast import WEDNESDAY_NOON
+from tests.support.kern import make_cast
 
-pytest_plugins = ["tests.support.smtp", "tests.support.portal"]
+pytest_plugins = ["tests.support.kinds", "tests.support.migrated", "tests.support.smtp", "tests.support.portal"]
 
 hypothesis_settings.register_profile("steady", deadline=None, derandomize=True, database=None)
 hypothesis_settings.load_profile("steady")
-
-
-def pytest_collection_modifyitems(items):
-    """The slow ones start first, so that no worker is left to finish alone."""
-    slow = ("stack", "browser", "running", "api", "proofs", "tests")
-    items.sort(key=lambda item: slow.index(folder) if (folder := item.path.parent.name) in slow else len(slow))
 
 
 @pytest.hookimpl(wrapper=True)
@@ -75,29 +63,7 @@ def kern():
 @pytest.fixture
 def cast(db):
     """Kern County, and an account in each role: `nurse` at `mercy`, `other_nurse` at `heart`, `crew` on `unit`."""
-    trend._past.cache_clear()  # it is another test's
-    county_services.install(text=loader.KERN.read_text())
-    agency = Organization.objects.get(kind="agency")
-    provider = Organization.objects.create(kind="provider", slug="valley", name="Valley Ambulance")
-    mercy, heart = Hospital.objects.get(slug="mercy"), Hospital.objects.get(slug="heart")
-    cast = SimpleNamespace(
-        mercy=mercy,
-        heart=heart,
-        provider=provider,
-        nurse=make_user("nurse", Role.ED_STAFF, mercy),
-        other_nurse=make_user("other-nurse", Role.ED_STAFF, heart),
-        crew=make_user("crew", Role.CREW, provider),
-        supervisor=make_user("supervisor", Role.SUPERVISOR, provider),
-        dispatcher=make_user("dispatcher", Role.DISPATCHER, provider),
-        on_call=make_user("on-call", Role.ON_CALL, agency),
-        admin=make_user("admin", Role.ADMIN, agency),
-        wall=make_user("wall", Role.WALL, mercy, email=""),
-    )
-    cast.unit = Unit.objects.create(provider=provider, name="Medic 1", level="als")
-    Shift.objects.create(user=cast.crew, unit=cast.unit)
-    for_years = {"starts_at": timezone.now() - timedelta(days=3650), "ends_at": timezone.now() + timedelta(days=3650)}
-    cast.duty = Duty.objects.create(officer=cast.on_call, **for_years)
-    return cast
+    return make_cast()
 
 
 @pytest.fixture

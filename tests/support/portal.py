@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 from uuid import uuid4
@@ -16,9 +16,9 @@ import httpx
 import psycopg
 import pytest
 import redis
-from django.conf import settings
 
 from tests.support.cast import census
+from tests.support.migrated import migrated
 from tests.support.ports import free_port
 from tests.support.waiting import eventually
 
@@ -36,16 +36,6 @@ def scratch_database():
             yield urlsplit(url)._replace(path=f"/{name}").geturl()
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@cache
-def _migrated():
-    """An empty SQLite database, since migrating one takes longer than the rest of a demo's start."""
-    folder = Path(settings.DATA_DIR, "migrated")
-    folder.mkdir(mode=0o700)
-    environment = os.environ | {"DATABASE_URL": "", "EDSTATUS_DATA": str(folder)}
-    subprocess.run([*MANAGE, "migrate"], env=environment, check=True, capture_output=True)
-    return folder
 
 
 class Portal:
@@ -75,13 +65,18 @@ class Portal:
 
     def start(self, *arguments):
         self.arguments = arguments or self.arguments
-        if "--still" in self.arguments and not self.env.get("DATABASE_URL") and not self.data.exists():
-            shutil.copytree(_migrated(), self.data)
+        if self.arguments[0] == "demo" and self.arguments[1:]:  # a plain one migrates, as a newcomer's does
+            self.skip_migrating()
         command = [*self.program, *self.arguments, "--port", str(self.port), "--data", str(self.data)]
         with (self.folder / "log").open("a") as log:
             self.process = subprocess.Popen(command, cwd=self.folder, env=self.env, stdout=log, stderr=log)
         eventually(partial(self._ready, self.client()), 90)
         return self
+
+    def skip_migrating(self):
+        if not self.env.get("DATABASE_URL") and not self.data.exists():
+            self.data.mkdir(mode=0o700)
+            shutil.copy(migrated(), self.data / "edstatus.sqlite3")
 
     def _ready(self, client):
         assert self.process.poll() is None, self.log
