@@ -5,6 +5,8 @@ from datetime import UTC, datetime
 import pytest
 from playwright.sync_api import expect
 
+from edstatus.county import loader
+from tests.support.people import Crew
 from tests.support.steps import press
 from tests.support.waiting import eventually
 from tests.support.weak_signal import weak_signal
@@ -64,7 +66,7 @@ def test_a_closure_at_the_door_is_answered_from_where_the_phone_is(portal, visit
     press(crew, "Start transport")
     expect(verdict(crew)).to_contain_text("Kern Medical")
     crew.context.set_geolocation(NEAR_KERN_MEDICAL)
-    crew.evaluate("localStorage.removeItem('tracking')")  # as if half a minute had passed
+    crew.add_init_script("localStorage.removeItem('tracking')")  # as if half a minute had passed
     crew.reload()
     eventually(lambda: portal.client("oncall").get("/api/v1/units/1/position/").json().get("latitude") == 35.376)
     closure = portal.post("oncall", "hospitals/kern-medical/closures/", reason="Fire", cdph_notified=True)
@@ -86,6 +88,37 @@ def test_an_arrest_in_rosamond_goes_to_lancaster_and_on_to_transfer_of_care(visi
     crew.get_by_label("Who took the patient").fill("Triage nurse")
     press(crew, "Transfer of care")
     expect(crew.get_by_text("Taken by Triage nurse, RN")).to_be_visible()
+
+
+def test_each_far_corner_gets_the_right_hospital(portal, visit):
+    kern, crew = loader.load(), Crew(visit("crew-als", "phone"))
+
+    def at(place):
+        crew.page.context.set_geolocation(kern.named_points[place].model_dump(include={"latitude", "longitude"}))
+
+    at("Frazier Park")
+    crew.finds_a_patient(58, "Cardiopulmonary arrest")
+    assert verdict(crew.page).text_content() in {f"Go to {each.name}" for each in kern.hospitals if each.metro}
+
+    at("Delano Regional Medical Center")
+    crew.finds_a_patient(58, "Uncontrolled hemorrhage", "Signs of hypovolemic shock", transfer_to="Kern Medical")
+    crew.is_shown("Go to Kern Medical")
+
+    at("Bakersfield, southwest")
+    crew.finds_a_patient(9, "Cardiopulmonary arrest", "Pediatric emergent", unit="days")
+    crew.is_shown("Go to Mercy Southwest")
+
+    at("Wasco")
+    crew.finds_a_patient(28, "Obstetrical")
+    listed = next(each.hospitals for each in kern.categories if each.key == "obstetrical")
+    assert verdict(crew.page).text_content() in {f"Go to {kern.by_slug[slug].name}" for slug in listed}
+
+    stroke_list, version = '"mercy-southwest", "kern-medical"]', portal.get("admin", "county/versions/")["results"][0]
+    text = loader.KERN.read_text().replace(stroke_list, stroke_list.replace("]", ', "ridgecrest"]'))
+    portal.post("admin", "county/versions/", text=text, replaces=version["number"])
+    at("Ridgecrest")
+    crew.finds_a_patient(70, "Stroke")
+    crew.is_shown("Go to Ridgecrest Regional Hospital")
 
 
 def test_a_fix_three_hours_old_is_not_used(visit):
