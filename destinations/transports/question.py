@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.utils import timezone
 from pydantic import AwareDatetime, StrictBool
@@ -11,7 +11,7 @@ from pydantic import ValidationError as PydanticError
 from destinations.rules import HospitalState, Recommendation, Request, Scenario, decide
 from destinations.rules.inputs import Passenger, Patient
 from destinations.transports.models import Decision, Transport
-from destinations.transports.roads import travel_minutes
+from destinations.transports.roads import Travel
 from edstatus.core.errors import by_field
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
@@ -88,15 +88,22 @@ def same_patient(asked: Patient, trip: Transport) -> bool:
     return trip.decision is not None and clinical(asked) == clinical(trip.decision.scenario.request)
 
 
+class Here(NamedTuple):
+    """Where a unit has got to, and how far each destination is from there."""
+
+    point: Point
+    minutes: dict[str, float]
+    travel: Travel
+
+
 def decide_afresh(
-    decision: Decision, statuses: Iterable[Status], queue: tuple[str, ...] | None, here: Point | None = None
+    decision: Decision, statuses: Iterable[Status], queue: tuple[str, ...] | None, here: Here | None = None
 ) -> tuple[Scenario, Recommendation]:
     """The same patient against the board as it is now, from the same place or from `here`. Nothing is stored."""
     county, then, question = decision.county, decision.scenario, Question.model_validate(decision.question)
     minutes = {slug: state.minutes for slug, state in then.hospitals.items()}
     if here:
-        question = question.model_copy(update={"location": here, "in_metro": None})
-        minutes = travel_minutes(county, here, air=question.air)[0]
+        question, minutes = question.model_copy(update={"location": here.point, "in_metro": None}), here.minutes
     scenario = scenario_for(question, county, statuses, minutes, queue, then.aboard)
     return scenario, decide(county, scenario)
 

@@ -6,7 +6,8 @@ from typing import Any
 from destinations.transports.models import RoutingRequest
 from destinations.transports.options import worth_listing
 from destinations.transports.positions import fresh_position
-from destinations.transports.question import decide_afresh
+from destinations.transports.question import Here, decide_afresh
+from destinations.transports.roads import travel_minutes
 from destinations.transports.standing import has_moved_on
 from destinations.transports.traffic import traffic
 from edstatus.county.selectors import current_county
@@ -22,8 +23,9 @@ def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
     entries = []
     for request in waiting:
         decision, county = request.decision, request.decision.county
-        here = fresh_position(request.unit)
-        scenario, result = decide_afresh(decision, statuses, None, here.point if here else None)
+        fix, air = fresh_position(request.unit), decision.scenario.request.air
+        here = Here(fix.point, *travel_minutes(county, fix.point, air=air)) if fix else None
+        scenario, result = decide_afresh(decision, statuses, None, here)
         ranked = filter(None, [result.destination, *(each.hospital for each in result.others)])
         options = [
             {
@@ -38,7 +40,8 @@ def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
         asked_for = county.destinations.get(scenario.request.requested or "")
         whereabouts = {
             "scene": county.whereabouts(here.point) if here else decision.scene,
-            "located": here.at if here else decision.located,
+            "located": fix.at if fix else decision.located,
+            "travel": here.travel if here else decision.travel_source,
             "moved_on": not here and has_moved_on(decision),
         }
         entries.append(

@@ -119,6 +119,7 @@ def test_under_centralized_routing_the_crew_asks_and_gets_an_order(cast):
     desk = browser(cast.on_call).get("/on-call/").text
     for said in ("50 years, female", "Abdominal pain", "Bakersfield, downtown", "The crew recommends Mercy Hospital"):
         assert said in desk
+    assert "Minutes: highway estimate." in desk
     assert desk.index('value="heart"') < desk.index('value="mercy"')
     assert [answer(cast, request, "order", hospital="memorial").status_code for _ in "12"] == [200, 409]
     assert "GO TO Bakersfield Memorial Hospital" in pages(cast.crew, "routing_order")[0]
