@@ -1,7 +1,6 @@
 """The board as HTML. A page and the stream draw it with the same functions."""
 
 from functools import lru_cache
-from zlib import crc32
 
 from django.template.loader import render_to_string
 from django.utils import timezone
@@ -34,8 +33,6 @@ def banners(county: County, statuses: list[Status]) -> SafeString:
     return format_html_join("", '<p class="notice">{}</p>', zip([*closed, *asked]))
 
 
-def marks(county_version: int, statuses: list[Status]) -> dict[str, SafeString]:
-    """Empty elements that change with their topic, which tells a page to fetch what it shows of that again."""
-    topics = {"county": county_version, "scores": [(each.score, each.updated_at, each.advisories) for each in statuses]}
-    html = '<span id="{0}-mark" data-cues="{0}" data-state="{1}"></span>'
-    return {f"{topic}-mark": format_html(html, topic, crc32(repr(state).encode())) for topic, state in topics.items()}
+def marks(county_version: int) -> dict[str, SafeString]:
+    """An empty element, by which a crew's phone knows when the county that it keeps is out of date."""
+    return {"county-mark": format_html('<span id="county-mark" data-state="{}" hidden></span>', county_version)}

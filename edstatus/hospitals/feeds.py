@@ -15,5 +15,5 @@ def statuses(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     if PROGRAMS in audiences:
         yield Channel(PROGRAMS, "board", "hospitals"), {each.slug: status_json(each) for each in hospitals}
     if SCREENS in audiences:
-        marks = drawing.marks(version.number, hospitals)
+        marks = drawing.marks(version.number)
         yield fragments(SCREENS, "board", {**marks, **drawing.rows(version.county, hospitals)})

@@ -2,12 +2,10 @@ from contextlib import suppress
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.utils import timezone
 
 from edstatus.accounts.models import Duty, User
 from edstatus.accounts.roles import EMS, PEOPLE
 from edstatus.accounts.selectors import duty_now
-from edstatus.core.periods import month_after
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import EMS_SCREENS, user_screens
 from edstatus.live.regions import Common, Personal, Watched
@@ -45,13 +43,11 @@ class Roster(Cover):
     month: str
 
     def context(self, viewer: None) -> dict[str, Any]:
-        first = timezone.localdate().replace(day=1)
+        first = None
         with suppress(ValidationError):
             first = day_field("").clean(f"{self.month}-01")
         return super().context(viewer) | {
             "month": Month(first),
-            "earlier": month_after(first, -1),
-            "later": month_after(first),
             "rotations": selectors.rotations_with_officers(),
         }
 

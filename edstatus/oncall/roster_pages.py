@@ -13,10 +13,9 @@ from django.views.decorators.http import require_safe
 from edstatus.accounts import sessions, tokens
 from edstatus.accounts.models import Duty, Token, User
 from edstatus.accounts.roles import EMS, require
-from edstatus.accounts.selectors import duty_now, next_gap
+from edstatus.accounts.selectors import next_gap
 from edstatus.accounts.services import create_calendar_key
 from edstatus.oncall import forms, ical, roster, rotations, selectors
-from edstatus.oncall.month import Month
 from edstatus.web.forms import Form, day_field
 from edstatus.web.signed import BehindPassword
 from edstatus.web.views import FormPage, Page, SignedIn, button
@@ -62,17 +61,6 @@ class NewDuty(OfRoster, FormPage):
 
 class Roster(OfRoster, Page):
     template = "oncall/roster.html"
-
-    def context(self) -> dict[str, Any]:
-        first = None
-        with suppress(ValidationError):
-            first = day_field("").clean(f"{self.request.GET.get('month')}-01")
-        return {
-            "month": Month(first),
-            "duty": duty_now(),
-            "gap": roster.coming_gap(),
-            "rotations": selectors.rotations_with_officers(),
-        }
 
     def post(self, request: HttpRequest) -> Any:
         """This address takes a shift's form too."""

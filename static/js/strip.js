@@ -22,7 +22,6 @@ function leaveOut() {
 on("strip", ({ strip: [fresh] }) => {
   if (fresh.html === html) return;
   const focused = strip.contains(document.activeElement);
-  if (html) emit("reload", { topics: ["closures", "routing", "med-alert"] });
   strip.innerHTML = html = fresh.html;
   if (focused) strip.querySelector("summary").focus();
   leaveOut();

@@ -28,13 +28,16 @@ def on_both(webs, username, path, **options):
 
 def test_what_one_takes_reaches_the_others_screens(webs):
     one, other = webs
-    with other.stream("crew-als") as program, other.stream("nurse-mercy", "?screen") as screen:
-        next_event(program, "beat"), next_event(screen, "beat")
+    with (
+        other.stream("crew-als") as program,
+        other.stream("nurse-mercy", "?screen&live=published?hospital=mercy") as screen,
+    ):
+        next_event(program, "beat"), next_event(screen, "region")
         one.report("mercy", 7)
         assert any(
             (each["slug"], each["score"]) == ("mercy", 7) for _, data in program for each in data.get("hospitals", ())
         )
-        assert "desk" in next_event(screen, "reload")["topics"]  # which only Redis carries
+        assert "<b>7</b>" in next_event(screen, "region")["html"]
 
 
 def test_an_action_sent_to_both_at_once_happens_once(webs):

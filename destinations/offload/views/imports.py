@@ -29,9 +29,6 @@ class Imports(FormPage):
     template = "offload/imports.html"
     form_class = UploadForm
 
-    def context(self) -> dict[str, Any]:
-        return {"rows": self.paged(Batch.objects.select_related("by").order_by("-pk"))}
-
     def submit(self, form: Form) -> HttpResponse:
         """Not through `once`, whose transaction would be held for as long as the files take to store."""
         return redirect(address_of(imports.upload(actor=self.user, files=self.request.FILES.getlist("uploads"))))

@@ -13,6 +13,7 @@ from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
 from edstatus.inbox.services import raise_alarm
 from edstatus.live.bus import announce
+from edstatus.live.cues import touch
 from edstatus.live.listeners import EMS_SCREENS, organization_screens, role_screens, user_screens
 
 STANDS = {
@@ -68,6 +69,7 @@ def log(
 
 
 def redraw(transport: Transport) -> None:
+    touch(transport)
     hospital = [organization_screens(transport.hospital_id)] if transport.hospital_id else []
     redraw_unit(transport.unit, transport.started_by, *hospital)
 

@@ -13,6 +13,7 @@ from edstatus.hospitals.score import load_level, load_word
 from edstatus.hospitals.selectors import advisories_of
 from edstatus.inbox.services import page, raise_alarm, sentence, tell_the_field
 from edstatus.live.bus import announce
+from edstatus.live.cues import touch
 from edstatus.live.listeners import EMS_SCREENS, organization_screens
 
 
@@ -27,6 +28,7 @@ def lock(hospital_id: int) -> Hospital:
 
 
 def redraw(hospital: Hospital) -> None:
+    touch(hospital)
     announce("desk", organization_screens(hospital.pk), EMS_SCREENS)
 
 

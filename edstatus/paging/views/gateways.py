@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 
 from django.conf import settings
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -13,7 +12,7 @@ from edstatus.accounts.roles import ADMINS, EMS
 from edstatus.paging import forms, selectors, services, standing
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, Page, SignedIn, button
-from notifications import kinds, numbers
+from notifications import kinds
 from notifications.models import Delivery
 from notifications.reach import Troubles
 
@@ -115,14 +114,8 @@ class Log(Page):
     template = "paging/log.html"
 
     def context(self) -> dict[str, Any]:
-        state, deliveries = self.request.GET.get("state"), selectors.deliveries_for(self.user)
-        wanted = deliveries.filter(state=state) if state in Delivery.State.values else deliveries
-        if sought := self.request.GET.get("q", "").strip():
-            named = Q(user__name__icontains=sought) | Q(target__name__icontains=sought)
-            wanted = wanted.filter(
-                named | Q(address__icontains=sought) | Q(address__contains=numbers.bare(sought) or sought)
-            )
-        return {"rows": self.paged(wanted), "states": Delivery.State.choices, "state": state, "sought": sought}
+        state, sought = (self.request.GET.get(name, "").strip()[:200] for name in ("state", "q"))
+        return {"states": Delivery.State.choices, "state": state, "sought": sought}
 
 
 _admin = partial(button, roles=ADMINS, back=lambda found, user: reverse("gateways"))

@@ -7,7 +7,7 @@ from django.urls import reverse
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
 from edstatus.accounts.selectors import accounts
-from edstatus.paging import forms, reach, selectors, services, standing
+from edstatus.paging import forms, reach, selectors, services
 from edstatus.web.forms import Form
 from edstatus.web.views import Button, FormPage, Page, SignedIn, button
 from notifications.models import Address
@@ -39,7 +39,6 @@ class MyPaging(Mine, FormPage):
         return {
             "preference": selectors.preference_of(self.user),
             "can_add": selectors.gateways().exists(),
-            **standing.of(self.user),
         }
 
     def perform(self, values: dict[str, Any]) -> str:
@@ -119,7 +118,7 @@ class Person(FormPage):
         self.may_change = self.user.role in ADMINS or self.person == self.user
 
     def context(self) -> dict[str, Any]:
-        return {"can_add": selectors.gateways().exists(), **standing.of(self.person)}
+        return {"can_add": selectors.gateways().exists(), "person": self.person}
 
     def perform(self, values: dict[str, Any]) -> str:
         address = services.add_address(actor=self.user, user=self.person, **values)
