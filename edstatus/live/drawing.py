@@ -27,6 +27,7 @@ from edstatus.live.regions import Region, region_at, worked_out
 # Hidden fields that differ by viewer. A drawing leaves them blank, for the page or static/js/forms.js to fill.
 BLANK_FIELD = re.compile(r'name="(csrfmiddlewaretoken|once|stay)" value=""')
 TOKEN = re.compile(r'(name="(?:csrfmiddlewaretoken|once)" value=")[0-9a-f]{32}"')
+BLANK_TOKEN = "0" * 32
 OUTER_TAG = re.compile(r'<\w+(?=[^>]*\sid=")')
 
 
@@ -106,7 +107,7 @@ def _html(region: Region[Any], viewer: Hashable, instead: dict[str, object]) -> 
     # An absent `user` would pass `{% if not user.is_ed_staff %}`, and a template swallows an error raised there.
     slips: list[None] = []
     user = viewer if isinstance(viewer, User) else lambda: slips.append(None)
-    always = {"county": current_county(), "demo": settings.DEMO, "now": timezone.now(), "csrf_token": "0" * 32}
+    always = {"county": current_county(), "demo": settings.DEMO, "now": timezone.now(), "csrf_token": BLANK_TOKEN}
     context: Any = Context(always | {"user": user, "viewer": viewer} | region.context(viewer) | instead)
     context.request = HttpRequest()
     context.request.GET.update(region.query())
