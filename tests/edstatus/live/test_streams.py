@@ -13,7 +13,7 @@ from a2wsgi import WSGIMiddleware
 from django.core.wsgi import get_wsgi_application
 from django.db import connections
 
-from edstatus.live import hub
+from edstatus.live import reader
 from edstatus.live.streaming import Streaming
 from edstatus.live.streams import BACKLOG
 from tests.support.cast import api
@@ -24,7 +24,7 @@ from tests.support.waiting import eventually
 def served(real_commits, cast, settings, monkeypatch):
     """The application, and a way to open a stream as somebody."""
     settings.REDIS_URL = ""
-    monkeypatch.setattr(hub, "close_old_connections", connections.close_all)
+    monkeypatch.setattr(reader, "close_old_connections", connections.close_all)
     monkeypatch.setitem(connections.settings["default"], "CONN_MAX_AGE", 0)
     application = Streaming(WSGIMiddleware(get_wsgi_application(), workers=1), alongside=nullcontext)
     server = uvicorn.Server(uvicorn.Config(application, log_config=None, ws="none", timeout_graceful_shutdown=1))
