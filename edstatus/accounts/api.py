@@ -1,12 +1,15 @@
+from typing import Any
+
 from django.shortcuts import get_object_or_404
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from edstatus.accounts import selectors, services
-from edstatus.accounts.models import Token, User
+from edstatus.accounts import invitations, rights, selectors, services, sessions
+from edstatus.accounts.models import Link, Token, User
 from edstatus.accounts.roles import ADMINS, PEOPLE, Role
+from edstatus.core.errors import one_of
 from edstatus.web.api import ApiView, Serializer, lists
 from edstatus.web.api_input import Moment
 from edstatus.web.signed import SignedApiView
@@ -22,6 +25,8 @@ class OrganizationSerializer(Serializer):
 class AccountChangeSerializer(Serializer):
     name = serializers.CharField()
     email = serializers.CharField(allow_blank=True, required=False)
+    mobile = serializers.CharField(allow_blank=True, required=False)
+    manages_accounts = serializers.BooleanField(required=False)
     role = serializers.ChoiceField(Role.choices)
     organization = serializers.PrimaryKeyRelatedField(
         queryset=selectors.organizations(), pk_field=serializers.IntegerField()
@@ -33,6 +38,23 @@ class AccountSerializer(AccountChangeSerializer):
     username = serializers.CharField()
     active = serializers.BooleanField(source="is_active", read_only=True)
     has_second_factor = serializers.BooleanField(read_only=True)
+    has_joined = serializers.BooleanField(read_only=True)
+    last_used_at = serializers.DateTimeField(read_only=True, allow_null=True)
+
+
+class NewAccountSerializer(AccountSerializer):
+    invite = serializers.BooleanField(required=False, help_text="Sends a link, and gives no one-time password.")
+
+
+class LinkSerializer(Serializer):
+    username = serializers.CharField(source="user.username")
+    address = serializers.CharField()
+    expires_at = serializers.DateTimeField()
+    state = serializers.CharField(help_text="pending, sent, failed or expired.")
+
+
+class LinksSerializer(Serializer):
+    links = LinkSerializer(many=True)
 
 
 class AccountWithPasswordSerializer(AccountSerializer):
@@ -77,37 +99,61 @@ class Organizations(ApiView):
         return Response(OrganizationSerializer(provider).data, status=201)
 
 
-class Accounts(SignedApiView):
-    roles = ADMINS
+class Administration(ApiView):
+    """An account manager may have any role, so `rights` says who gets in."""
+
+    roles = PEOPLE
+    for_on_call = False
+
+    def check_permissions(self, request: Request) -> None:
+        super().check_permissions(request)
+        (rights.require_resetter if self.for_on_call else rights.require_manager)(self.user)
+
+    def account(self, pk: int) -> User:
+        return get_object_or_404(rights.resettable_by(self.user), pk=pk)
+
+    def sending(self) -> dict[str, Any]:
+        return {"actor": self.user, "origin": sessions.origin(self.request)}
+
+
+class Accounts(Administration, SignedApiView):
     secret_fields = ("password",)
 
-    @lists(AccountSerializer)
-    def get(self, request: Request) -> Response:
-        return self.paged(selectors.accounts(), AccountSerializer)
+    def check_permissions(self, request: Request) -> None:
+        self.for_on_call = request.method != "POST"
+        super().check_permissions(request)
 
-    @extend_schema(request=AccountSerializer, responses={201: AccountWithPasswordSerializer})
+    @lists(AccountSerializer, OpenApiParameter("show", enum=["all", "waiting", "unused"]))
+    def get(self, request: Request) -> Response:
+        """Those that you look after. `waiting` have yet to join, and `unused` are due for review."""
+        found = selectors.account_lists(self.user)
+        show = one_of("show", request.query_params.get("show") or "all", found, missing="")
+        return self.paged(found[show], AccountSerializer)
+
+    @extend_schema(request=NewAccountSerializer, responses={201: AccountWithPasswordSerializer})
     def post(self, request: Request) -> Response:
-        user, password = services.create_account(actor=self.user, **self.read(AccountSerializer))
+        values, password = self.read(NewAccountSerializer), None
+        if values.pop("invite", False):
+            user = invitations.create_and_invite(**self.sending(), **values)
+        else:
+            user, password = services.create_account(actor=self.user, **values)
         return Response({**AccountSerializer(user).data, "password": password}, status=201)
 
 
-class Account(SignedApiView):
-    roles = ADMINS
-
+class Account(Administration, SignedApiView):
     @extend_schema(request=AccountChangeSerializer, responses=AccountSerializer)
     def patch(self, request: Request, pk: int) -> Response:
         changes = self.read(AccountChangeSerializer, partial=True)
-        user = services.update_account(actor=self.user, user=get_object_or_404(User, pk=pk), **changes)
+        user = services.update_account(actor=self.user, user=self.account(pk), **changes)
         return Response(AccountSerializer(user).data)
 
 
-class Block(ApiView):
-    roles = ADMINS
+class Block(Administration):
     blocked = True
 
     @extend_schema(request=None, responses=AccountSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        user = services.set_blocked(actor=self.user, user=get_object_or_404(User, pk=pk), blocked=self.blocked)
+        user = services.set_blocked(actor=self.user, user=self.account(pk), blocked=self.blocked)
         return Response(AccountSerializer(user).data)
 
 
@@ -115,15 +161,56 @@ class Unblock(Block, SignedApiView):
     blocked = False
 
 
-class Reset(SignedApiView):
-    roles = ADMINS
+class Keep(Administration):
+    @extend_schema(request=None, responses=AccountSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Say that an unused account is still needed."""
+        return Response(AccountSerializer(services.keep_account(actor=self.user, user=self.account(pk))).data)
+
+
+class Reset(Administration, SignedApiView):
+    for_on_call = True
     secret_fields = ("password",)
 
     @extend_schema(request=None, responses=AccountWithPasswordSerializer)
     def post(self, request: Request, pk: int) -> Response:
-        user = get_object_or_404(User, pk=pk)
+        user = self.account(pk)
         password = services.reset_account(actor=self.user, user=user)
         return Response({**AccountSerializer(user).data, "password": password})
+
+
+def _sent(links: list[Link]) -> Response:
+    return Response(LinksSerializer({"links": links}).data, status=201)
+
+
+class SendResetLink(Administration, SignedApiView):
+    for_on_call = True
+
+    @extend_schema(request=None, responses={201: LinksSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Send the account's holder a link to choose a new password."""
+        return _sent(invitations.send_reset_link(**self.sending(), user=self.account(pk)))
+
+
+class Invite(Administration, SignedApiView):
+    @extend_schema(request=None, responses={201: LinksSerializer})
+    def post(self, request: Request, pk: int) -> Response:
+        """Send an invitation, or send it again. Any earlier link stops working."""
+        return _sent(invitations.invite(**self.sending(), user=self.account(pk)))
+
+
+class Invitations(Administration, SignedApiView):
+    @lists(LinkSerializer)
+    def get(self, request: Request) -> Response:
+        """Those that have been neither used nor withdrawn."""
+        found = selectors.open_invitations().filter(user__in=rights.managed_by(self.user))
+        return self.paged(found.select_related("user"), LinkSerializer)
+
+    @extend_schema(request=None, responses={201: LinksSerializer})
+    def post(self, request: Request) -> Response:
+        """Invite everyone who has yet to join, has an address, and holds no good invitation."""
+        sent = invitations.invite_all(**self.sending(), users=rights.managed_by(self.user))
+        return _sent([link for links in sent.values() for link in links])
 
 
 class Tokens(SignedApiView):

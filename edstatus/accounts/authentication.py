@@ -35,6 +35,7 @@ class BearerAuthentication(TokenAuthentication):
             if token.has_expired:
                 raise AuthenticationFailed("This token has expired.")
             tokens.note_use(token)
+            token.user.manages_accounts &= token.manages_accounts  # for this request alone
             return token.user, token
         raise AuthenticationFailed("This token is unknown or revoked, or its account is blocked.")
 

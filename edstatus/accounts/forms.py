@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 from django.utils import timezone
 
-from edstatus.accounts import selectors
+from edstatus.accounts import rights
 from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import Role
 from edstatus.web.forms import Form, text_field
@@ -65,8 +65,7 @@ class TermsForm(Form):
     )
 
 
-class PasswordForm(Form):
-    password = password_field("Present password", "current-password")
+class NewPasswordForm(Form):
     new_password = password_field("New password", "new-password", "At least 10 characters. A few words work well.")
     repeat = password_field("New password again", "new-password")
     keep_tokens = forms.BooleanField(label="Keep my API tokens and calendar links working", required=False)
@@ -83,33 +82,84 @@ class PasswordForm(Form):
             self.add_error("repeat", "The two new passwords differ.")
 
 
-class EmailForm(Form):
+class PasswordForm(NewPasswordForm):
+    password = password_field("Present password", "current-password")
+    field_order = ["password"]
+
+
+class LinkForm(NewPasswordForm):
+    code = code_field(
+        "Code from your app", "Or one of your recovery codes.", AppCodeInput({"autocomplete": "one-time-code"})
+    )
+
+    def __init__(self, *args: Any, user: User, **kwargs: Any) -> None:
+        super().__init__(*args, user=user, **kwargs)
+        if not user.has_second_factor:
+            del self.fields["code"]
+
+
+class ForgottenForm(Form):
+    username = username_field("User name or e-mail address")
+
+
+class AddressesForm(Form):
     email = forms.CharField(
         label="E-mail address",
-        help_text="Pages are sent here too. Leave it empty for the portal's inbox alone.",
+        help_text="For pages, and for links to choose a password. Use one that nobody else reads.",
         required=False,
         widget=forms.EmailInput,
     )
+    mobile = forms.CharField(
+        label="Mobile number",
+        help_text="Links to choose a password are texted here. Pages are not.",
+        required=False,
+        widget=forms.TelInput,
+    )
 
 
-class AccountForm(EmailForm):
+class AccountForm(AddressesForm):
     name = text_field("Name", "As it should appear in the record.")
-    role = forms.ChoiceField(choices=[("", "Choose"), *Role.choices], error_messages={"required": "Choose a role."})
+    role = forms.ChoiceField(error_messages={"required": "Choose a role."})
     organization = forms.ModelChoiceField(
         Organization.objects.none(),
         label="Hospital, provider or agency",
         empty_label="Choose",
         error_messages={"required": "Choose where this account belongs."},
     )
+    manages_accounts = forms.BooleanField(
+        label="Account manager",
+        help_text="An account manager adds, blocks and resets their own hospital's or provider's people.",
+        required=False,
+    )
     field_order = ["username", "name", "role", "organization"]
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, actor: User, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields["organization"].queryset = selectors.organizations()  # type: ignore[attr-defined]
+        fields: dict[str, Any] = self.fields
+        fields["role"].choices = [("", "Choose"), *((each.value, each.label) for each in rights.roles_for(actor))]
+        fields["organization"].queryset = rights.employers_for(actor)
+        if not rights.is_admin(actor):
+            fields["organization"].empty_label = None
+            del fields["manages_accounts"]
 
 
 class NewAccountForm(AccountForm):
     username = username_field(autocomplete="off")
+    invite = forms.BooleanField(
+        label="Send an invitation",
+        help_text="With no invitation, you get a one-time password to pass on.",
+        initial=True,
+        required=False,
+    )
+
+    def __init__(self, *args: Any, can_invite: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not can_invite:
+            del self.fields["invite"]
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("role") == Role.WALL:
+            self.cleaned_data["invite"] = False
 
 
 class ProviderForm(Form):

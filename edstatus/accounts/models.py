@@ -1,5 +1,6 @@
 import secrets
 from calendar import day_abbr
+from datetime import timedelta
 from hashlib import sha256
 from typing import Any, ClassVar
 
@@ -14,6 +15,8 @@ from edstatus.accounts.roles import EMS, Role
 
 # Raise this with any change of meaning in templates/accounts/terms.html. Everyone then accepts them again.
 TERMS_VERSION = 1
+# Noting every use would make every read a write.
+NOTE_USE_EVERY = timedelta(minutes=10)
 
 
 class Organization(models.Model):
@@ -59,9 +62,13 @@ class User(AbstractBaseUser):
     )
     name = models.CharField(max_length=100)
     email = models.EmailField(blank=True)
+    mobile = models.CharField(max_length=20, blank=True, help_text="For invitations and reset links, in E.164.")
     role = models.CharField(max_length=12, choices=Role)
     organization = models.ForeignKey(Organization, models.PROTECT, related_name="users")
     is_active = models.BooleanField(default=True)
+    manages_accounts = models.BooleanField(default=False, help_text="Those of their own hospital or provider.")
+    last_used_at = models.DateTimeField(null=True, blank=True, help_text="By sign-in, signature or token.")
+    kept_at = models.DateTimeField(default=timezone.now, help_text="When it was made, or last found to be needed.")
     must_change_password = models.BooleanField(default=False)
     terms_version = models.PositiveSmallIntegerField(default=0)
     access_version = models.PositiveIntegerField(default=0, help_text="Raised to end every sign-in and stream.")
@@ -87,6 +94,14 @@ class User(AbstractBaseUser):
         if kinds and self.organization.kind not in kinds:
             allowed = " or ".join(kind.label for kind in kinds)
             raise ValidationError({"organization": f"For this role, choose one of this kind: {allowed}."})
+        if self.manages_accounts and (self.is_wall or self.organization.kind == Organization.Kind.AGENCY):
+            raise ValidationError({"manages_accounts": "An account manager is a person at a hospital or provider."})
+
+    def note_use(self) -> None:
+        now = timezone.now()
+        if self.last_used_at is None or now - self.last_used_at > NOTE_USE_EVERY:
+            self.last_used_at = now
+            User.objects.filter(pk=self.pk).update(last_used_at=now)
 
     def get_session_auth_hash(self) -> str:
         return salted_hmac("session", f"{self.password}:{self.access_version}", algorithm="sha256").hexdigest()
@@ -115,6 +130,10 @@ class User(AbstractBaseUser):
     @property
     def has_accepted_terms(self) -> bool:
         return self.terms_version >= TERMS_VERSION
+
+    @property
+    def has_joined(self) -> bool:
+        return self.terms_version > 0
 
     @property
     def has_second_factor(self) -> bool:
@@ -147,6 +166,7 @@ class Token(models.Model):
     scope = models.CharField(max_length=10, choices=Scope, default=Scope.FULL)
     expires_at = models.DateTimeField(null=True, blank=True)
     last_used_at = models.DateTimeField(null=True, blank=True)
+    manages_accounts = models.BooleanField(default=False, help_text="Whether its owner did when it was made.")
     parent = models.ForeignKey(
         "self", models.PROTECT, null=True, blank=True, related_name="children", help_text="The token that made it."
     )
@@ -171,6 +191,38 @@ class Token(models.Model):
     @staticmethod
     def digest_of(secret: str) -> str:
         return sha256(secret.encode()).hexdigest()
+
+
+class LinkManager(models.Manager["Link"]):
+    def working(self) -> models.QuerySet["Link"]:
+        return self.filter(ended=False, expires_at__gt=timezone.now())
+
+
+class Link(models.Model):
+    """A single-use link with which a person chooses their password. Only the hash of its secret is kept."""
+
+    class Purpose(models.TextChoices):
+        INVITATION = "invitation"
+        RESET = "reset"
+
+    user = models.ForeignKey(User, models.PROTECT, related_name="links")
+    purpose = models.CharField(max_length=10, choices=Purpose)
+    digest = models.CharField(max_length=64, unique=True)
+    address = models.CharField(max_length=254)
+    delivery = models.ForeignKey("notifications.Delivery", models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField()
+    expires_at = models.DateTimeField()
+    ended = models.BooleanField(default=False, help_text="Used, replaced, or overtaken by a change to the account.")
+
+    objects: ClassVar[LinkManager] = LinkManager()
+
+    def __str__(self) -> str:
+        return f"Link {self.pk}"
+
+    @property
+    def state(self) -> str:
+        """`expired`, or how far the message has got: its delivery's state."""
+        return self.delivery.state if self.delivery and self.expires_at > timezone.now() else "expired"
 
 
 class RecoveryCode(models.Model):

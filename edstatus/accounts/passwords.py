@@ -17,12 +17,13 @@ def verify(request: HttpRequest, username: str, password: str) -> User:
     user = authenticate(bare, username=username, password=password)
     if isinstance(user, User):
         unlock(ip=bare.META["REMOTE_ADDR"], username=username)
+        user.note_use()
         return user
     if getattr(bare, "axes_locked_out", False):
         minutes = settings.AXES_COOLOFF_TIME.seconds // 60
         raise ValidationError(
             f"Too many wrong passwords. This name is locked here for {minutes} minutes. "
-            "A colleague can still use theirs, and an EMS administrator can reset yours."
+            'A colleague can still use theirs, and you can use "Forgotten your password?" on the sign-in page.'
         )
     raise ValidationError("The user name or password is wrong, or the account is blocked.")
 

@@ -1,10 +1,12 @@
 from datetime import datetime, timedelta
 
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.utils import timezone
 
-from edstatus.accounts.models import Duty, Organization, Token, User
+from edstatus.accounts import rights
+from edstatus.accounts.models import Duty, Link, Organization, Token, User
 from edstatus.accounts.roles import ADMINS, EMS, Role, Roles
+from edstatus.county.selectors import current_county
 
 
 def with_role(roles: Roles) -> QuerySet[User]:
@@ -55,6 +57,31 @@ def accounts(search: str = "") -> QuerySet[User]:
     search = search.strip()
     found = Q(username__icontains=search) | Q(name__icontains=search) | Q(organization__name__icontains=search)
     return User.objects.filter(found).order_by("organization__name", "username")
+
+
+def yet_to_join(users: QuerySet[User]) -> QuerySet[User]:
+    return users.filter(is_active=True, terms_version=0).exclude(role=Role.WALL)
+
+
+def unused(users: QuerySet[User]) -> QuerySet[User]:
+    """For the county's set time, with nobody saying in that time that they are still needed."""
+    since = timezone.now() - timedelta(days=current_county().review_accounts_days)
+    return users.filter(is_active=True, kept_at__lt=since).exclude(last_used_at__gte=since)
+
+
+def account_lists(actor: User, search: str = "") -> dict[str, QuerySet[User]]:
+    """Of the accounts that this user looks after."""
+    theirs = accounts(search) & rights.resettable_by(actor)
+    return {"all": theirs, "waiting": yet_to_join(theirs), "unused": unused(theirs)}
+
+
+def open_invitations() -> QuerySet[Link]:
+    """Neither used nor withdrawn, though they may have expired."""
+    return Link.objects.filter(ended=False, purpose=Link.Purpose.INVITATION).select_related("delivery").order_by("pk")
+
+
+def with_links(users: QuerySet[User]) -> QuerySet[User]:
+    return users.prefetch_related(Prefetch("links", open_invitations(), to_attr="invitations"))
 
 
 def tokens_for(user: User) -> QuerySet[Token]:

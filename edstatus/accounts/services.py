@@ -6,18 +6,22 @@ from axes.utils import reset as unlock
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.utils import timezone
 from django.utils.crypto import get_random_string
 from django.utils.text import slugify
 
-from edstatus.accounts import selectors, tokens
+from edstatus.accounts import rights, selectors, tokens
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, Role, require
 from edstatus.accounts.signals import access_changed
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
+from edstatus.county.selectors import current_county
+from notifications import numbers
 
 # Read out over the phone, so nothing that looks like another character.
 PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
+OWN_DETAILS = {"email", "mobile"}
 
 
 @transaction.atomic
@@ -37,11 +41,21 @@ def create_provider(*, actor: User, name: str) -> Organization:
 
 @transaction.atomic
 def create_account(
-    *, actor: User, username: str, name: str, role: str, organization: Organization, email: str = ""
+    *,
+    actor: User,
+    username: str,
+    name: str,
+    role: str,
+    organization: Organization,
+    email: str = "",
+    mobile: str = "",
+    manages_accounts: bool = False,
 ) -> tuple[User, str]:
     """The account and its one-time password."""
-    require(actor, ADMINS)
-    return _create(actor, User(username=username, name=name, role=role, organization=organization, email=email))
+    user = User(username=username, name=name, role=role, organization=organization, email=email, mobile=mobile)
+    user.manages_accounts = manages_accounts
+    rights.require_managed(actor, user)
+    return _create(actor, user)
 
 
 def create_first_administrator(*, username: str) -> tuple[User, str]:
@@ -51,15 +65,23 @@ def create_first_administrator(*, username: str) -> tuple[User, str]:
 
 @transaction.atomic
 def update_account(*, actor: User, user: User, **changes: Any) -> User:
-    """Change any of `name`, `email`, `role` and `organization`. People may change their own e-mail address."""
-    require(actor, PEOPLE if user == actor and set(changes) == {"email"} else ADMINS)
-    user = lock(user)
+    """Change any of `name`, `role`, `organization`, `manages_accounts` and `OWN_DETAILS`, which are also one's own."""
+    require(actor, PEOPLE)
+    user, is_own = lock(user), user == actor and changes.keys() <= OWN_DETAILS
+    if not is_own:
+        rights.require_managed(actor, user)
     before = _described(user)
-    rights = user.role, user.organization_id
-    for field in ("name", "email", "role", "organization"):
+    place, addresses = (user.role, user.organization_id), (user.email, user.mobile)
+    if changes.get("organization", user.organization).pk != user.organization_id:
+        user.manages_accounts = False  # the trust was their old employer's
+    for field in ("name", "role", "organization", "manages_accounts", *OWN_DETAILS):
         setattr(user, field, changes.get(field, getattr(user, field)))
-    _check(user)
-    if (user.role, user.organization_id) != rights:
+    if not is_own:
+        rights.require_managed(actor, user)
+    check(user)
+    if (user.email, user.mobile) != addresses:
+        end_links(user)
+    if (user.role, user.organization_id) != place:
         if user == actor:
             raise Conflict("Another administrator must change your role, so that the county always has one.")
         end_access(user)
@@ -74,13 +96,13 @@ def update_account(*, actor: User, user: User, **changes: Any) -> User:
 
 @transaction.atomic
 def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
-    require(actor, ADMINS)
+    user = lock(user)
+    rights.require_managed(actor, user)
     if user == actor:
         raise Conflict("Another administrator must block you, so that the county always has one.")
-    user = lock(user)
     if user.is_active != blocked:
         raise Conflict(f"{user.username} is {'already' if blocked else 'not'} blocked.")
-    user.is_active = not blocked
+    user.is_active, user.kept_at = not blocked, timezone.now()
     end_access(user)
     user.save()
     tokens.revoke_all(actor, user)
@@ -90,13 +112,24 @@ def set_blocked(*, actor: User, user: User, blocked: bool) -> User:
 
 
 @transaction.atomic
+def keep_account(*, actor: User, user: User) -> User:
+    """Says that an unused account is still needed."""
+    user = lock(user)
+    rights.require_managed(actor, user)
+    user.kept_at = timezone.now()
+    user.save(update_fields=["kept_at"])
+    record(actor, "account.kept", user.username, after={"last used": user.last_used_at})
+    return user
+
+
+@transaction.atomic
 def reset_account(*, actor: User | None, user: User) -> str:
     """A new one-time password. Sign-ins, tokens, locks and any second factor end. `actor` is None on the server."""
+    user = lock(user)
     if actor:
-        require(actor, ADMINS)
+        rights.require_resettable(actor, user)
     if user == actor:
         raise Conflict("Somebody else must reset your account. You can change your password under My account.")
-    user = lock(user)
     password = _one_time_password(user)
     _clear_second_factor(actor, user)
     end_access(user)
@@ -111,19 +144,11 @@ def reset_account(*, actor: User | None, user: User) -> str:
 def change_password(*, actor: User, password: str, keep_tokens: bool = False) -> None:
     """Whoever knew the old password could have made a token, so tokens end too unless they are vouched for."""
     require(actor, PEOPLE)
-    try:
-        validate_password(password, actor)
-    except ValidationError as error:
-        raise ValidationError({"new_password": error.messages}) from None
+    check_new_password(actor, password)
     if actor.check_password(password):
         raise ValidationError({"new_password": "Choose a password other than the present one."})
     lock_unchanged(actor)
-    actor.set_password(password)
-    actor.must_change_password = False
-    end_access(actor)
-    actor.save(update_fields=["password", "must_change_password", "access_version"])
-    if not keep_tokens:
-        tokens.revoke_all(actor, actor)
+    set_password(actor, password, keep_tokens=keep_tokens)
     record(actor, "account.password_changed", actor.username)
 
 
@@ -186,8 +211,7 @@ def revoke_token(*, actor: User, token: Token) -> None:
 
 def draft(user: User) -> tuple[User, str]:
     """Checks a new account and gives it a one-time password, without saving it."""
-    user.username = User.normalize_username(user.username)
-    _check(user)
+    check(user)
     return user, _one_time_password(user)
 
 
@@ -208,7 +232,42 @@ def lock_unchanged(actor: User) -> User:
     return user
 
 
+def check(user: User) -> None:
+    """Also tidies what was typed."""
+    user.username = User.normalize_username(user.username)
+    user.name = one_line("name", user.name, limit=100, missing="Enter the person's name, or the display's place.")
+    try:
+        user.mobile = user.mobile and numbers.phone(user.mobile, numbers.region_of(current_county().fallback_phone))
+    except ValueError as error:
+        raise ValidationError({"mobile": str(error)}) from None
+    user.full_clean(exclude=["password"])
+
+
+def check_new_password(user: User, password: str) -> None:
+    try:
+        validate_password(password, user)
+    except ValidationError as error:
+        raise ValidationError({"new_password": error.messages}) from None
+
+
+def set_password(user: User, password: str, *, keep_tokens: bool) -> None:
+    """One that its holder has chosen."""
+    user.set_password(password)
+    user.must_change_password = False
+    end_access(user)
+    user.save(update_fields=["password", "must_change_password", "access_version"])
+    unlock(username=user.username)
+    if not keep_tokens:
+        tokens.revoke_all(user, user)
+
+
+def end_links(user: User) -> None:
+    user.links.filter(ended=False).update(ended=True)
+
+
 def end_access(user: User) -> None:
+    """Sign-ins, streams and links. The caller saves the account."""
+    end_links(user)
     user.access_version += 1
     user.must_change_password &= not user.is_wall
     access_changed.send(User)
@@ -227,11 +286,6 @@ def _create(actor: User | None, user: User) -> tuple[User, str]:
     return user, password
 
 
-def _check(user: User) -> None:
-    user.name = one_line("name", user.name, limit=100, missing="Enter the person's name, or the display's place.")
-    user.full_clean(exclude=["password"])
-
-
 def _one_time_password(user: User) -> str:
     password = "-".join(get_random_string(4, PASSWORD_ALPHABET) for _ in range(4))
     user.set_password(password)
@@ -246,5 +300,6 @@ def _clear_second_factor(actor: User | None, user: User) -> None:
         record(actor, "second_factor.cleared", user.username)
 
 
-def _described(user: User) -> dict[str, str]:
-    return {"name": user.name, "email": user.email, "role": user.role, "organization": user.organization.name}
+def _described(user: User) -> dict[str, object]:
+    always = {"name": user.name, "email": user.email, "role": user.role, "organization": user.organization.name}
+    return {**always, "mobile": user.mobile, "account manager": user.manages_accounts}

@@ -62,6 +62,11 @@ def unfinished_step(request: HttpRequest, user: User) -> str | None:
     return None
 
 
+def origin(request: HttpRequest) -> str:
+    """Where this browser found the portal."""
+    return request.build_absolute_uri("/").removesuffix("/")
+
+
 def gave_password_lately(request: HttpRequest) -> bool:
     return bool(time.time() - request.session.get("password_at", 0) < SET_UP_WITHIN_SECONDS)
 
@@ -84,4 +89,5 @@ def renew(request: HttpRequest, user: User, *, by_hand: bool) -> None:
     """A sign-in lasts from its last use. Nobody touches a wall display, so what it does by itself counts."""
     if (by_hand or user.is_wall) and abs(time.time() - request.session.get("renewed", 0)) > RENEW_EVERY_SECONDS:
         request.session["renewed"] = time.time()
+        user.note_use()
         request.session.set_expiry(settings.WALL_SESSION_AGE if user.is_wall else None)

@@ -1,16 +1,13 @@
 """The life of an API token. It never has more rights than when it was made, and ends with the token that made it."""
 
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 
-from edstatus.accounts.models import Token, User
+from edstatus.accounts.models import NOTE_USE_EVERY, Token, User
 from edstatus.accounts.signals import access_changed
 from edstatus.audit.services import record
-
-# Noting every use would make every read a write.
-NOTE_USE_EVERY = timedelta(minutes=10)
 
 
 def issue(
@@ -28,6 +25,7 @@ def issue(
         scope=scope,
         expires_at=min(ends, default=None),
         parent=parent,
+        manages_accounts=owner.manages_accounts,
     )
     record(actor, "token.created", owner.username, after={"token": name, "scope": scope, "expires": token.expires_at})
     return token, secret
@@ -59,3 +57,5 @@ def note_use(token: Token) -> None:
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > NOTE_USE_EVERY:
         Token.objects.filter(pk=token.pk).update(last_used_at=now)
+        if token.scope != Token.Scope.CALENDAR:  # which a calendar goes on reading after its owner has left
+            token.user.note_use()

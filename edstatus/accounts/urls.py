@@ -1,11 +1,13 @@
 from django.urls import path
 
 from edstatus.accounts import api
-from edstatus.accounts.views import administer, own, second_factor, sign_in
+from edstatus.accounts.views import administer, by_link, own, second_factor, sign_in
 
 urlpatterns = [
     path("sign-in/", sign_in.sign_in, name="sign-in"),
     path("sign-in/code/", sign_in.enter_code, name="code"),
+    path("sign-in/forgotten/", by_link.forgotten, name="forgotten"),
+    path("link/", by_link.use_link, name="link"),
     path("sign-out/", sign_in.sign_out, name="sign-out"),
     path("terms/", sign_in.Terms.as_view(), name="terms"),
     path("me/password/", sign_in.Password.as_view(), name="password"),
@@ -21,6 +23,10 @@ urlpatterns = [
     path("accounts/<int:pk>/block/", administer.Block.as_view(), name="block"),
     path("accounts/<int:pk>/unblock/", administer.Unblock.as_view(), name="unblock"),
     path("accounts/<int:pk>/reset/", administer.Reset.as_view(), name="reset"),
+    path("accounts/<int:pk>/reset-link/", administer.SendResetLink.as_view(), name="send-reset-link"),
+    path("accounts/<int:pk>/invite/", administer.Invite.as_view(), name="invite"),
+    path("accounts/<int:pk>/keep/", administer.Keep.as_view(), name="keep-account"),
+    path("invitations/", administer.InviteAll.as_view(), name="invite-all"),
     path("providers/new/", administer.NewProvider.as_view(), name="new-provider"),
     path("api/v1/me/", api.Me.as_view()),
     path("api/v1/organizations/", api.Organizations.as_view()),
@@ -29,6 +35,10 @@ urlpatterns = [
     path("api/v1/accounts/<int:pk>/block/", api.Block.as_view()),
     path("api/v1/accounts/<int:pk>/unblock/", api.Unblock.as_view()),
     path("api/v1/accounts/<int:pk>/reset/", api.Reset.as_view()),
+    path("api/v1/accounts/<int:pk>/reset-link/", api.SendResetLink.as_view()),
+    path("api/v1/accounts/<int:pk>/invite/", api.Invite.as_view()),
+    path("api/v1/accounts/<int:pk>/keep/", api.Keep.as_view()),
+    path("api/v1/invitations/", api.Invitations.as_view()),
     path("api/v1/tokens/", api.Tokens.as_view()),
     path("api/v1/tokens/<int:pk>/revoke/", api.RevokeToken.as_view()),
 ]

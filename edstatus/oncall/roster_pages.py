@@ -8,7 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils import timezone
-from django.views.decorators.http import require_safe
+from django.utils.decorators import method_decorator
+from django.views import View
 
 from edstatus.accounts import sessions, tokens
 from edstatus.accounts.models import Duty, Token, User
@@ -189,19 +190,25 @@ class Subscribe(OfRoster, BehindPassword):
         return render(self.request, "oncall/subscribe.html", {"address": address})
 
 
-@login_not_required
-@require_safe
-def feed(request: HttpRequest) -> HttpResponse:
+@method_decorator(login_not_required, name="dispatch")
+class Feed(View):
     """A calendar program cannot sign in or send a header, so its key is in the address."""
-    user = request.user
-    if "key" in request.GET:
-        keys = Token.objects.working().filter(scope=Token.Scope.CALENDAR).select_related("user")
-        if (key := keys.filter(digest=Token.digest_of(request.GET["key"])).first()) is None:
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        user = self._holder(request.GET["key"]) if "key" in request.GET else self._signed_in()
+        require(user, EMS)
+        calendar = ical.feed(request.get_host(), only=user if "mine" in request.GET else None)
+        return HttpResponse(calendar, "text/calendar; charset=utf-8")
+
+    def _holder(self, secret: str) -> User:
+        key = Token.objects.working().filter(scope=Token.Scope.CALENDAR, digest=Token.digest_of(secret)).first()
+        if key is None:
             raise PermissionDenied("This calendar link has ended. Make another on the roster's page.")
         tokens.note_use(key)
-        user = key.user
-    elif not isinstance(user, User) or sessions.unfinished_step(request, user):
-        raise PermissionDenied("Sign in, or use a calendar link from the roster's page.")
-    require(user, EMS)
-    calendar = ical.feed(request.get_host(), only=user if "mine" in request.GET else None)
-    return HttpResponse(calendar, "text/calendar; charset=utf-8")
+        return key.user
+
+    def _signed_in(self) -> User:
+        user = self.request.user
+        if not isinstance(user, User) or sessions.unfinished_step(self.request, user):
+            raise PermissionDenied("Sign in, or use a calendar link from the roster's page.")
+        return user

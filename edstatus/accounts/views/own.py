@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 
 from edstatus.accounts import second_factor, selectors, services
-from edstatus.accounts.forms import EmailForm, TokenForm
+from edstatus.accounts.forms import AddressesForm, TokenForm
 from edstatus.accounts.roles import PEOPLE
 from edstatus.county.selectors import current_county
 from edstatus.web.forms import Form
@@ -18,7 +18,7 @@ class MyAccount(BehindPassword):
     template = "accounts/me.html"
 
     def form(self, **bound: Any) -> Form:
-        return signed(EmailForm(initial={"email": self.user.email}, **bound))
+        return signed(AddressesForm(initial={"email": self.user.email, "mobile": self.user.mobile}, **bound))
 
     def context(self) -> dict[str, Any]:
         return {
@@ -29,7 +29,7 @@ class MyAccount(BehindPassword):
 
     def perform(self, values: dict[str, Any]) -> str:
         services.update_account(actor=self.user, user=self.user, **values)
-        return "Your e-mail address is saved."
+        return "Your addresses are saved."
 
     def back(self) -> str:
         return reverse("me")

@@ -6,13 +6,18 @@ from django.test import Client
 
 from edstatus.accounts.services import reset_account, set_blocked
 from edstatus.audit.models import Entry
-from tests.support.cast import PASSWORD, api, browser, census
+from edstatus.county import loader
+from edstatus.county.selectors import current_county
+from edstatus.paging.services import add_gateway
+from tests.support.cast import PASSWORD, api, browser, census, make_user
 
 STAFF = b"username,name,role,organization\nrelief,Relief,crew,valley\n"
 
 
 def grants(cast):
     set_blocked(actor=cast.admin, user=cast.supervisor, blocked=True)
+    newcomer = make_user("newcomer", "crew", cast.provider, terms_version=0)
+    gateway = add_gateway(actor=cast.admin, name="Carrier", url="snpp://127.0.0.1:9")
     person = {"username": "relief", "name": "Relief", "role": "admin", "organization": cast.admin.organization_id}
     return {
         "/me/": {"email": "elsewhere@example.org"},
@@ -23,6 +28,14 @@ def grants(cast):
         f"/accounts/{cast.on_call.pk}/": person,
         f"/accounts/{cast.crew.pk}/reset/": {},
         f"/accounts/{cast.supervisor.pk}/unblock/": {},
+        f"/accounts/{cast.other_nurse.pk}/reset-link/": {},
+        f"/accounts/{newcomer.pk}/invite/": {},
+        "/roster/subscribe/": {},
+        "/gateways/new/?kind=url": {"name": "Mine", "url": gateway.url, "limit": 160},
+        f"/gateways/{gateway.pk}/url/": {"url": "snpp://127.0.0.1:10"},
+        "/api/v1/gateways/": {"name": "Mine too", "url": gateway.url},
+        f"/api/v1/gateways/{gateway.pk}/url/": {"url": "snpp://127.0.0.1:11"},
+        f"/api/v1/accounts/{newcomer.pk}/invite/": {},
         "/api/v1/tokens/": {"name": "Mine"},
         "/api/v1/accounts/": person | {"username": "second"},
         f"/api/v1/accounts/{cast.dispatcher.pk}/": {"email": "elsewhere@example.org"},
@@ -80,3 +93,12 @@ def test_a_first_sign_in_that_was_left_open_asks_for_the_one_time_password_again
     screen.post("/sign-in/", {"username": "crew", "password": reset_account(actor=cast.admin, user=cast.crew)})
     later(minutes)
     assert screen.post("/me/password/", {"new_password": PASSWORD, "repeat": PASSWORD}).status_code == status
+
+
+@pytest.mark.parametrize("address", ["/county/load/", "/api/v1/county/versions/"])
+def test_a_county_file_that_drops_the_signing_of_updates_takes_the_password(cast, address):
+    text = loader.KERN.read_text().replace("sign_updates = true", "sign_updates = false")
+    screen, body = browser(cast.admin), {"text": text, "replaces": 1}
+    assert send(screen, address, body).status_code in (400, 403)
+    send(screen, address, body | {"password": PASSWORD})
+    assert not current_county().sign_updates
