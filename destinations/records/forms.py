@@ -62,8 +62,8 @@ class TrainingForm(Form):
 class StaffForm(Form):
     file = forms.FileField(
         label="Staff list",
-        help_text="CSV or Excel, with the columns User name, Name, Role and Organization, and optionally E-mail and "
-        "Training date. An account that exists is brought up to date.",
+        help_text="CSV or Excel, with the columns User name, Name, Role and Organization, and optionally E-mail, "
+        "Mobile and Training date. An account that exists is brought up to date.",
         error_messages={"required": "Choose a file."},
     )
 
@@ -71,3 +71,7 @@ class StaffForm(Form):
         if self.cleaned_data["file"].size > LARGEST_STAFF_LIST:
             raise forms.ValidationError("That is over 1 MB. Remove its pictures, or save it as CSV.")
         return self.cleaned_data["file"]
+
+
+class InviteForm(Form):
+    invite = forms.BooleanField(label="Invite whoever has yet to join, by e-mail or text", initial=True, required=False)

@@ -8,6 +8,7 @@ from typing import IO, Any
 from django.core.exceptions import ValidationError
 
 from destinations.records.services import past
+from edstatus.accounts import services as accounts
 from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import Role
 from edstatus.accounts.selectors import organizations
@@ -27,6 +28,7 @@ COLUMNS = Columns(
         "role": Column("Role", "role"),
         "organization": Column("Organization", "organi[sz]ation|belongsto employer hospital|provider|agency"),
         "email": Column("E-mail", "email(address)?"),
+        "mobile": Column("Mobile", "(mobile|cell)(phone)?(number)?"),
         "trained": Column("Training date", "train(ed|ing)(on|date)|datetrained train(ed|ing)"),
     },
     required=("username", "name", "role", "organization"),
@@ -124,10 +126,10 @@ def _person(row: dict[str, str], employers: dict[str, Organization]) -> Person:
         "role": ROLES[plain(row["role"])],
         "organization": employers[plain(row["organization"])],
     }
-    details |= {"email": row["email"]} if row["email"] else {}
+    details |= {field: row[field] for field in accounts.OWN_DETAILS if row[field]}
     username = User.normalize_username(row["username"])
     account = User.objects.filter(username=username).first() or User(username=username)
     for field, value in details.items():
         setattr(account, field, value)
-    account.full_clean(exclude=["password"])
+    accounts.check(account)
     return Person(account, details, trained)

@@ -11,6 +11,7 @@ from edstatus.accounts.selectors import with_role
 from edstatus.hospitals.serializers import hospital_field
 from edstatus.paging import notices, reach, selectors, services
 from edstatus.web.api import ApiView, Exact, Serializer, lists, step
+from edstatus.web.signed import SignedApiView
 from notifications import kinds
 from notifications.models import Delivery, Preference
 from notifications.reach import causes
@@ -133,7 +134,7 @@ class DeliverySerializer(Serializer):
     attempts = AttemptSerializer(source="log", many=True)
 
 
-class Gateways(ApiView):
+class Gateways(SignedApiView):
     roles = PEOPLE
     posters = ADMINS
 
@@ -266,6 +267,7 @@ replace_url = step(
     find=selectors.gateway_for,
     answer=GatewaySerializer,
     body=UrlSerializer,
+    base=SignedApiView,
 )
 remove_gateway = step(
     services.remove_gateway, ADMINS, name="gateway", find=selectors.gateway_for, answer=GatewaySerializer

@@ -106,9 +106,16 @@ def _dump(archive: zipfile.ZipFile, model: type[Model]) -> int:
     names, count = [field.attname for field in _columns(model)], 0
     with TextIOWrapper(archive.open(f"{model._meta.db_table}.jsonl", "w", force_zip64=True), "utf-8") as lines:
         for row in model._base_manager.order_by("pk").values(*names).iterator(2000):
-            lines.write(json.dumps(row, default=_plain) + "\n")
+            lines.write(json.dumps(_without_secret(model, row), default=_plain) + "\n")
             count += 1
     return count
+
+
+def _without_secret(model: type[Model], row: dict[str, Any]) -> dict[str, Any]:
+    """A link that waits to be sent would let a backup's reader into an account. Restored, it shows as not sent."""
+    if model._meta.label == "notifications.Delivery" and row.get("secret"):
+        return row | {"secret": "", "state": "failed", "leased_until": None, "finished_at": timezone.now()}
+    return row
 
 
 def _plain(value: object) -> str:

@@ -159,14 +159,15 @@ def step(
     find: Callable[[User, int], object],
     answer: type[Serializer],
     body: type[Serializer] | None = None,
+    base: type[ApiView] = ApiView,
 ) -> Callable[..., HttpResponseBase]:
     """A route that finds a record, hands it to one service as `name`, and answers with the result."""
 
-    class Step(ApiView):
+    class Step(base):  # type: ignore[valid-type,misc]
         @extend_schema(request=body, responses=answer, description=service.__doc__)
         def post(self, request: Request, pk: int) -> Response:
             found = {name: find(self.user, pk)}
             return Response(answer(service(actor=self.user, **found, **(self.read(body) if body else {}))).data)
 
     Step.roles = roles
-    return Step.as_view()
+    return cast(type[ApiView], Step).as_view()

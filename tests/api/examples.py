@@ -24,7 +24,7 @@ from destinations.medalerts.services.scene import recount
 from destinations.offload.models import Batch, Dispute
 from destinations.transports.models import RoutingRequest, Transport, Unit
 from destinations.transports.services.requests import ask_for_order
-from edstatus.accounts.models import Duty
+from edstatus.accounts.models import Duty, User
 from edstatus.county import loader
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_version
@@ -92,6 +92,8 @@ class Examples:
             "POST accounts/": by("admin", username="relief", **person),
             "PATCH accounts/{id}/": by("admin", **person),
             "POST accounts/{id}/unblock/": by("admin", "POST accounts/{id}/block/"),
+            "POST accounts/{id}/invite/": Example(after=("POST accounts/",), path={"id": _newest_account}),
+            "POST invitations/": by("admin", "POST accounts/"),
             "POST tokens/": by("nurse", name="Bed system"),
             "POST map/layers/": by("admin", name="Landing zones", file=stations()),
             "PUT map/tiles/": by("admin", url="http://127.0.0.1:9/{z}/{x}/{y}.png", attribution="The county"),
@@ -296,6 +298,10 @@ class Examples:
 def _wait_an_hour():
     hour = timedelta(hours=1)
     Transport.objects.update(started_at=F("started_at") - hour, arrived_at=F("arrived_at") - hour)
+
+
+def _newest_account():
+    return User.objects.latest("pk").pk
 
 
 def _overridden_shift():

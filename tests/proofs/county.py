@@ -19,6 +19,7 @@ from destinations.offload.sentinels import review_list
 from destinations.offload.services import imports, review
 from destinations.records import services as records
 from destinations.transports.services import decisions, delays, offload, positions, requests, routing, trips, units
+from edstatus.accounts import invitations
 from edstatus.accounts import services as accounts
 from edstatus.accounts.models import User
 from edstatus.core.periods import Period
@@ -96,6 +97,8 @@ class BusyCounty:
         provider = do(accounts.create_provider, cast.admin, name=Typed("provider name"))
         details = {"username": f"new-{self.n}", "role": "crew", "organization": provider}
         self.subject("accounts", do(accounts.create_account, cast.admin, name=Typed("person's name"), **details)[0])
+        details |= {"username": f"invited-{self.n}", "email": "invited@example.org", "origin": "http://testserver"}
+        do(invitations.create_and_invite, cast.admin, name=Typed("person's name"), **details)
         self.nurse = make_user(f"nurse-{self.n}", "ed_staff", self.open)
         self.crew = make_user(f"crew-{self.n}", "crew", cast.provider)
         self.officer = make_user(f"officer-{self.n}", "on_call", cast.admin.organization)

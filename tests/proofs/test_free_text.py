@@ -68,7 +68,7 @@ NOT_FREE = {
     "notifications": "channel url value pem key kind topic audience about link series alarm lane address "
     "secret fault receipt id number",
     "core": "key fingerprint",
-    "accounts": "slug password username email digest",
+    "accounts": "slug password username email mobile address digest",
     "audit": "action",
     "county": "digest",
     "oncall": "alarm",

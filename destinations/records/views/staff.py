@@ -10,6 +10,7 @@ from django.urls import reverse
 
 from destinations.records import forms, staff
 from destinations.records.staff_list import COLUMNS, StaffList
+from edstatus.accounts import invitations, sessions
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.once import fingerprint
 from edstatus.web.columns import column_fields
@@ -43,14 +44,14 @@ class ImportStaff(BehindPassword):
         return super().post(request)
 
     def form(self, **bound: Any) -> Form:
-        return signed(Form(**bound))
+        return signed((forms.InviteForm if invitations.can_send() else Form)(**bound))
 
     def context(self) -> dict[str, Any]:
         if self.listed is None:
             return {}
         columns = Form(prefix="column")
         columns.fields |= column_fields(COLUMNS, self.listed.layout) if self.listed.headers else {}
-        headers = ["User name", "Name", "Role", "Belongs to", "E-mail", "Trained", "Account"]
+        headers = ["User name", "Name", "Role", "Belongs to", "E-mail", "Mobile", "Trained", "Account"]
         return {
             "listed": self.listed,
             "carried": b64encode(self.content).decode(),
@@ -67,10 +68,12 @@ class ImportStaff(BehindPassword):
         """The passwords are in the reply itself: a redirect would mean storing them."""
         assert self.listed
         entries = staff.import_list(actor=self.user, listed=self.listed)
-        rows = [
-            [each.account.username, each.account.name, each.password or "Has an account: updated"] for each in entries
-        ]
-        table = Table("Accounts", ["User name", "Name", "One-time password"], rows)
+        invitees = [each.account for each in entries] if form.cleaned_data.get("invite") else []
+        sent = invitations.invite_all(actor=self.user, users=invitees, origin=sessions.origin(self.request))
+        told = {each.account.pk: each.password or "Has an account: updated" for each in entries}
+        told |= {pk: f"Invited: {', '.join(link.address for link in links)}" for pk, links in sent.items()}
+        rows = [[each.account.username, each.account.name, told[each.account.pk]] for each in entries]
+        table = Table("Accounts", ["User name", "Name", "Invitation, or one-time password"], rows)
         return render(self.request, "records/staff.html", {"table": table, "notes": self.listed.notes})
 
     def back(self) -> str:
@@ -81,7 +84,7 @@ class ImportStaff(BehindPassword):
         return [
             [
                 *(each.account.username, each.account.name, each.account.get_role_display()),
-                *(str(each.account.organization), each.account.email, str(each.trained or "")),
+                *(str(each.account.organization), each.account.email, each.account.mobile, str(each.trained or "")),
                 "Update" if each.account.pk else "New",
             ]
             for each in (self.listed.people if self.listed else ())

@@ -11,6 +11,7 @@ from django.urls import reverse
 from edstatus.accounts.roles import ADMINS, EMS
 from edstatus.paging import forms, selectors, services, standing
 from edstatus.web.forms import Form
+from edstatus.web.signed import BehindPassword, signed
 from edstatus.web.views import FormPage, Page, SignedIn, button
 from notifications import kinds
 from notifications.models import Delivery
@@ -56,7 +57,9 @@ class ByKind(Administration, FormPage):
         return render(request, "paging/kinds.html", {"view": self, "choices": self.choices()})
 
 
-class NewGateway(ByKind):
+class NewGateway(ByKind, BehindPassword):
+    """Invitations and reset links pass through a gateway, so whoever names one could read them."""
+
     title = "Add a gateway"
     button = "Add the gateway"
 
@@ -66,13 +69,13 @@ class NewGateway(ByKind):
 
     def form(self, **bound: Any) -> Form:
         kind = kinds.GATEWAYS.get(self.chosen)
-        return forms.GatewayForm(kind, initial={"limit": kind.limit} if kind else {}, **bound)
+        return signed(forms.GatewayForm(kind, initial={"limit": kind.limit} if kind else {}, **bound))
 
     def perform(self, values: dict[str, Any]) -> str:
         return f"{services.add_gateway(actor=self.user, **values)} is added. Give it a number and send a test page."
 
 
-class ReplaceUrl(Administration, FormPage):
+class ReplaceUrl(Administration, BehindPassword):
     lead = "Its numbers are kept, and pages that are waiting go by the new settings."
 
     def load(self) -> None:
@@ -82,7 +85,7 @@ class ReplaceUrl(Administration, FormPage):
     def form(self, **bound: Any) -> Form:
         kind = None if "url" in self.request.POST else kinds.kind_of(self.gateway.channel, self.gateway.url)
         stored = kind.read(self.gateway.url) if kind else {}
-        return forms.UrlForm(kind, changing=True, initial={**stored, "secret": ""}, **bound)
+        return signed(forms.UrlForm(kind, changing=True, initial={**stored, "secret": ""}, **bound))
 
     def perform(self, values: dict[str, Any]) -> str:
         return f"{services.replace_url(actor=self.user, gateway=self.gateway, **values)} is changed."

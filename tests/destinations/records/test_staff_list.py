@@ -58,7 +58,7 @@ def test_the_preview_asks_about_a_tie_and_imports_only_what_it_showed(cast):
     asking = admin.post(address, {"file": SimpleUploadedFile("staff.csv", content), "preview": ""})
     assert "could each be the organization" in asking.text
     preview = answer(asking)
-    assert preview.context["table"].rows == [[*ROW, "", "", "New"]]
+    assert preview.context["table"].rows == [[*ROW, "", "", "", "New"]]
     assert answer(preview, password="wrong").status_code == 400
     assert not User.objects.filter(username="u1").exists()
     answer(preview)

@@ -8,7 +8,7 @@ from destinations.demo.carrier.network import GATEWAY_URL, SID, TOKEN
 from notifications import numbers
 from notifications.models import Address, Gateway
 from tests.support import paging
-from tests.support.cast import api, browser, pages, report
+from tests.support.cast import PASSWORD, api, browser, pages, report
 from tests.support.twilio import SETTINGS
 
 
@@ -92,7 +92,7 @@ def test_an_administrator_enters_tests_and_removes_anyones_number(cast, phones):
 def test_a_one_way_pager_is_proved_by_typing_the_code_that_only_it_was_sent(cast, mail_server):
     with paging.Gateway() as carrier:
         fields = {"name": "Pagers", "host": "127.0.0.1", "port": carrier.server_address[1], "limit": 80}
-        browser(cast.admin).post("/gateways/new/?kind=snpp", fields)
+        browser(cast.admin).post("/gateways/new/?kind=snpp", fields | {"password": PASSWORD})
         crew = browser(cast.crew)
         crew.post("/addresses/new/", {"gateway": Gateway.objects.get().pk, "value": "555\u20110101"})
         crew.post("/me/paging/test/")
@@ -107,13 +107,13 @@ def test_a_one_way_pager_is_proved_by_typing_the_code_that_only_it_was_sent(cast
 
 
 def test_a_gateway_is_set_up_and_changed_by_its_fields_and_no_secret_comes_back(cast):
-    admin, fields = browser(cast.admin), SETTINGS | {"name": "Texts", "limit": 300}
+    admin, fields = browser(cast.admin), SETTINGS | {"name": "Texts", "limit": 300, "password": PASSWORD}
     refused = admin.post("/gateways/new/?kind=twilio", fields | {"sender": "555-0199"})
     assert ("area code" in refused.text, SID in refused.text, TOKEN in refused.text) == (True, True, False)
     admin.post("/gateways/new/?kind=twilio", fields)
     change = f"/gateways/{Gateway.objects.get().pk}/url/"
     assert (SID in admin.get(change).text, TOKEN in admin.get(change).text) == (True, False)
-    admin.post(change, {"login": SID, "secret": "", "sender": "(661) 555-0198"})
+    admin.post(change, {"login": SID, "secret": "", "sender": "(661) 555-0198", "password": PASSWORD})
     assert Gateway.objects.get().url == GATEWAY_URL.replace("0199", "0198")
 
 
