@@ -40,7 +40,7 @@ def incidents(audiences: Set[str]) -> Iterator[Item]:
         yield Item(
             subject=f"declared:{pk}",
             to=SCREENS,
-            rank=Rank.LATE if drill else Rank.URGENT,
+            rank=Rank.NEWS if drill else Rank.DECISION,
             since=declared_at,
             title=f"{label}: {title}",
             detail=f"{'HAZMAT. ' * hazmat}{patients}".strip(),

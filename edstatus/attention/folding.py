@@ -27,9 +27,10 @@ def sounding(items: Iterable[Item], pages: Iterable[Item]) -> list[Item]:
 
 
 def _with_page(item: Item, page: Item) -> Item:
-    """The item knows how grave the matter is, since when, and what to do."""
+    """The item knows since when it has waited and what to do, and may know it to be graver than its kind."""
     return replace(
         item,
+        rank=min(item.rank, page.rank),
         title=item.title if item.keeps_words else page.title,
         detail=item.detail if item.keeps_words else "",
         since=item.since or page.since,

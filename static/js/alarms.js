@@ -101,8 +101,8 @@ function offerMore(top) {
   if (!list.children.length) more.ariaExpanded = "false";
   const others = list.children.length - (top ? 1 : 0);
   const text = top?.querySelector(".alarm-words");
-  const cut = text && text.scrollHeight > text.clientHeight + 2;
-  const label = others ? `${others} ${top ? "more" : "sounding"}` : cut && "Read all";
+  const cut = text && (text.scrollHeight > text.clientHeight + 2 || !top.querySelector("button").offsetParent);
+  const label = others ? `${others} ${top ? "more" : "sounding"}` : cut && "Show all";
   more.textContent = more.ariaExpanded === "true" ? "Close" : label || "";
   more.hidden = !more.textContent;
 }

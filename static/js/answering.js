@@ -1,6 +1,7 @@
 // Acknowledging an alarm, or doing what it asks, which comes to the same.
 import { alarms, dismiss, isWall, words } from "./alarms.js";
 import { keep, recall } from "./device.js";
+import { saveDraft } from "./drafts.js";
 import { emit, on, request } from "./page.js";
 import { steady } from "./steady.js";
 
@@ -39,6 +40,7 @@ document.addEventListener("click", async (event) => {
     // The next page is drawn with the alarm unless the portal has heard first.
     event.preventDefault();
     await Promise.race([acknowledge(alarm), new Promise((resume) => setTimeout(resume, 1000))]);
+    saveDraft("form[data-edited]");
     location.assign(control.href);
   } else {
     const subjects = words(control?.closest("[data-shows]")?.dataset.shows);

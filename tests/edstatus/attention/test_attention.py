@@ -136,7 +136,7 @@ def test_the_on_call_queue_ranks_everything_that_waits_for_ems_staff(later, cast
     later(1)
     declare(cast)
     queue = [each for each in on_call_queue() if each.kind != "unreachable"]
-    assert kinds(queue) == ["paging", "closure-asked", "declared", "never_event", "overdue", "contact"]
+    assert kinds(queue) == ["paging", "closure-asked", "never_event", "declared", "overdue", "contact"]
     assert all(each.actions for each in queue)
 
 
