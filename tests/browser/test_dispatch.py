@@ -46,7 +46,7 @@ def test_a_call_from_intake_to_transfer_of_care_then_a_case_under_each_plan(port
     expect(response).to_contain_text("Medic 1: dispatched")
     expect(response).to_contain_text("Patients: 1.")
     expect(dispatcher.get_by_label("Patients", exact=True)).to_have_value("1")
-    crew.locator("#alarms a").click()
+    crew.locator("#alarms .alarm-words a").click()
     expect(crew.get_by_role("heading", level=1)).to_contain_text("respond emergency")
     press(crew, "Acknowledge the call")
     expect(response).to_contain_text("Medic 1: acknowledged")

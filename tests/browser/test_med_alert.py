@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.steps import press
+from tests.support.steps import acknowledge, alarm, press
 
 
 def fill(within, **counts):
@@ -21,8 +21,8 @@ def test_a_whole_incident(portal, visit, accessible):
     expect(lead.locator("#gps")).to_contain_text("GPS has you")
     accessible(lead)
     press(lead, "Declare and page the hospitals")
-    dispatcher.locator("#alarms a").click()
-    press(dispatcher, "Acknowledge")
+    press(dispatcher, "Open")
+    expect(dispatcher.locator("#alarms")).to_be_empty()
     expect(dispatcher.locator("#tally-mercy")).to_contain_text("No answer")
 
     # A second incident is declared while a nurse is in the middle of both her update and her answer.
@@ -30,7 +30,7 @@ def test_a_whole_incident(portal, visit, accessible):
     poll = mercy.get_by_role("form", name="Bed poll: Bus crash")
     fill(poll, immediate=1, delayed=2)
     portal.post("oncall", "med-alerts/", title="Gas leak", patients={"minor": 2}, hazmat=True, drill=True)
-    expect(mercy.get_by_role("form", name="Bed poll: Gas leak")).to_contain_text("DRILL")
+    expect(mercy.locator("#alarms .alarm", has_text="Gas leak")).to_contain_text("DRILL")
     expect(poll.get_by_label("Delayed")).to_be_focused()
     accessible(mercy)
     mercy.keyboard.press("Tab")
@@ -46,7 +46,7 @@ def test_a_whole_incident(portal, visit, accessible):
     expect(lead.locator("#plan li")).to_have_text(
         [re.compile(r"Mercy Hospital\s*4 minor"), re.compile(r"Kern Medical\s*2 immediate")]
     )
-    press(lead, "Acknowledge")
+    acknowledge(lead, "Gas leak")
     accessible(lead)
 
     press(lead, "Send to Kern Medical")
@@ -154,7 +154,7 @@ def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit,
 
     # Another incident's poll tells the nurse of those two.
     portal.post("oncall", "med-alerts/", title="Warehouse fire", patients={"immediate": 3, "minor": 2})
-    poll = nurse.get_by_role("form", name="Bed poll: Warehouse fire")
+    poll = alarm(nurse, ": Warehouse fire.")
     expect(poll).to_contain_text("(Train derailment): 2 immediate sent")
     accessible(nurse)
 
@@ -170,7 +170,7 @@ def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit,
     expect(dispatcher.locator("#tally-heart")).to_contain_text("CLOSED")
     accessible(dispatcher)
     portal.post("oncall", f"closures/{closure}/lift/", reason="Dry")
-    expect(poll).to_be_visible()
+    expect(alarm(nurse, ": Warehouse fire.")).to_be_visible()
 
     # A program declares it a third time, and dispatch merges that.
     twin = portal.post("oncall", "med-alerts/", title="Train derailment", patients={"immediate": 4, "minor": 5})["id"]

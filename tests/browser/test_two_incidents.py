@@ -92,7 +92,7 @@ def the_unit_leaves_with_two_walk_up_patients(night, partner):
     nurse.expects("Medic 1", times=1)
     nurse.sees("unconscious, unresponsive")
     nurse.does_not_see("Fell")
-    nurse.acknowledges("URGENT: Medic 1")
+    nurse.acknowledges("Medic 1 is inbound")
     medic.sees("ED has seen it")
 
     nurse.marks_arrived("Medic 1")

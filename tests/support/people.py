@@ -4,7 +4,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.steps import press, settled
+from tests.support.steps import acknowledge, alarm, press, settled
 
 
 def fill_counts(within, counts):
@@ -40,15 +40,11 @@ class Person:
     def does_not_see(self, words):
         expect(self.page.get_by_role("main")).not_to_contain_text(words)
 
-    def alarm(self, words):
-        return self.page.get_by_role("region", name="Alarms and notices").get_by_role("link", name=words)
-
     def hears(self, words):
-        expect(self.alarm(words)).to_be_visible()
+        expect(self.page.locator("#alarms")).to_contain_text(words)
 
     def acknowledges(self, words):
-        self.alarm(words).locator("..").get_by_role("button", name="Acknowledge").click()
-        expect(self.alarm(words)).to_have_count(0)
+        acknowledge(self.page, words)
 
     def goes_home(self):
         self.page.goto("/")
@@ -174,12 +170,14 @@ class Dispatcher(Person):
 
 class Nurse(Person):
     def poll(self, title):
-        return self.page.get_by_role("form", name=f"Bed poll: {title}")
+        return alarm(self.page, re.compile(f"How many can you take.*: {title}\\.", re.DOTALL))
 
     def answers(self, title, **places):
-        fill_counts(self.poll(title), {"immediate": 0, "delayed": 0, "minor": 0} | places)
-        self.poll(title).get_by_role("button", name="Answer").click()
-        expect(self.poll(title)).to_have_count(0)
+        poll = self.poll(title)
+        fill_counts(poll, {"immediate": 0, "delayed": 0, "minor": 0} | places)
+        poll.get_by_role("button", name="Answer").click()
+        expect(poll).to_have_count(0)
+        self.page.keyboard.press("Escape")
 
     def expects(self, unit, *, times):
         expect(self.page.get_by_role("button", name=re.compile(f"^Arrived ?: {unit}$"))).to_have_count(times)

@@ -18,8 +18,29 @@ COUNT_TONES = """() => {
 
 def press(page, name):
     control = {"name": re.compile("^" + re.escape(name).replace(":", " ?:") + "$")}
-    page.get_by_role("button", **control).or_(page.get_by_role("link", **control)).first.click()
+    found = page.get_by_role("button", **control).or_(page.get_by_role("link", **control))
+    if page.locator("#more-links:visible a").filter(has_text=control["name"]).count() and not found.count():
+        page.locator("#more-links summary").click()
+    found.first.click()
     settled(page)
+
+
+def alarm(page, words):
+    """The alarm that says so, brought out from behind any others."""
+    found = page.locator("#alarms .alarm").filter(has_text=words)
+    found.wait_for(state="attached")
+    if not found.is_visible():
+        page.locator("#more-alarms").click()
+    return found
+
+
+def acknowledge(page, words):
+    button = alarm(page, words).locator("[data-acknowledge]")
+    if not button.is_visible():
+        page.locator("#more-alarms").click()
+    button.click()
+    page.locator("#alarms .alarm").filter(has_text=words).wait_for(state="detached")
+    page.keyboard.press("Escape")
 
 
 def settled(page):
