@@ -28,10 +28,9 @@ def celery_processes() -> AbstractContextManager[None]:
 
 
 @contextmanager
-def supervised(commands: Sequence[list[str]], *, sharing: Sequence[int] = ()) -> Iterator[None]:
-    """`sharing` gives the file descriptors that they inherit."""
+def supervised(commands: Sequence[list[str]]) -> Iterator[None]:
     stopping = threading.Event()
-    children = [_spawn(command, sharing) for command in commands]
+    children = [_spawn(command) for command in commands]
 
     def supervise() -> None:
         while not stopping.wait(2):
@@ -39,7 +38,7 @@ def supervised(commands: Sequence[list[str]], *, sharing: Sequence[int] = ()) ->
                 if child.poll() is not None:
                     logger.error("`%s` ended with %s; starting it again", " ".join(commands[n]), child.returncode)
                     child.communicate()
-                    children[n] = _spawn(commands[n], sharing)
+                    children[n] = _spawn(commands[n])
 
     supervisor = threading.Thread(target=supervise, name="supervisor", daemon=True)
     supervisor.start()
@@ -62,11 +61,11 @@ def _stop(children: list[subprocess.Popen[bytes]]) -> None:
             child.kill()
 
 
-def _spawn(command: list[str], sharing: Sequence[int]) -> subprocess.Popen[bytes]:
+def _spawn(command: list[str]) -> subprocess.Popen[bytes]:
     # From the folder that holds this package, so that a checkout finds itself too.
     home = Path(__file__).resolve().parents[2]
     program = [sys.executable, "-m", "edstatus", *command, "--child"]
-    return subprocess.Popen(program, cwd=home, stdin=subprocess.PIPE, pass_fds=sharing, start_new_session=True)
+    return subprocess.Popen(program, cwd=home, stdin=subprocess.PIPE, start_new_session=True)
 
 
 def end_with_parent() -> None:

@@ -39,8 +39,7 @@ def _worker_count(text: str) -> int:
 
 def reserve(host: str, port: int) -> socket.socket:
     """Take the port first, so that a clash is reported before any slow work."""
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, proto=socket.IPPROTO_TCP)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    listener = _socket_for(host)
     try:
         listener.bind((host, port))
         listener.listen()  # an early caller waits for the portal, and is not refused
@@ -50,8 +49,27 @@ def reserve(host: str, port: int) -> socket.socket:
     return listener
 
 
+def join(host: str, port: int) -> socket.socket:
+    """Share the parent's port. The server starts to listen once it is ready, and is given no connection before."""
+    listener = _socket_for(host)
+    _share(listener)
+    listener.bind((host, port))
+    return listener
+
+
+def _socket_for(host: str) -> socket.socket:
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, proto=socket.IPPROTO_TCP)
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    return listener
+
+
+def _share(listener: socket.socket) -> None:
+    """Linux then deals out the connections. From one inherited socket, the first process awake takes a whole burst."""
+    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT, 1)
+
+
 def serve(listener: socket.socket, *, with_celery: bool = True, workers: int = 1) -> None:
-    """This process is the first of the `workers`. Whichever is free takes the next connection."""
+    """This process is the first of the `workers`."""
     connection.close()
     _allow_many_screens()
     # uvicorn raises the signal again once it has shut down. This makes that a clean exit.
@@ -69,8 +87,9 @@ def serve(listener: socket.socket, *, with_celery: bool = True, workers: int = 1
         if with_celery and settings.REDIS_URL:
             children.enter_context(celery_processes())
         if workers > 1:
-            web = ["web", str(listener.fileno()), "--settings", str(settings.SETTINGS_MODULE)]
-            children.enter_context(supervised([web] * (workers - 1), sharing=[listener.fileno()]))
+            _share(listener)  # not before it was reserved, or a second portal could have shared the port unawares
+            web = ["web", *map(str, listener.getsockname()[:2]), "--settings", str(settings.SETTINGS_MODULE)]
+            children.enter_context(supervised([web] * (workers - 1)))
         uvicorn.Server(config).run([listener])
 
 

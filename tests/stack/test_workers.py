@@ -4,9 +4,10 @@ import os
 import signal
 import subprocess
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, suppress
 from types import SimpleNamespace
 
+import httpx
 import pytest
 import redis
 
@@ -32,31 +33,37 @@ def children(portal, command=""):
     return [int(each) for each in found.stdout.split()]
 
 
-@contextmanager
-def served_by(portal, which):
-    """The other web process is paused, so this one takes each connection."""
+def connected_to(portal, which, username):
+    """A client whose kept connection is to that web process: the only one that answers while the other is paused."""
+
+    def answered():
+        with suppress(httpx.TimeoutException):
+            return client.get("/healthz", timeout=1).is_success
+
+    client = portal.client(username)
     (other,) = children(portal, "web") if which == "parent" else [portal.process.pid]
     os.kill(other, signal.SIGSTOP)
     try:
-        yield
+        eventually(answered, 90)
     finally:
         os.kill(other, signal.SIGCONT)
+    return client
 
 
-def reads(portal, username, many):
-    client = portal.client(username)
+def reads(portal, which, username, many):
+    client = connected_to(portal, which, username)
     return [client.get("/api/v1/me/").status_code for _ in range(many)]
 
 
 def early_in_a_minute(portal):
     """Requests are counted by the clock's minute. This first waits for the child, which is the later to start."""
-    with served_by(portal, "child"):
-        eventually(lambda: portal.client().get("/healthz", timeout=90).is_success)
-    eventually(lambda: time.time() % 60 < 50)
+    connected_to(portal, "child", None)
+    eventually(lambda: time.time() % 60 < 35)
 
 
-def stream(portal, username, held):
-    return held.enter_context(portal.client(username).stream("GET", "/api/v1/stream/")).status_code
+def streams(portal, which, username, many, held):
+    clients = (connected_to(portal, which, username) for _ in range(many))
+    return [held.enter_context(each.stream("GET", "/api/v1/stream/")).status_code for each in clients]
 
 
 def all_heard_from_again(postgres):
@@ -69,30 +76,29 @@ def all_heard_from_again(postgres):
 def test_an_accounts_requests_are_counted_across_the_processes(county):
     portal, half = county.portal, REQUESTS_A_MINUTE // 2
     early_in_a_minute(portal)
-    with served_by(portal, "parent"):
-        assert reads(portal, "crew-bls", half) == [200] * half
-    with served_by(portal, "child"):
-        assert reads(portal, "crew-bls", half + 1) == [200] * half + [429]
+    assert reads(portal, "parent", "crew-bls", half) == [200] * half
+    assert reads(portal, "child", "crew-bls", half + 1) == [200] * half + [429]
 
 
 def test_so_are_its_streams(county):
     portal = county.portal
     with ExitStack() as on_child:
         with ExitStack() as on_parent:
-            with served_by(portal, "parent"):
-                assert [stream(portal, "wall", on_parent) for _ in range(STREAMS_EACH - 1)] == [200, 200]
-            with served_by(portal, "child"):
-                assert [stream(portal, "wall", on_child) for _ in range(2)] == [200, 429]
-        eventually(lambda: time.sleep(1) or stream(portal, "wall", on_child) == 200)
+            assert streams(portal, "parent", "wall", STREAMS_EACH - 1, on_parent) == [200, 200]
+            assert streams(portal, "child", "wall", 2, on_child) == [200, 429]
+        eventually(lambda: streams(portal, "child", "wall", 1, on_child) == [200])
 
 
 def test_a_web_process_that_dies_is_replaced(county):
     (child,) = children(county.portal, "web")
     os.kill(child, signal.SIGKILL)
-    assert county.portal.get("oncall", "board/")["hospitals"]
     eventually(lambda: children(county.portal, "web") not in ([], [child]))
-    with served_by(county.portal, "child"):
-        assert county.portal.client("oncall").get("/api/v1/board/", timeout=90).is_success
+    assert county.portal.get("oncall", "board/")["hospitals"]
+    assert reads(county.portal, "child", "oncall", 1) == [200]
+
+
+def test_a_second_portal_does_not_share_the_port(county):
+    assert "Choose another --port" in county.portal.run("demo", "--workers", 2, "--port", county.portal.port).stderr
 
 
 def test_everything_recovers_when_open_connections_to_redis_go_silent(county):
@@ -124,11 +130,10 @@ def test_with_redis_silent_each_process_keeps_the_limits_and_sigterm_stops_them_
     portal, processes = county.portal, children(county.portal)
     county.relay.forget(later_ones_too=True)
     early_in_a_minute(portal)
-    with served_by(portal, "child"), ExitStack() as held:
-        assert reads(portal, "supervisor", REQUESTS_A_MINUTE + 1) == [200] * REQUESTS_A_MINUTE + [429]
-        assert [stream(portal, "nurse-heart", held) for _ in range(STREAMS_EACH + 1)] == [200] * STREAMS_EACH + [429]
-    with served_by(portal, "parent"):
-        portal.report("mercy", 9)
-        assert portal.post("crew-als", "decisions/", **ADULT)["computed_by"] == "web"
+    assert reads(portal, "child", "supervisor", REQUESTS_A_MINUTE + 1) == [200] * REQUESTS_A_MINUTE + [429]
+    with ExitStack() as held:
+        assert streams(portal, "child", "nurse-heart", STREAMS_EACH + 1, held) == [200] * STREAMS_EACH + [429]
+    portal.report("mercy", 9)
+    assert portal.post("crew-als", "decisions/", **ADULT)["computed_by"] == "web"
     assert portal.stop() == 0
     eventually(lambda: subprocess.run(["ps", "-p", ",".join(map(str, processes))], capture_output=True).returncode)

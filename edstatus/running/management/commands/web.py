@@ -1,4 +1,3 @@
-import socket
 from argparse import SUPPRESS, ArgumentParser
 from typing import Any
 
@@ -12,9 +11,10 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("descriptor", type=int, help="the listening socket, inherited from the parent")
+        parser.add_argument("host")
+        parser.add_argument("port", type=serving.port_number)
         parser.add_argument("--child", action="store_true", help=SUPPRESS)
 
     def handle(self, *args: Any, **options: Any) -> None:
         children.end_with_parent()
-        serving.serve(socket.socket(fileno=options["descriptor"]), with_celery=False)
+        serving.serve(serving.join(options["host"], options["port"]), with_celery=False)
