@@ -1,4 +1,4 @@
-"""A secret waits in the outbox under the server's own key, so that no backup gives it away."""
+"""A secret waits in the outbox under the server's own key, so that the database alone does not give it away."""
 
 from base64 import urlsafe_b64encode
 

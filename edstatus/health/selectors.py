@@ -45,6 +45,7 @@ class Health:
     streams: int
     failed_today: int
     unreached: Sequence[str] = ()
+    saving: bool = True
 
     @property
     def oldest_unsent(self) -> datetime | None:
@@ -54,7 +55,8 @@ class Health:
     def faults(self) -> list[str]:
         silent = [f"{each.name} is not running." for each in self.parts if not each.well]
         stalled = [f"Pages by {each.name} are stalled." for each in self.lanes if each.stalled]
-        return [*self.unreached, *stalled, *silent]
+        full = [] if self.saving else ["Nothing can be saved, and no page can leave. The disk may be full."]
+        return [*full, *self.unreached, *stalled, *silent]
 
 
 def lanes() -> list[Lane]:
@@ -85,7 +87,7 @@ def _failing_since(lane: str) -> datetime | None:
     return since
 
 
-def health() -> Health:
+def health(*, saving: bool = True) -> Health:
     now, beats = timezone.now(), Heartbeat.objects.in_bulk()
     return Health(
         parts=[Part(key, name, beats[key].at if key in beats else None) for key, name in PARTS.items()],
@@ -95,4 +97,5 @@ def health() -> Health:
             state=Delivery.State.FAILED, finished_at__gt=now - timedelta(days=1)
         ).count(),
         unreached=[each.text for each in on_call_gaps()],
+        saving=saving,
     )

@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
@@ -11,7 +12,8 @@ from edstatus.accounts.selectors import duty_now, on_call_staff, with_role
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import raise_alarm
 from edstatus.oncall.models import Escalation
-from notifications.models import Message
+from notifications.models import Delivery, Message
+from notifications.reach import causes
 from notifications.services import settle
 
 
@@ -40,11 +42,21 @@ def under_way(alarm: str) -> bool:
 
 
 def sweep() -> None:
+    _hasten_those_unsent()
     due = Escalation.objects.filter(due_at__lte=timezone.now())
     for pk in due.values_list("pk", flat=True):
         with transaction.atomic():
             if escalation := due.select_for_update(skip_locked=True).filter(pk=pk).first():
                 _step(escalation)
+
+
+def _hasten_those_unsent() -> None:
+    """Nobody waits five minutes on a page that could not leave, while there is someone else whom one would reach."""
+    alive = Delivery.objects.filter(message=OuterRef("message")).exclude(state=Delivery.State.FAILED)
+    for escalation in Escalation.objects.filter(~Exists(alive), message__settled_at=None, due_at__gt=timezone.now()):
+        others = list(with_role(EMS).exclude(pages__message=escalation.message_id))
+        if len(causes(others, insist=True)) < len(others):
+            Escalation.objects.filter(pk=escalation.pk, message=escalation.message_id).update(due_at=timezone.now())
 
 
 def _step(escalation: Escalation) -> None:

@@ -61,7 +61,9 @@ def _page_if_due(contact: Contact) -> None:
     if contact.urgent:
         escalation.begin("contact", f"URGENT {text}", alarm=f"contact:{contact.pk}")
     else:
-        page(on_call_staff(), "contact", f"Routine message {text}", link=reverse("on-call"))
+        page(
+            on_call_staff(), "contact", f"Routine message {text}", link=reverse("on-call"), key=f"contact:{contact.pk}"
+        )
     _redraw(contact)
 
 

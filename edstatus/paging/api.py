@@ -1,18 +1,23 @@
+from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
+from django.http import HttpResponseBase
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, require
 from edstatus.accounts.selectors import with_role
+from edstatus.hospitals.selectors import closure_for
 from edstatus.hospitals.serializers import hospital_field
+from edstatus.oncall.selectors import contact_for
 from edstatus.paging import notices, reach, selectors, services
 from edstatus.web.api import ApiView, Exact, Serializer, lists, step
 from edstatus.web.signed import SignedApiView
-from notifications import kinds
+from notifications import kinds, progress
 from notifications.models import Delivery, Preference
 from notifications.reach import causes
 
@@ -132,6 +137,29 @@ class DeliverySerializer(Serializer):
     state = serializers.ChoiceField(Delivery.State.choices)
     delivered_at = serializers.DateTimeField(allow_null=True)
     attempts = AttemptSerializer(source="log", many=True)
+
+
+class ProgressSerializer(Serializer):
+    stage = serializers.ChoiceField([each.value for each in progress.Stage])
+    at = serializers.DateTimeField(help_text="When it came to this stage.")
+    people = serializers.ListField(child=serializers.CharField(), help_text="Those for whom it has.")
+    rung = serializers.BooleanField()
+
+
+def progress_of(about: str, find: Callable[[User, int], Any], by: str = "pk") -> Callable[..., HttpResponseBase]:
+    """A route for the pages whose alarm or key is `about`, and then the attribute `by` of the record found."""
+
+    class HowFar(ApiView):
+        roles = PEOPLE
+
+        @extend_schema(responses={200: ProgressSerializer, 204: None})
+        def get(self, request: Request, pk: int) -> Response:
+            """How far the latest page about it has got. 204 if there has been none."""
+            name = f"{about}:{getattr(find(self.user, pk), by)}"
+            found = progress.of([name]).get(name)
+            return Response(ProgressSerializer(found).data) if found else Response(status=204)
+
+    return HowFar.as_view()
 
 
 class Gateways(SignedApiView):
@@ -286,3 +314,5 @@ prove_address = step(
     body=TestCodeSerializer,
 )
 resend = step(services.resend, EMS, name="delivery", find=selectors.delivery_for, answer=DeliverySerializer)
+closure_progress = progress_of("closure-asked", closure_for, by="hospital_id")
+contact_progress = progress_of("contact", contact_for)

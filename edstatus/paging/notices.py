@@ -12,6 +12,7 @@ from edstatus.accounts.roles import ADMINS
 from edstatus.accounts.selectors import with_role
 from edstatus.audit.services import record
 from edstatus.inbox.services import page
+from edstatus.live.cues import touch
 from edstatus.paging import selectors
 from edstatus.paging.signals import reach_narrowed
 from notifications.models import Address
@@ -34,6 +35,7 @@ def tell_owner(address: Address, text: str) -> None:
 
 
 def address_lost(address: Address, **kwargs: Any) -> None:
+    touch(address)
     if address.active:
         record(None, "pager.stopped", whose(address), before={"at": address.shown})
         phone = selectors.number(address.value) or "It"

@@ -4,29 +4,24 @@ from typing import Any
 from django.db.models import Q
 
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import ADMINS, EMS, PEOPLE, require
+from edstatus.accounts.roles import EMS, PEOPLE, require
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import user_screens
-from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Watched, shared
-from edstatus.paging import selectors, standing
+from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Watched
+from edstatus.paging import reach, selectors, standing
+from edstatus.paging.feeds import DELIVERIES
 from edstatus.web.views import paged
 from notifications import numbers
-from notifications.models import Address, Delivery
+from notifications.models import Address, Delivery, Preference
 
-follow(Address)
-
-# Only a test's attempts are announced. The rest are far too many, and are looked for this often.
-ATTEMPTS_SECONDS = 10
-
-
-_standing = shared(standing.of)
+follow(Address, Preference)
 
 
 class Ways(Region[bool]):
-    """For that person and EMS staff. Its audience is whether they may change them."""
+    """For the person and for EMS staff. Its audience is whether the viewer may change them."""
 
-    name, template, roles = "ways", "paging/ways.html", PEOPLE
-    check_seconds = ATTEMPTS_SECONDS
+    name, template, roles = "ways", "paging/live/ways.html", PEOPLE
+    check_seconds = 10
     person: int
 
     @cached_property
@@ -36,39 +31,56 @@ class Ways(Region[bool]):
     def audience(self, user: User) -> bool:
         if user.pk != self.person:
             require(user, EMS)
-        return user.pk == self.person or user.role in ADMINS
+        return selectors.may_change(user, Address(user_id=self.person))
 
     def context(self, viewer: bool) -> dict[str, Any]:
-        return _standing(self.whose) | {"may_change": viewer}
+        return standing.of(self.whose) | {"may_change": viewer}
 
     def watches(self, viewer: bool) -> Watched:
-        heard_of = (heard(topic, user_screens(self.person)) for topic in ("deliveries", "inbox"))
-        return [*heard_of, rows(Address, user=self.person)]
+        return [
+            rows(Address, user=self.person),
+            rows(Preference, user=self.person),
+            heard(DELIVERIES, user_screens(self.person)),
+        ]
 
 
 class LastSent(Ways):
-    name, template = "last-sent", "paging/recent.html"
+    name, template = "last-sent", "paging/live/recent.html"
+
+    def context(self, viewer: bool) -> dict[str, Any]:
+        return {"person": self.whose, "deliveries": selectors.deliveries_for(self.whose).filter(user=self.whose)[:5]}
+
+
+class Gaps(Common):
+    name, template, roles = "gaps-in-reach", "paging/live/gaps.html", EMS
+    check_seconds = 10
+
+    def context(self, viewer: None) -> dict[str, Any]:
+        return {"gaps": reach.gaps(), "doubts": reach.doubts()}
+
+    def watches(self, viewer: None) -> Watched:
+        return [Address, Preference, DELIVERIES, "desk"]
 
 
 class Log(Common):
     name, template, roles = "deliveries", "paging/live/log.html", EMS
-    check_seconds = ATTEMPTS_SECONDS
+    check_seconds = 10
     state: str
     sought: str
     page: str
+
+    def query(self) -> dict[str, str]:
+        return {name: value for name, value in (("state", self.state), ("q", self.sought)) if value}
 
     def context(self, viewer: None) -> dict[str, Any]:
         wanted = selectors.deliveries_for(ANY_EMS_STAFF)
         if self.state in Delivery.State.values:
             wanted = wanted.filter(state=self.state)
-        if self.sought:
-            named = Q(user__name__icontains=self.sought) | Q(target__name__icontains=self.sought)
-            dialled = Q(address__contains=numbers.bare(self.sought) or self.sought)
-            wanted = wanted.filter(named | Q(address__icontains=self.sought) | dialled)
-        return {"rows": paged(wanted, self.page), "state": self.state, "sought": self.sought}
-
-    def query(self) -> dict[str, str]:
-        return {name: value for name, value in {"state": self.state, "q": self.sought}.items() if value}
+        if sought := self.sought:
+            named = Q(user__name__icontains=sought) | Q(target__name__icontains=sought)
+            numbered = Q(address__icontains=sought) | Q(address__contains=numbers.bare(sought) or sought)
+            wanted = wanted.filter(named | numbered)
+        return {"rows": paged(wanted, self.page), "narrowed": bool(self.query())}
 
     def watches(self, viewer: None) -> Watched:
-        return ["deliveries", "inbox"]
+        return [DELIVERIES, "desk"]

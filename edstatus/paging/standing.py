@@ -36,7 +36,6 @@ def of(person: User) -> dict[str, Any]:
         "person": person,
         "cause": causes([person], insist=True).get(person.pk),
         "ways": [*(way(each, troubles) for each in selectors.addresses_of(person)), _email(person, troubles)],
-        "deliveries": selectors.deliveries_for(person).filter(user=person)[:5],
     }
 
 

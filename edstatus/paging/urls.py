@@ -32,6 +32,8 @@ urlpatterns = [
     path("api/v1/addresses/", api.Addresses.as_view()),
     path("api/v1/addresses/<int:pk>/remove/", api.remove_address),
     path("api/v1/addresses/<int:pk>/prove/", api.prove_address),
+    path("api/v1/closures/<int:pk>/paging/", api.closure_progress),
+    path("api/v1/contacts/<int:pk>/paging/", api.contact_progress),
     path("api/v1/reach/", api.Reach.as_view()),
     path("api/v1/reach/test/", api.TestPerson.as_view()),
     path("api/v1/gateways/", api.Gateways.as_view()),

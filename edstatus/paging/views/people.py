@@ -7,7 +7,7 @@ from django.urls import reverse
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import ADMINS, EMS, PEOPLE
 from edstatus.accounts.selectors import accounts
-from edstatus.paging import forms, reach, selectors, services
+from edstatus.paging import forms, selectors, services
 from edstatus.web.forms import Form
 from edstatus.web.views import Button, FormPage, Page, SignedIn, button
 from notifications.models import Address
@@ -97,8 +97,6 @@ class Reach(Page):
         missed = causes(list(people))
         rows = self.paged(people if sought else people.filter(pk__in=missed))
         return {
-            "gaps": reach.gaps(),
-            "doubts": reach.doubts(),
             "rows": rows,
             "people": [(each, missed.get(each.pk)) for each in rows],
             "sought": sought,

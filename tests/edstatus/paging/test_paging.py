@@ -1,3 +1,4 @@
+import re
 import threading
 
 import pytest
@@ -192,8 +193,8 @@ def test_the_log_can_be_searched_by_name_or_number(cast, carrier, sought, found)
     add_pager(cast, f"{carrier.url}/5550100")
     give_number(cast.crew, carrier)
     report(cast.nurse, cast.mercy)
-    rows = browser(cast.on_call).get("/deliveries/", {"q": sought}).context["rows"]
-    assert [each.address for each in rows] == found
+    rows = browser(cast.on_call).get("/deliveries/", {"q": sought}).text
+    assert re.findall(r"\((\d+)\)</b>", rows) == found
 
 
 def test_waiting_pages_go_by_a_gateways_new_url(cast, carrier):

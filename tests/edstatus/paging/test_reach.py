@@ -111,3 +111,11 @@ def test_a_secret_sent_straight_to_an_address_arrives_whole_and_is_not_kept(cast
 def test_nothing_is_sent_straight_where_there_is_no_way(cast):
     with pytest.raises(ValueError, match="No gateway sends texts"):
         direct.send(to="+16615550140", text="You are invited.")
+
+
+def test_a_request_that_cannot_reach_the_officer_goes_at_once_to_those_whom_it_can(later, cast):
+    no_email(cast.on_call)
+    api(cast.nurse).post("/api/v1/hospitals/mercy/closures/", {"reason": "Fire"})
+    for _ in range(3):
+        later(0.1)
+    assert len(pages(cast.admin, "closure_request")) == 1
