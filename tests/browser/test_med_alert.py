@@ -111,7 +111,7 @@ def test_a_whole_incident(portal, visit, accessible):
 
 
 def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit, accessible):
-    dispatcher, crew, nurse = visit("dispatch"), visit("crew-als", "phone"), visit("nurse-heart")
+    dispatcher, crew, nurse = visit("dispatch"), visit("crew-bls", "phone"), visit("nurse-heart")
 
     # Dispatch places a crash on the map. A crew then declares it again, and joins it instead.
     dispatcher.goto("/med-alerts/new/")
@@ -141,10 +141,12 @@ def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit,
     expect(crew.locator(".figures")).to_contain_text("8 at the scene")
 
     # Both record one departure.
-    portal.post("dispatch", f"med-alerts/{first}/send/", hospital="heart", vehicle="medic1", counts={"immediate": 2})
+    portal.post(
+        "dispatch", f"med-alerts/{first}/send/", hospital="heart", vehicle="ambulance2", counts={"immediate": 2}
+    )
     press(crew, "Send a vehicle")
     crew.get_by_label("To", exact=True).select_option("heart")
-    crew.get_by_label("Unit", exact=True).select_option("Medic 1")
+    crew.get_by_label("Unit", exact=True).select_option("Ambulance 2")
     fill(crew, immediate=1)
     press(crew, "It has left")
     expect(crew.get_by_role("heading", name="Is this the same trip?")).to_be_visible()
