@@ -70,7 +70,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "edstatus.web.middleware.never_stored",
     "edstatus.web.middleware.late_answers_keep_the_sign_in",
-    "django.contrib.sessions.middleware.SessionMiddleware",
+    "edstatus.health.middleware.Sessions",
     "django.middleware.common.CommonMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -79,6 +79,7 @@ MIDDLEWARE = [
     "edstatus.accounts.middleware.SignInGate",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "destinations.transports.unrecorded.AnswerAnyway",
 ]
 ROOT_URLCONF = "edstatus.urls"
 TEMPLATES = [
@@ -90,6 +91,7 @@ TEMPLATES = [
             "builtins": [
                 "edstatus.web.templatetags.portal",
                 "edstatus.web.templatetags.components",
+                "edstatus.paging.templatetags.paging",
                 "django.templatetags.static",
             ],
             "context_processors": [
@@ -192,10 +194,11 @@ if OSRM_URL and urlsplit(OSRM_URL).scheme not in ("http", "https"):
 
 # Texts and calls
 
-TWILIO_API_URL = (env.str("TWILIO_API_URL", "") or "https://api.twilio.com").rstrip("/")
+# The demo starts a stand-in for Twilio, unless it is given an address.
+TWILIO_API_URL = (env.str("TWILIO_API_URL", "") or ("" if DEMO else "https://api.twilio.com")).rstrip("/")
 VONAGE_API_URL = (env.str("VONAGE_API_URL", "") or "https://rest.nexmo.com").rstrip("/")
 for _name, _address in (("TWILIO_API_URL", TWILIO_API_URL), ("VONAGE_API_URL", VONAGE_API_URL)):
-    if urlsplit(_address).scheme not in ("http", "https"):
+    if _address and urlsplit(_address).scheme not in ("http", "https"):
         raise ImproperlyConfigured(f"{_name} should be an http:// or https:// address")
 # Where Twilio sends receipts and replies. The demo sets its own once it has a port.
 CALLBACK_URL = env.str("EDSTATUS_DEMO_URL", "") if DEMO else PUBLIC_URL

@@ -21,7 +21,7 @@ from edstatus.settings import DATABASES  # noqa: E402
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 PAGE_BY_EMAIL = True
-TWILIO_API_URL = VONAGE_API_URL = "http://127.0.0.1:9"  # no test may reach the real ones
+TWILIO_API_URL = VONAGE_API_URL = ""  # no test may reach the real ones
 WHITENOISE_AUTOREFRESH = True  # or each test client would first list every static file
 if "sqlite" in DATABASES["default"]["ENGINE"]:
     # A file, as in use: an in-memory database locks differently.

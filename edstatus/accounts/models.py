@@ -1,5 +1,6 @@
 import secrets
 from calendar import day_abbr
+from contextlib import suppress
 from datetime import timedelta
 from hashlib import sha256
 from typing import Any, ClassVar
@@ -12,6 +13,7 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
 from edstatus.accounts.roles import EMS, Role
+from edstatus.core.storage import CANNOT_SAVE
 
 # Raise this with any change of meaning in templates/accounts/terms.html. Everyone then accepts them again.
 TERMS_VERSION = 1
@@ -101,7 +103,8 @@ class User(AbstractBaseUser):
         now = timezone.now()
         if self.last_used_at is None or now - self.last_used_at > NOTE_USE_EVERY:
             self.last_used_at = now
-            User.objects.filter(pk=self.pk).update(last_used_at=now)
+            with suppress(*CANNOT_SAVE):  # a full disk must not stop a request that only reads
+                User.objects.filter(pk=self.pk).update(last_used_at=now)
 
     def get_session_auth_hash(self) -> str:
         return salted_hmac("session", f"{self.password}:{self.access_version}", algorithm="sha256").hexdigest()

@@ -1,5 +1,6 @@
 """The life of an API token. It never has more rights than when it was made, and ends with the token that made it."""
 
+from contextlib import suppress
 from datetime import datetime
 
 from django.core.exceptions import ValidationError
@@ -8,6 +9,7 @@ from django.utils import timezone
 from edstatus.accounts.models import NOTE_USE_EVERY, Token, User
 from edstatus.accounts.signals import access_changed
 from edstatus.audit.services import record
+from edstatus.core.storage import CANNOT_SAVE
 
 
 def issue(
@@ -56,6 +58,7 @@ def revoke_all(actor: User | None, user: User) -> int:
 def note_use(token: Token) -> None:
     now = timezone.now()
     if token.last_used_at is None or now - token.last_used_at > NOTE_USE_EVERY:
-        Token.objects.filter(pk=token.pk).update(last_used_at=now)
+        with suppress(*CANNOT_SAVE):  # a full disk must not stop a request that only reads
+            Token.objects.filter(pk=token.pk).update(last_used_at=now)
         if token.scope != Token.Scope.CALENDAR:  # which a calendar goes on reading after its owner has left
             token.user.note_use()

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
+from edstatus.core.storage import can_save
 from edstatus.county.models import CountyVersion
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -17,6 +18,8 @@ def health_check(get_response: Handler) -> Handler:
             return get_response(request)
         try:
             state = "ready" if CountyVersion.objects.exists() else "not set up"
+            if state == "ready" and not can_save():
+                state = "cannot save"
         except DatabaseError:
             state = "no database"
         return JsonResponse({"status": state}, status=200 if state == "ready" else 503)

@@ -56,12 +56,14 @@ async function answer() {
   const asking = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(patient) };
   const response = await request(address, asking).catch(() => null);
   if (!response || response.status >= 500) return null;
-  return response.ok ? `/decisions/${(await response.json()).id}/${asked?.forCall ? "?call=yes" : ""}` : "/";
+  // With 200 it was not recorded, and so has no page. The form gives such an answer.
+  return response.status === 201 ? `/decisions/${(await response.json()).id}/${asked?.forCall ? "?call=yes" : ""}` : "/";
 }
 
 async function reachable() {
   const response = await fetch("/healthz", { signal: AbortSignal.timeout(4000) }).catch(() => null);
-  return Boolean(response?.ok);
+  const state = await response?.json().catch(() => null);
+  return ["ready", "cannot save"].includes(state?.status);
 }
 
 /** The answers are not complete, and leaving unasked would lose them. */

@@ -14,6 +14,7 @@ from destinations.transports.services import decisions
 from destinations.transports.standing import standing, standing_when_made
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS
+from edstatus.core.storage import CANNOT_SAVE
 from edstatus.county.selectors import current_county
 from edstatus.web.api import ApiView, Serializer, represent
 
@@ -32,7 +33,8 @@ class OptionSerializer(Serializer):
 
 
 class DecisionSerializer(Serializer):
-    id = serializers.IntegerField()
+    id = serializers.IntegerField(allow_null=True, help_text="Null if it is not recorded.")
+    recorded = serializers.BooleanField(help_text="False, with status 200, while the portal cannot save.")
     destination = serializers.CharField(allow_null=True)
     advise = serializers.CharField(allow_null=True, help_text="A hospital that the patient must be told of.")
     reasons = serializers.ListField(child=serializers.CharField())
@@ -58,6 +60,7 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
     result = decision.recommendation
     fields = vars(result) | {
         "id": decision.pk,
+        "recorded": decision.pk is not None,
         "options": options(decision),
         "travel": decision.travel_source.kind,
         "travel_source": decision.travel,
@@ -78,10 +81,18 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
     return represent(DecisionSerializer, fields)
 
 
-class Decisions(ApiView):
+class Deciding(ApiView):
     roles = DECIDERS
 
-    @extend_schema(request=Question, responses={201: DecisionSerializer})
+    def handle_exception(self, exc: Exception) -> Response:
+        """With the disk full an `Idempotency-Key` cannot be kept, so the question is answered without it."""
+        if isinstance(exc, CANNOT_SAVE) and not isinstance(exc, decisions.NotRecorded) and vars(self).pop("post", None):
+            return self.post(self.request, **self.kwargs)
+        return super().handle_exception(exc)
+
+
+class Decisions(Deciding):
+    @extend_schema(request=Question, responses={201: DecisionSerializer, 200: DecisionSerializer})
     def post(self, request: Request) -> Response:
         """Recommend a destination from the board as it is now."""
         decision = decisions.recommend(actor=self.user, question=request.data)
@@ -96,10 +107,8 @@ class OneDecision(ApiView):
         return Response(described(selectors.decision_for(self.user, pk), self.user))
 
 
-class SecondThoughts(ApiView):
-    roles = DECIDERS
-
-    @extend_schema(request=Question, responses={201: DecisionSerializer})
+class SecondThoughts(Deciding):
+    @extend_schema(request=Question, responses={201: DecisionSerializer, 200: DecisionSerializer})
     def post(self, request: Request, pk: int) -> Response:
         """Decide again for a trip under way. Posting the result to `transports/` changes its destination.
 

@@ -3,6 +3,7 @@ from typing import Any
 
 from celery import shared_task
 from django.core.exceptions import ValidationError
+from django.db import OperationalError
 from django.utils import timezone
 
 from destinations.rules import Scenario, decide
@@ -16,8 +17,17 @@ from destinations.transports.services.positions import check_age
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, require
 from edstatus.core.errors import Conflict
+from edstatus.core.storage import CANNOT_SAVE
 from edstatus.county.selectors import county_with_digest, current_county, current_version
 from edstatus.hospitals.board import board
+
+
+class NotRecorded(OperationalError):
+    """The answer was worked out, and could not be saved. The crew is given it even so: see unrecorded.py."""
+
+    def __init__(self, decision: Decision) -> None:
+        super().__init__("The decision could not be saved.")
+        self.decision = decision
 
 
 def recommend(
@@ -47,7 +57,11 @@ def recommend(
             [] if any(same_patient(asked, each) for each in aboard) else [each for each in aboard if not each.chased]
         )
     decision = work_out(actor, question, transport, in_worker=False, aboard=aboard)
-    decision.save()
+    try:
+        decision.save()
+    except CANNOT_SAVE as error:
+        decision.pk = None
+        raise NotRecorded(decision) from error
     return decision
 
 
