@@ -9,7 +9,8 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import ambulances, busy, cast, dispatch, offloads, simulation
+from destinations.demo import ambulances, busy, cast, dispatch, offloads, phones, simulation
+from edstatus.accounts.models import User
 from edstatus.core.errors import Conflict
 from edstatus.core.models import Installation
 from edstatus.county import loader
@@ -43,6 +44,7 @@ class Command(BaseCommand):
             raise CommandError("This database holds real data, so the demo will not run on it. Give the demo its own.")
         listener = serving.reserve(LOOPBACK, options["port"])
         installation.prepare()
+        phones.connect(f"http://{LOOPBACK}:{listener.getsockname()[1]}")
         with transaction.atomic():
             if not existing:
                 Installation.objects.create(demo=True)
@@ -57,6 +59,7 @@ class Command(BaseCommand):
                 offloads.import_a_year()
                 cast.hire_simulated_crews()
                 ambulances.set_scene()
+                phones.give(User.objects.get(username="oncall"))
         if options["busy"]:
             try:
                 busy.begin()
