@@ -5,18 +5,19 @@ from typing import Any, NamedTuple
 from django.db.models import Q
 from django.shortcuts import get_object_or_404
 
-from destinations.medalerts import likeness, selectors
+from destinations.medalerts import likeness, paging, selectors
 from destinations.medalerts.models import Answer, Incident, Patient, Plan
 from destinations.medalerts.services import planning, polls, registration
 from destinations.medalerts.table import Table, table
 from destinations.transports.models import HospitalContacts, Transport
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DISPATCH, PEOPLE
+from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE
 from edstatus.hospitals.models import Closure
 from edstatus.hospitals.regions import OfOneHospital, Reporter
 from edstatus.hospitals.selectors import hospitals
 from edstatus.live.cues import rows
 from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Viewer, Watched, shared
+from edstatus.paging.feeds import PROGRESS
 from edstatus.web.views import paged
 
 # Announced with every entry on any incident's timeline. Incidents share hospitals, so each watches all.
@@ -70,6 +71,21 @@ class OfOneIncident(Region[Viewer]):
 
     def watches(self, viewer: Viewer) -> Watched:
         return [CHANGE, Closure, *_vehicles(self.incident)]
+
+
+class Paging(OfOneIncident[bool]):
+    """For those who may declare one, and so are waiting to know that it was heard."""
+
+    name, template = "incident-paging", "medalerts/live/paging.html"
+
+    def audience(self, user: User) -> bool:
+        return user.role in DECIDERS
+
+    def context(self, viewer: bool) -> dict[str, Any]:
+        return {"paging": paging.of(self.incident) if viewer and self.incident.state == Incident.State.ACTIVE else None}
+
+    def watches(self, viewer: bool) -> Watched:
+        return [CHANGE, PROGRESS] if viewer else []
 
 
 class Summary(OfOneIncident[bool]):

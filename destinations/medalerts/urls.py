@@ -1,6 +1,6 @@
 from django.urls import path
 
-from destinations.medalerts import api
+from destinations.medalerts import api, paging
 from destinations.medalerts.views import incidents, merging, patients, scene
 
 urlpatterns = [
@@ -34,6 +34,7 @@ urlpatterns = [
     path("api/v1/med-alerts/warn/", api.Warn.as_view()),
     path("api/v1/med-alerts/search/", api.Search.as_view()),
     path("api/v1/med-alerts/<int:pk>/", api.OneIncident.as_view()),
+    path("api/v1/med-alerts/<int:pk>/paging/", paging.Pages.as_view()),
     path("api/v1/med-alerts/<int:pk>/leaders/", api.hand_over),
     path("api/v1/med-alerts/<int:pk>/messages/", api.post_message),
     path("api/v1/med-alerts/<int:pk>/timeline/", api.Timeline.as_view()),

@@ -74,6 +74,7 @@ urlpatterns = [
     path("api/v1/routing/", routing_api.Routing.as_view()),
     path("api/v1/routing-requests/", routing_api.Requests.as_view()),
     path("api/v1/routing-requests/out-of-county/", routing_api.OutOfCounty.as_view()),
+    path("api/v1/routing-requests/<int:pk>/paging/", routing_api.paging),
     path("api/v1/routing-requests/<int:pk>/order/", routing_api.order),
     path("api/v1/routing-requests/<int:pk>/grant/", routing_api.grant),
     path("api/v1/routing-requests/<int:pk>/refuse/", routing_api.refuse),

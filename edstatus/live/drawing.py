@@ -28,6 +28,8 @@ from edstatus.live.regions import Region, region_at, worked_out
 BLANK_FIELD = re.compile(r'name="(csrfmiddlewaretoken|once|stay)" value=""')
 TOKEN = re.compile(r'(name="(?:csrfmiddlewaretoken|once)" value=")[0-9a-f]{32}"')
 BLANK_TOKEN = "0" * 32
+# A component names its own cue, so that no region need know that it holds one.
+OWN_CUE = re.compile(r' data-watches="([^"]+)"')
 OUTER_TAG = re.compile(r'<\w+(?=[^>]*\sid=")')
 
 
@@ -82,7 +84,7 @@ class Sitting:
             raise ValueError(f"{region.template} must be one element, with an id.")
         digest = blake2b(html.encode(), digest_size=6).hexdigest()
         marks = format_html(' data-live="{}" data-drawing="{}" data-at="{}"', key, digest, self._at)
-        watched = list(region.watches(viewer))
+        watched = [*region.watches(viewer), *OWN_CUE.findall(html)]
         return Drawing(
             key=key,
             viewer=viewer,

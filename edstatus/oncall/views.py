@@ -23,7 +23,7 @@ class Contact(FormPage):
     def perform(self, values: dict[str, Any]) -> str:
         contact = services.contact_on_call(actor=self.user, **values)
         if contact.paged:
-            return "On-call staff have been paged."
+            return "Your message is saved. How far its page has got is shown with it."
         return f"Saved. On-call staff will be paged when business hours begin: {clock(contact.page_at)}."
 
     def back(self) -> str:

@@ -47,8 +47,8 @@ def ask(incident: Incident, hospitals: Iterable[Hospital], news: str = "") -> li
     if asked := list(wanted):
         question, others = f"{news} {summary(incident)} {ASKING}", sharing.claims_around(incident)
         for hospital in asked:
-            poll.answers.create(hospital=hospital)
-            tell(ed_staff(hospital), incident, " ".join(f"{question} {sharing.reminder(others[hospital.pk])}".split()))
+            text = " ".join(f"{question} {sharing.reminder(others[hospital.pk])}".split())
+            tell(ed_staff(hospital), incident, text, key=f"poll:{poll.answers.create(hospital=hospital).pk}")
         Poll.objects.filter(pk=poll.pk).update(chased=False)
     return asked
 

@@ -58,7 +58,7 @@ class Declare(FormPage):
             return f"You have joined {self.incident}. No second one was declared."
         distinct_from = [int(each) for each in values["distinct_from"].split()]
         self.incident = incidents.declare(actor=self.user, distinct_from=distinct_from, **self.details)
-        return "Declared. The hospitals have been paged."
+        return "Declared. The hospitals are being polled."
 
     def back(self) -> str:
         return address_of(self.incident) if self.incident else reverse("med-alerts")
@@ -74,7 +74,10 @@ class Warn(FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         incidents.report_from_hospital(actor=self.user, **values)
-        return "Dispatch and on-call staff have been paged."
+        return "The alarm is raised. How far its page has got is shown below."
+
+    def back(self) -> str:
+        return reverse("contact")
 
 
 class OneIncident(SignedIn):

@@ -59,7 +59,7 @@ class PollAgain(OneIncident, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         polls.poll_again(actor=self.user, incident=self.incident, **values)
-        return "The hospitals have been paged."
+        return "The new poll is open."
 
 
 class Recount(Running, FormPage):

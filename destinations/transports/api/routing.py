@@ -9,6 +9,7 @@ from destinations.transports.api import serializers as shapes
 from destinations.transports.services import requests, routing
 from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE
 from edstatus.county.selectors import current_county
+from edstatus.paging.api import progress_of
 from edstatus.web.api import ApiView, ReasonSerializer, lists, step
 
 
@@ -58,3 +59,4 @@ order = _step(requests.give_order, EMS, body=shapes.OrderSerializer)
 grant = _step(requests.grant_exception, EMS, body=shapes.GrantSerializer)
 refuse = _step(requests.refuse_exception, EMS, body=ReasonSerializer)
 withdraw = _step(requests.withdraw_request, DECIDERS)
+paging = progress_of("routing-request", selectors.request_for)

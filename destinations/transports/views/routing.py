@@ -57,7 +57,7 @@ class Refuse(OneRequest, FormPage):
 
 
 _button = partial(button, name="request", find=selectors.request_for)
-grant = _button(requests.grant_exception, EMS, done="Granted. The crew has been paged.")
+grant = _button(requests.grant_exception, EMS, done="Granted.")
 withdraw = _button(
     requests.withdraw_request,
     DECIDERS,

@@ -9,6 +9,7 @@ from django.utils import timezone
 from destinations.transports import selectors
 from destinations.transports.forms import trips as forms
 from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
+from destinations.transports.reach import pageable_crews
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
 from destinations.transports.signals import crew_came_home
@@ -115,8 +116,14 @@ class Advise(TripForm):
     roles = REPORTERS
     form_class = forms.AdviceForm
     service = staticmethod(trips.advise)
-    heading, button, done = "advise the crew", "Tell the crew", "The crew has been paged."
+    heading, button = "advise the crew", "Tell the crew"
     lead = "You can tell the crew of a service that is unavailable. An ED may not refuse or redirect an ambulance."
+
+    def perform(self, values: dict[str, Any]) -> str:
+        super().perform(values)
+        if pageable_crews().get(self.transport.unit_id):
+            return "Saved. A page to the crew is on its way."
+        return "Saved, but the crew cannot be paged. Tell them by radio."
 
 
 class TransferCare(TripForm):

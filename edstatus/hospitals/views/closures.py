@@ -27,7 +27,7 @@ class Request(OneHospital, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.request_closure(actor=self.user, hospital=self.hospital, **values)
-        return "On-call staff have been paged. You are open until they approve."
+        return "Your request is saved. You are open until on-call staff approve it."
 
 
 class Close(OneHospital, FormPage):
@@ -43,7 +43,7 @@ class Close(OneHospital, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.close_hospital(actor=self.user, hospital=self.hospital, **values)
-        return f"{self.hospital.name} is closed. Crews have been paged."
+        return f"{self.hospital.name} is closed. The board shows it."
 
 
 class Ruling(FormPage):
@@ -69,7 +69,7 @@ class Approve(Ruling):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.approve_closure(actor=self.user, closure=self.closure, **values)
-        return f"{self.closure.hospital.name} is closed. Crews have been paged."
+        return f"{self.closure.hospital.name} is closed. The board shows it."
 
 
 class Deny(Ruling):
@@ -87,10 +87,10 @@ class Lift(Ruling):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.lift_closure(actor=self.user, closure=self.closure, **values)
-        return f"{self.closure.hospital.name} is open. Crews have been paged."
+        return f"{self.closure.hospital.name} is open. The board shows it."
 
 
 _button = partial(button, name="closure", find=selectors.closure_for, back=lambda each, user: desk_of(each.hospital))
 withdraw = _button(closures.withdraw_closure, REPORTERS, done="The request is withdrawn.")
-ready = _button(closures.ask_to_reopen, REPORTERS, done="On-call staff have been paged. Only they can reopen you.")
+ready = _button(closures.ask_to_reopen, REPORTERS, done="Saved. Only on-call staff can reopen you.")
 keep = _button(closures.keep_closed, EMS, done="Reviewed: the closure stands.", back=None)
