@@ -17,7 +17,18 @@ from edstatus.cli import GC_THRESHOLD
 from tests.support.programs import Postgres, Redis
 
 # In this order, since the last two make the county larger.
-PARTS = ("screens", "restart", "answers", "pagers", "importing", "ageing", "large_county")
+PARTS = (
+    "screens",
+    "restart",
+    "answers",
+    "pagers",
+    "importing",
+    "workers",
+    "idle",
+    "starting",
+    "ageing",
+    "large_county",
+)
 LONGEST_SECONDS = 20 * 60
 
 
