@@ -2,11 +2,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Q
 from django.shortcuts import get_object_or_404
 
 from destinations.medalerts import likeness, paging, selectors
 from destinations.medalerts.models import Answer, Incident, Patient, Plan
+from destinations.medalerts.offers import offers_of
 from destinations.medalerts.services import planning, polls, registration
 from destinations.medalerts.table import Table, table
 from destinations.transports.models import HospitalContacts, Transport
@@ -248,11 +248,7 @@ class OurIncidents(OfOneHospital):
     name, template = "hospital-incidents", "medalerts/desk.html"
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        asked = Answer.objects.filter(hospital=self.ed).values("poll__incident")
-        owed = Patient.objects.sent_to(self.ed.pk).filter(registered_at=None).values("incident")
-        ours = Q(state=Incident.State.ACTIVE, pk__in=asked) | Q(pk__in=owed)
-        incidents = Incident.objects.exclude(state=Incident.State.CLOSED).filter(ours, overload=False)
-        return {"hospital": self.ed, "incidents": incidents.order_by("-pk")}
+        return {"hospital": self.ed, "offers": offers_of(self.ed.pk)}
 
     def watches(self, viewer: Reporter) -> Watched:
         return [CHANGE, rows(Transport, hospital=self.ed)]

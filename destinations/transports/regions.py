@@ -1,11 +1,8 @@
-from datetime import timedelta
-from functools import cached_property
 from typing import Any
-
-from django.db.models import OuterRef, Subquery
 
 from destinations.transports import selectors
 from destinations.transports.answer import Chooser, answer
+from destinations.transports.door import Door, drawn, has_contacts
 from destinations.transports.forms.trips import OrderRequestForm, TransferForm
 from destinations.transports.maps import directions
 from destinations.transports.models import (
@@ -27,41 +24,60 @@ from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Advisory, Closure, Hospital
 from edstatus.hospitals.regions import OfOneHospital, Reporter
 from edstatus.live.cues import follow, rows
-from edstatus.live.regions import ANY_EMS_STAFF, Personal, Watched, shared
+from edstatus.live.regions import Personal, Watched, shared
 from edstatus.web.views import paged
 
 follow(Event, HospitalContacts, Position, Routing, RoutingRequest, Shift, Transport, Unit)
 
-# How long a desk goes on saying that a unit is no longer coming.
-GONE_MINUTES = 15
-
 _trip = shared(selectors.transport_for)
 
 
-class Ambulances(OfOneHospital):
-    name, template = "ambulances", "transports/ambulances.html"
+@shared
+def _door(hospital_id: int) -> Door:
+    return Door(hospital_id, current_county())
 
-    @cached_property
-    def trips(self) -> list[Transport]:
-        active = selectors.transports_for(ANY_EMS_STAFF).filter(hospital=self.ed, state__in=Transport.ACTIVE)
-        arrival = Event.objects.filter(transport=OuterRef("pk"), kind=Event.Kind.ARRIVED).order_by("-pk")
-        active = active.annotate(arrival_by=Subquery(arrival.values("by__role")[:1]))
-        # An urgent patient whom nobody has acknowledged comes before those who are waiting.
-        return sorted(active.order_by("-state", "arrived_at", "expected_at", "pk"), key=lambda each: not each.unheard)
 
-    @cached_property
-    def gone(self) -> list[Event]:
-        turned_away = selectors.recent_news(GONE_MINUTES).filter(hospital=self.ed).exclude(kind=Event.Kind.SENT)
-        return [event for event in turned_away if event.transport not in self.trips]
+class AtOneDoor(OfOneHospital):
+    def watches(self, viewer: Reporter) -> Watched:
+        """A trip that turns away no longer points at this hospital, but the event that says so does."""
+        return [rows(Transport, hospital=self.ed), rows(Event, hospital=self.ed), *_door(self.ed.pk).changes_at()]
+
+
+class Coming(AtOneDoor):
+    name, template = "coming", "transports/door/coming.html"
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        given = HospitalContacts.objects.exclude(ed_phone="", ed_manager="", house_supervisor="")
-        contacts = given.filter(hospital=self.ed).exists()
-        return {"hospital": self.ed, "trips": self.trips, "gone": self.gone, "contacts": contacts}
+        door = _door(self.ed.pk)
+        first, inbound = door.first(), door.inbound()
+        return {
+            "hospital": self.ed,
+            "title": "New and urgent" if any(each.urgent for each in door.en_route) else "New",
+            "first": drawn("transports/door/coming_row.html", first),
+            "first_count": sum(not each.over for each in first),
+            "inbound": drawn("transports/door/coming_row.html", inbound),
+            "inbound_count": sum(not each.over for each in inbound),
+            "new": [each.pk for each in first if each.owed],
+            "seen": " ".join(f"inbound:{each.pk}" for each in door.en_route if each.acknowledged_at),
+            "gone": door.gone(),
+            "estimated_by": door.estimated_by(),
+            "contacts": has_contacts(self.ed.pk),
+        }
 
     def watches(self, viewer: Reporter) -> Watched:
-        here = [rows(model, hospital=self.ed) for model in (Transport, Closure, HospitalContacts)]
-        return [*here, *self.trips, *(each.recorded_at + timedelta(minutes=GONE_MINUTES) for each in self.gone)]
+        return [*super().watches(viewer), rows(HospitalContacts, hospital=self.ed)]
+
+
+class Waiting(AtOneDoor):
+    name, template = "waiting", "transports/door/waiting.html"
+
+    def context(self, viewer: Reporter) -> dict[str, Any]:
+        door = _door(self.ed.pk)
+        return {
+            "hospital": self.ed,
+            "rows": drawn("transports/door/waiting_row.html", door.at_the_door(for_ed_staff=viewer.is_ed_staff)),
+            "count": len(door.waiting),
+            "longest": min((each.arrived_at for each in door.waiting if each.arrived_at), default=None),
+        }
 
 
 class Trips(Personal):

@@ -1,26 +1,31 @@
 from datetime import timedelta
-from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
+from django.db.models import F, QuerySet
 from django.http import Http404
 from django.utils import timezone
 
 from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE, REPORTERS, Role
 from edstatus.accounts.selectors import with_role
-from edstatus.county.schema import Score
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import drawing, selectors
 from edstatus.hospitals.board import board, in_area
-from edstatus.hospitals.forms import CensusForm
-from edstatus.hospitals.models import Advisory, Closure, Hospital, UpdateAlert
-from edstatus.hospitals.score import load_level
+from edstatus.hospitals.models import Advisory, Closure, Hospital, Report, Spell, Suspension, UpdateAlert
+from edstatus.hospitals.score import load_level, load_word
+from edstatus.hospitals.services.advisories import MOST_STANDING
+from edstatus.hospitals.switches import Switch, switches
+from edstatus.hospitals.update_form import UpdateForm, for_preview, last_figures, update_owed
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import EMS_SCREENS
 from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Watched, shared
 from edstatus.oncall.selectors import contacts_for
 
-follow(Advisory, Closure, Hospital, UpdateAlert)
+follow(Advisory, Closure, Hospital, Spell, Suspension, UpdateAlert)
+
+UNDO_FOR = timedelta(seconds=30)
 
 
 class Areas(Common):
@@ -92,18 +97,31 @@ class OfOneHospital(Region[Reporter]):
 
 
 class Standing(OfOneHospital):
+    """The head of My ED: what crews are shown, and whether an update is owed."""
+
     name, template = "standing", "hospitals/live/standing.html"
 
+    @cached_property
+    def spells(self) -> list[Spell]:
+        return list(selectors.spells_in_force().filter(hospital=self.ed)) if current_county().statuses else []
+
     def context(self, viewer: Reporter) -> dict[str, Any]:
+        county, score = current_county(), self.score()
         return {
             "hospital": self.ed,
-            "overdue": timezone.now() >= self.ed.due_at,
-            "interval": self.ed.interval_minutes(current_county()),
-            "alert": bool(selectors.unanswered_by(self.ed.pk)),
+            "reports": county.reports(self.hospital),
+            "purpose": county.purpose_of(self.hospital) if self.hospital in county.special_purpose else "",
+            "score": score,
+            "load": load_level(county.score, score),
+            "word": load_word(county.score, score),
+            "owed": update_owed(self.ed, county),
+            "closure": _closure(self.ed),
+            "statuses": [] if self.ed.closed else [each.label for each in self.spells],
         }
 
     def watches(self, viewer: Reporter) -> Watched:
-        return [self.ed, self.ed.due_at, UpdateAlert]
+        here = [rows(model, hospital=self.ed) for model in (Closure, Spell)]
+        return [*super().watches(viewer), *here, self.ed.due_at, UpdateAlert, *(each.lapses_at for each in self.spells)]
 
 
 class Counts(OfOneHospital):
@@ -112,8 +130,23 @@ class Counts(OfOneHospital):
     name, template = "counts", "hospitals/live/counts.html"
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        form = CensusForm(initial=last_counts(self.ed), by_phone=False, signed=False)
-        return {"form": form, "score": self.score(), "score_rules": _as_fractions(current_county().score)}
+        if (rules := current_county().score) is None:
+            raise Http404("This county keeps no score.")
+        form = UpdateForm(rules, initial=last_figures(self.ed))
+        return {"form": form, "score": self.score(), "score_rules": for_preview(rules)}
+
+
+class Statuses(OfOneHospital):
+    name, template = "statuses", "hospitals/live/statuses.html"
+
+    def context(self, viewer: Reporter) -> dict[str, Any]:
+        return {"hospital": self.ed, "switches": _switches(self.ed, viewer.is_ems)}
+
+    def watches(self, viewer: Reporter) -> Watched:
+        shown = _switches(self.ed, viewer.is_ems)
+        lapses = [each.in_force.lapses_at for each in shown if each.in_force]
+        resumes = [each.suspension.ends_at for each in shown if each.suspension]
+        return [self.ed, rows(Spell, hospital=self.ed), Suspension, *lapses, *resumes]
 
 
 class ItsClosure(OfOneHospital):
@@ -129,18 +162,28 @@ class ItsClosure(OfOneHospital):
 class Published(OfOneHospital):
     name, template = "published", "hospitals/live/published.html"
 
+    @cached_property
+    def advisories(self) -> list[Advisory]:
+        """With any that was cleared so lately that it can be put back."""
+        since, latest = timezone.now() - UNDO_FOR, _latest_advisories(self.ed.pk)
+        standing = {each.text for each in latest if not each.cleared_at}
+        undoable = [
+            each for each in latest if each.cleared_at and each.cleared_at > since and each.text not in standing
+        ]
+        return sorted([each for each in latest if not each.cleared_at] + undoable, key=lambda each: each.pk)
+
     def context(self, viewer: Reporter) -> dict[str, Any]:
+        county = current_county()
         return {
             "hospital": self.ed,
-            "score": self.score(),
-            "load": load_level(current_county().score, self.score()),
-            "closure": _closure(self.ed),
-            "advisories": selectors.advisories_of(self.ed.pk),
-            "recent": self.ed.reports.select_related("signed_by").order_by("-pk")[:5],
+            "advisories": self.advisories,
+            "recent": _recent_reports(self.ed.pk) if county.reports(self.hospital) else [],
+            "interval": self.ed.interval_minutes(county),
         }
 
     def watches(self, viewer: Reporter) -> Watched:
-        return [*super().watches(viewer), rows(Closure, hospital=self.ed), rows(Advisory, hospital=self.ed)]
+        gone_at = [each.cleared_at + UNDO_FOR for each in self.advisories if each.cleared_at]
+        return [self.ed, rows(Advisory, hospital=self.ed), *gone_at]
 
 
 class OnCallWork(Common):
@@ -171,17 +214,27 @@ class OnCallHospitals(Common):
 
 @shared
 def _closure(hospital: Hospital) -> Closure | None:
-    return selectors.unfinished_closures().filter(hospital=hospital).first()
+    return next(iter(_unfinished_closure(hospital.pk)), None)
 
 
-def last_counts(hospital: Hospital) -> dict[str, float]:
-    return {**(hospital.report.census if hospital.report else {}), "based_on": hospital.report_id or 0}
+@shared
+def _switches(hospital: Hospital, for_ems: bool) -> list[Switch]:
+    return switches(current_county(), hospital, for_ems=for_ems)
 
 
-def _as_fractions(rules: Score) -> dict[str, object]:
-    """For static/js/score.js, which must round exactly as the server does."""
-    return {
-        "full": rules.full,
-        "weights": {name: str(Fraction(weight)) for name, weight in rules.weights},
-        "multipliers": [str(Fraction(each)) for each in rules.multipliers],
-    }
+@Prepared
+def _unfinished_closure(hospital_id: int) -> QuerySet[Closure]:
+    return selectors.unfinished_closures().filter(hospital=hospital_id)
+
+
+@Prepared
+def _latest_advisories(hospital_id: int) -> QuerySet[Advisory]:
+    """All that stand, then the last to be cleared."""
+    latest = Advisory.objects.filter(hospital=hospital_id).order_by(F("cleared_at").desc(nulls_first=True))
+    return latest[: 2 * MOST_STANDING]
+
+
+@Prepared
+def _recent_reports(hospital_id: int) -> QuerySet[Report, Any]:
+    latest = Report.objects.filter(hospital=hospital_id).order_by("-pk")
+    return latest.values_list("reported_at", "score", "signed_by__name")[:5]

@@ -10,7 +10,7 @@ export const clockTime = new Intl.DateTimeFormat("en-GB", { timeStyle: "short", 
 
 function span(minutes) {
   if (minutes < 60) return `${minutes} min`;
-  if (minutes < 48 * 60) return `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+  if (minutes < 48 * 60) return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
   return `${Math.floor(minutes / (24 * 60))} days`;
 }
 

@@ -1,19 +1,20 @@
 from typing import Any
 
+from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
-from django.http import HttpResponse
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 
 from edstatus.accounts import passwords
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS
+from edstatus.county.scores import BEDS_AND_COUNTS
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import census, selectors
-from edstatus.hospitals.forms import CensusForm
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.regions import last_counts
-from edstatus.hospitals.score import FIELDS
 from edstatus.hospitals.services import reports
+from edstatus.hospitals.update_form import UpdateForm, last_figures, update_owed
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, Page, SignedIn
 
@@ -35,35 +36,58 @@ class OneHospital(SignedIn):
 class Desk(OneHospital, FormPage):
     template = "hospitals/desk.html"
 
+    def load(self) -> None:
+        super().load()
+        self.county = current_county()
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        return super().get(request) if self.county.reports(self.hospital.slug) else self.show()
+
+    def post(self, request: HttpRequest) -> HttpResponse:
+        if self.county.reports(self.hospital.slug):
+            return super().post(request)
+        messages.error(request, f"Nothing was sent: {self.hospital.name} has no score to update.")
+        return redirect(self.back())
+
+    @property
+    def signed(self) -> bool:
+        """EMS staff are on their own devices. It is the ED's workstation that is shared (Appendix 3, III.E)."""
+        return self.county.sign_updates and not self.user.is_ems
+
     def form(self, **bound: Any) -> Form:
-        # EMS staff are on their own devices. It is the ED's workstation that is shared (Appendix 3, III.E).
-        signed = current_county().sign_updates and not self.user.is_ems
-        initial = {**last_counts(self.hospital), "username": self.user.username}
-        return CensusForm(initial=initial, by_phone=self.user.is_ems, signed=signed, **bound)
+        initial = {**last_figures(self.hospital), "username": self.user.username}
+        score = census.score_of(self.county)
+        return UpdateForm(score, initial=initial, by_phone=self.user.is_ems, signed=self.signed, **bound)
 
     def context(self) -> dict[str, Any]:
-        return {"hospital": self.hospital}
+        asked_for = self.request.method == "POST" or "update" in self.request.GET
+        return {
+            "hospital": self.hospital,
+            "has_statuses": self.county.statuses and self.hospital.slug not in self.county.special_purpose,
+            "form_is_open": asked_for or update_owed(self.hospital, self.county),
+            "send": "Sign and send" if self.signed else "Send",
+        }
 
     def submit(self, form: Form) -> HttpResponse:
         values = form.cleaned_data
         self.signer = self._verify(values["username"], values.pop("password")) if "password" in values else self.user
-        county, last = current_county(), self.hospital.report
-        oddities = census.oddities(county.score, values, last)
+        score, last = census.score_of(self.county), self.hospital.report
+        oddities = census.oddities(score, values, last)
         if last and values["based_on"] not in (None, last.pk) and last.census.items() - values.items():
-            when = county.clock(last.reported_at)
+            when = self.county.clock(last.reported_at)
             oddities.insert(
                 0, f"{last.signed_by} sent other figures at {when}, scoring {last.score}. Yours replace them."
             )
         # A confirmation holds for these figures alone.
-        figures = " ".join(map(str, [self.hospital.report_id, *(values[name] for name in FIELDS)]))
+        figures = " ".join(map(str, [self.hospital.report_id, *(values[each.key] for each in score.inputs)]))
         if oddities and values["confirmed"] != figures:
-            return self.show(400, form=form, oddities=oddities, figures=figures)
+            return self.show(400, form=form, oddities=oddities, figures=figures, send="Yes, send it")
         return super().submit(form)
 
     def perform(self, values: dict[str, Any]) -> str:
         caller = values.get("phoned_in_by", "")
         report = reports.submit_report(actor=self.signer, hospital=self.hospital, census=values, phoned_in_by=caller)
-        return f"Update sent at {current_county().clock(report.reported_at)}. The score is {report.score}."
+        return f"Update sent at {self.county.clock(report.reported_at)}. The score is {report.score}."
 
     def _verify(self, username: str, password: str) -> User:
         try:
@@ -83,4 +107,13 @@ class History(OneHospital, Page):
 
     def context(self) -> dict[str, Any]:
         reports = self.hospital.reports.select_related("signed_by").order_by("-pk")
-        return {"hospital": self.hospital, "rows": self.paged(reports)}
+        page, rules = self.paged(reports), current_county().score
+        # An update keeps the boxes that the county's score had then.
+        keys = list(dict.fromkeys(key for each in page for key in each.census))
+        labels = {each.key: each.label for each in (*BEDS_AND_COUNTS, *(rules.inputs if rules else ()))}
+        return {
+            "hospital": self.hospital,
+            "rows": page,
+            "columns": [labels.get(key, key) for key in keys],
+            "updates": [(each, [each.census.get(key, "") for key in keys]) for each in page],
+        }
