@@ -117,6 +117,7 @@ ROUTES = {
     "transports/<pk>/waiting-room/agree/": {"nurse"},
     "transports/<pk>/waiting-room/overrule/": {"nurse"},
     "hospitals/<slug>/ambulances/": OWN,
+    "hospitals/<slug>/statuses/": OWN,
     "hospitals/<slug>/phones/": OWN,
     "routing/": EMS,
     "routing-requests/<pk>/order/": EMS,

@@ -1,12 +1,13 @@
 from django.urls import path
 
 from edstatus.hospitals import api, status_api
-from edstatus.hospitals.views import advisories, board, closures, desk, updates
+from edstatus.hospitals.views import advisories, board, closures, desk, statuses, updates
 
 urlpatterns = [
     path("board/", board.Board.as_view(), name="board"),
     path("hospitals/<slug:slug>/", desk.Desk.as_view(), name="desk"),
     path("hospitals/<slug:slug>/history/", desk.History.as_view(), name="history"),
+    path("hospitals/<slug:slug>/statuses/", statuses.Change.as_view(), name="change-status"),
     path("hospitals/<slug:slug>/advisories/new/", advisories.Post.as_view(), name="post-advisory"),
     path("advisories/<int:pk>/confirm/", advisories.confirm, name="confirm-advisory"),
     path("advisories/<int:pk>/clear/", advisories.clear, name="clear-advisory"),

@@ -61,7 +61,7 @@ async function send(form, body) {
   }
   if (response.status >= 500) return noAnswer();
   const page = parse(text);
-  if (page.querySelector("meta[name=portal]")) return show(page, response, form, body);
+  if (page.querySelector("meta[name=portal]")) return withStylesOf(page, () => show(page, response, form, body));
   if (response.redirected) return location.assign(response.url);
   const isJson = response.headers.get("Content-Type") === "application/json";
   fail(form, "Not sent", isJson ? JSON.parse(text).detail : `The portal refused it (${response.status}).`);
@@ -78,6 +78,17 @@ function fail(form, title, advice, ...more) {
   Object.assign(summary, { role: "alert", tabIndex: -1 }).dataset.failure = "";
   (form.id ? form : document.getElementById("main")).prepend(summary);
   summary.focus();
+}
+
+/** A page's own styles are loaded before it is shown, and those of the last page then go. */
+async function withStylesOf(page, change) {
+  const own = (holder) => [...holder.head.querySelectorAll("link[rel=stylesheet][href*='/css/pages/']")];
+  const lacking = (links, others) => links.filter((link) => !others.some((other) => other.getAttribute("href") === link.getAttribute("href")));
+  const [had, wanted] = [own(document), own(page)];
+  const load = (link) => new Promise((done) => document.head.append(Object.assign(link, { onload: done, onerror: done })));
+  await Promise.all(lacking(wanted, had).map(load));
+  for (const link of lacking(had, wanted)) link.remove();
+  change();
 }
 
 function show(page, response, form, sent) {
@@ -104,7 +115,7 @@ function show(page, response, form, sent) {
   typedSince.forEach(carryOver);
   const main = document.getElementById("main");
   // A button that only changes something on the same page leaves the reader where they were.
-  if (moved || main.querySelector("[data-announce]")) scrollTo(0, 0);
+  if (moved || main.querySelector("[data-announce]:not(.passing)")) scrollTo(0, 0);
   const next = main.querySelector("[autofocus]");
   const former = (keepsPlace || !moved) && refind(place);
   (refind([typingIn]) || (response.ok && next) || main.querySelector("[data-announce]") || former || main).focus({ preventScroll: response.ok });

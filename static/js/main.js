@@ -1,6 +1,8 @@
 // What every signed-in page runs. A role's own scripts, such as field.js, come before it.
+import "./aim.js";
 import "./alarms.js";
 import "./answering.js";
+import "./chips.js";
 import "./forms.js";
 import "./live.js";
 import "./outcomes.js";

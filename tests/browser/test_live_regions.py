@@ -18,12 +18,13 @@ def test_events_change_a_desk_with_no_request_and_under_the_nurses_hands(portal,
     beds = nurse.locator("[name=staffed_beds]")
     portal.report("mercy", 7)
     expect(nurse.locator("main")).to_contain_text("Recent updates")
+    nurse.get_by_role("link", name="Update", exact=True).click()
     beds.fill("33")
     trip = send(portal, "crew-als", "mercy")
-    acknowledge = nurse.locator(f"#trip-{trip}").get_by_role("button", name="Acknowledge")
+    acknowledge = nurse.locator(f"#coming-{trip}").get_by_role("button", name="Acknowledge")
     expect(acknowledge).to_be_visible()
     portal.report("mercy", 9)
-    expect(nurse.locator("#published .reading b")).to_have_text("9")
+    expect(nurse.locator("#standing .reading b")).to_have_text("9")
     expect(beds).to_be_focused()
     expect(beds).to_have_value("33")
 
@@ -36,8 +37,8 @@ def test_events_change_a_desk_with_no_request_and_under_the_nurses_hands(portal,
     assert asked == []
 
     # A pushed form has no token of its own.
-    nurse.locator(f"#trip-{trip}").get_by_role("button", name="Arrived").click()
-    expect(nurse.locator(f"#trip-{trip}")).to_contain_text("Take over")
+    nurse.locator(f"#coming-{trip}").get_by_role("button", name="Arrived").click()
+    expect(nurse.locator(f"#waiting-{trip}")).to_contain_text("Take over")
 
 
 def test_each_tab_gets_its_own_regions_from_the_one_stream(portal, visit):
@@ -57,11 +58,11 @@ def test_a_page_is_not_live_while_the_stream_leaves_out_one_of_its_regions(porta
     nurse = visit("nurse-heart", service_workers="block")
 
     def without_ambulances(route):
-        route.continue_(url="&".join(each for each in route.request.url.split("&") if "ambulances" not in each))
+        route.continue_(url="&".join(each for each in route.request.url.split("&") if "coming" not in each))
 
     nurse.route("**/stream/*", without_ambulances)
     nurse.reload()
     expect(nurse.locator("#contact")).to_have_text("NOT LIVE")
     portal.report("heart", 11)
-    expect(nurse.locator("#published .reading b")).to_have_text("11")
+    expect(nurse.locator("#standing .reading b")).to_have_text("11")
     expect(nurse.locator("#lost")).to_be_visible()

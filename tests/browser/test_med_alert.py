@@ -64,7 +64,7 @@ def test_a_whole_incident(portal, visit, accessible):
     press(lead, "The scene is clear: end it")
     expect(dispatcher.get_by_role("heading", level=1)).to_contain_text("Ended")
 
-    mercy.locator("#side section", has_text="Bus crash").get_by_role("link", name="Register patients").click()
+    mercy.locator("#side section", has_text="Bus crash").get_by_role("link", name="Register").click()
     mercy.wait_for_url("**/register/mercy/")
     press(mercy, "Arrived: Sheriff 12")
     expect(mercy.locator("#ours")).to_contain_text("Not registered")

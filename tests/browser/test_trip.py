@@ -1,5 +1,4 @@
 import gzip
-import re
 from datetime import UTC, datetime
 
 from playwright.sync_api import expect
@@ -30,6 +29,7 @@ def test_a_crew_and_a_nurse_from_the_scene_to_transfer_of_care(portal, visit, ac
     portal.report("mercy", 3)
     crew, nurse, dispatcher = visit("crew-als", "phone"), visit("nurse-mercy"), visit("dispatch")
     nurse.evaluate(COUNT_TONES)
+    press(nurse, "Update")
     nurse.get_by_label("ESI 3").click()
     fill_census(nurse, 7)
     ask(crew)  # a tap on the age, and one here
@@ -46,7 +46,7 @@ def test_a_crew_and_a_nurse_from_the_scene_to_transfer_of_care(portal, visit, ac
     expect(nurse.get_by_label("ESI 3")).to_have_value("7")
 
     press(crew, "Arrived")
-    expect(ambulances.locator(".timer")).to_have_text(re.compile(r"^\d+ s$"))
+    expect(ambulances.locator(".wait")).to_have_text("0 min")
     expect(dispatcher.locator("#traffic-mercy")).to_contain_text("1 waiting")
     accessible(crew)
     assert nurse.evaluate("tones") == 2  # one chime, of two notes

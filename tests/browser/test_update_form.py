@@ -31,7 +31,7 @@ def test_an_unchanged_update_is_enter_password_enter_every_time(portal, visit):
         nurse.keyboard.press("Enter")
         nurse.keyboard.type(portal.accounts["nurse-mercy"]["password"])
         nurse.keyboard.press("Enter")
-        expect(nurse.locator("#side tbody tr")).to_have_count(sent)
+        expect(nurse.locator("#recent tbody tr")).to_have_count(sent)
         expect(nurse.get_by_label("Your password")).to_have_value("")
     assert stored(portal, "mercy") == [4, 4, 4]
 
@@ -52,6 +52,7 @@ def test_bad_counts_are_listed_linked_and_kept(portal, visit, accessible):
 def test_a_wild_jump_is_confirmed_without_signing_twice(portal, visit, accessible):
     portal.report("memorial", 4)
     nurse = visit("nurse-memorial")
+    press(nurse, "Update")
     nurse.get_by_label("ESI 3").fill("44")
     sign(nurse, portal, "nurse-memorial")
     expect(nurse.locator(".summary")).to_contain_text("The score goes from 4 to 44.")
@@ -120,11 +121,13 @@ def test_an_expired_sign_in_keeps_what_was_typed(portal, visit):
 def test_another_workstations_update_fills_an_idle_form_and_spares_one_being_edited(portal, visit):
     portal.report("san-joaquin", 4)
     idle, busy = visit("nurse-san-joaquin"), visit("nurse-san-joaquin")
+    press(idle, "No change")
+    press(busy, "Update")
     idle.get_by_label("Your password").fill("x")
     busy.get_by_label("ESI 3").fill("1")
     portal.report("san-joaquin", 9)
     expect(idle.get_by_label("ESI 3")).to_have_value("9")
-    expect(busy.locator("#side .reading b")).to_have_text("9")
+    expect(busy.locator("#standing .reading b")).to_have_text("9")
     expect(busy.get_by_label("ESI 3")).to_have_value("1")
     expect(busy.get_by_label("ESI 3")).to_be_focused()
     sign(busy, portal, "nurse-san-joaquin")

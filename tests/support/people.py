@@ -186,7 +186,7 @@ class Nurse(Person):
         self.presses(f"Arrived: {unit}")
 
     def takes_back_the_arrival(self, unit):
-        self.presses(f"Not arrived yet: {unit}")
+        self.presses(f"Undo arrival: {unit}")
 
     def takes_over_care(self, unit):
         self.presses(f"Take over care: {unit}", "Record transfer of care")

@@ -5,7 +5,8 @@ from django.db.models import QuerySet
 
 from destinations.transports.models import Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
-from edstatus.hospitals.forms import hospital_choice
+from edstatus.hospitals.forms import SERVICES_DOWN, hospital_choice
+from edstatus.web.chips import chosen_or_typed
 from edstatus.web.forms import Form, one_choice, text_field
 from edstatus.web.local_time import LocalTime
 
@@ -61,7 +62,7 @@ class NoteForm(Form):
 
 
 class AdviceForm(Form):
-    advice = text_field("What is unavailable", "For example: CT scanner down.")
+    advice = chosen_or_typed("What is unavailable", SERVICES_DOWN, "Choose one, or type your own.")
 
 
 class WhyForm(Form):

@@ -86,13 +86,13 @@ def test_an_unheard_urgent_patient_is_first_on_the_desk(cast):
     act(other, start(cast, crew=other), "arrive")
     confirm(cast.crew, decide(cast.crew, transfer_to="mercy", **ARREST))
     desk = browser(cast.nurse).get("/hospitals/mercy/").text
-    assert desk.index("<b>Medic 1</b>") < desk.index(f"<b>{other.shift.unit}</b>")
+    assert desk.index(">Medic 1</a>") < desk.index(f">{other.shift.unit}</a>")
 
 
 def test_an_ed_can_undo_its_own_arrived(cast):
     trip = start(cast)
     act(cast.nurse, trip, "arrive")
-    assert "Not arrived yet" in browser(cast.nurse).get("/hospitals/mercy/").text
+    assert "Not arrived yet" in browser(cast.nurse).get(f"/transports/{trip.pk}/").text
     assert act(cast.nurse, trip, "not-arrived").json()["state"] == "en_route"
 
 

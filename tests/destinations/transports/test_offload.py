@@ -120,7 +120,7 @@ def test_a_record_from_the_hour_that_comes_twice_can_be_corrected(later, cast, t
 
 def test_the_ed_is_flagged_when_triage_is_not_done_in_five_minutes(cast, waiting, later):
     def flagged():
-        return 'data-minutes="5" >Not triaged' in browser(cast.nurse).get("/hospitals/mercy/").text
+        return "Not triaged" in browser(cast.nurse).get("/hospitals/mercy/").text
 
     later(4.9)
     assert not flagged()

@@ -92,12 +92,14 @@ def test_a_program_may_still_divert_with_no_position_but_gets_no_estimate(cast, 
     assert "no fresh position" in answer["warnings"][0]
 
 
-def test_the_arrival_estimate_follows_the_unit(cast, trauma):
+def test_the_arrival_estimate_follows_the_unit(cast, trauma, later):
     locate(cast.crew, NEAR_KERN_MEDICAL, at=timezone.now() - timedelta(seconds=20))
     seen = api(cast.crew).get(f"/api/v1/transports/{trauma.pk}/").json()
     assert timedelta(0) < datetime.fromisoformat(seen["expected_at"]) - timezone.now() < timedelta(minutes=3)
     assert datetime.fromisoformat(seen["located_at"]) == timezone.now() - timedelta(seconds=20)
-    assert "estimate, position <time" in browser(cast.on_call).get("/hospitals/kern-medical/").text
+    assert "Arrival times are estimates" in browser(cast.on_call).get("/hospitals/kern-medical/").text
+    later(5)
+    assert "as of <time" in browser(cast.on_call).get("/hospitals/kern-medical/").text
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_the_ed_sees_an_inbound_unit_and_acknowledges_it(cast):
     answer = confirm(cast.crew, decide(cast.crew, categories=["stroke"], requested="mercy"), note="Left-sided weakness")
     assert (answer.status_code, answer.json()["patient"], answer.json()["unit"]) == (201, "50 years, Stroke", "Medic 1")
     desk = browser(cast.nurse).get("/hospitals/mercy/").text
-    assert "50 years, Stroke. Left-sided weakness" in desk
+    assert all(f">{each}<" in desk for each in ("50 years", "Stroke", "Left-sided weakness"))
     assert "Medic 1 is inbound, expected at" in pages(cast.nurse, "inbound")[0]
     assert act(cast.nurse, Transport.objects.get(), "acknowledge").json()["acknowledged_at"]
     assert api(cast.other_nurse).get("/api/v1/transports/").json()["results"] == []
