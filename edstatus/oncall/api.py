@@ -1,6 +1,6 @@
 from functools import cached_property
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -118,11 +118,18 @@ class Gaps(ApiView):
         return Response(GapsSerializer({"gaps": roster.gaps()}).data)
 
 
+@extend_schema_field({"type": "string", "pattern": "^[0-9]{2}:[0-9]{2}$"})
+class Clock(serializers.TimeField):
+    """By the county's clocks. OpenAPI's own "time" would carry an offset."""
+
+    format, input_formats = "%H:%M", ["%H:%M"]
+
+
 class PatternSerializer(Serializer):
     name = serializers.CharField()
     first_day = Day()
-    starts = serializers.TimeField(help_text="By the county's clocks.")
-    ends = serializers.TimeField(required=False, help_text="Without it, a day's shift lasts until the next.")
+    starts = Clock(help_text="By the county's clocks.")
+    ends = Clock(required=False, help_text="Without it, a day's shift lasts until the next.")
     weekdays = serializers.ListField(
         child=serializers.IntegerField(min_value=0, max_value=6), required=False, help_text="Monday is 0."
     )
