@@ -94,6 +94,7 @@ class Examples:
             "POST accounts/{id}/unblock/": by("admin", "POST accounts/{id}/block/"),
             "POST accounts/{id}/invite/": Example(after=("POST accounts/",), path={"id": _newest_account}),
             "POST invitations/": by("admin", "POST accounts/"),
+            "GET invitations/": by("admin", "POST invitations/"),
             "POST tokens/": by("nurse", name="Bed system"),
             "POST map/layers/": by("admin", name="Landing zones", file=stations()),
             "PUT map/tiles/": by("admin", url="http://127.0.0.1:9/{z}/{x}/{y}.png", attribution="The county"),
@@ -255,13 +256,18 @@ class Examples:
             ),
             "POST roster/": by("admin", officer="on-call", backup="admin", **shift),
             "POST roster/overrides/": by("admin", officer="admin", starts_at=soon[0], ends_at=soon[1]),
-            "POST roster/{id}/give-back/": Example(after=("POST roster/overrides/",), path={"id": _overridden_shift}),
+            "POST roster/{id}/give-back/": Example(
+                after=("POST roster/overrides/", self._note_override), path={"id": lambda: self.overridden}
+            ),
             "POST roster/{id}/swap/": by("admin", other=spare.pk),
             "POST rotations/": by(
-                "admin", name="Nights", officers=["on-call", "admin"], first_day=soon[0][:10], starts="17:00:00"
+                "admin", name="Nights", officers=["on-call", "admin"], first_day=soon[0][:10], starts="17:00"
             ),
             "POST rotations/{id}/end/": by("admin", ends_at=soon[0]),
         }
+
+    def _note_override(self):
+        self.overridden = Duty.objects.exclude(usual_officer=None).get().pk
 
     def _reports(self):
         today, period = timezone.now().date() - timedelta(days=1), {"period": "2026-Q1"}
@@ -302,10 +308,6 @@ def _wait_an_hour():
 
 def _newest_account():
     return User.objects.latest("pk").pk
-
-
-def _overridden_shift():
-    return Duty.objects.exclude(usual_officer=None).get().pk
 
 
 def _fail_every_delivery():
