@@ -267,6 +267,7 @@ ROUTES = {
     "api/v1/imports/<pk>/undo/": EMS,
     "api/v1/imports/<pk>/discard/": EMS,
     "api/v1/review/": (REPORTERS, EMS),
+    "api/v1/review/report/": REPORTERS,
     "api/v1/review/<quarter>/<key>/": EMS,
     "api/v1/hospitals/<slug>/policies/": OWN,
     "api/v1/policies/<pk>/": OWN,

@@ -1,4 +1,4 @@
-"""A year of made-up ePCR records, about 6,000 a month."""
+"""Made-up ePCR records for this quarter and the four before it, about 6,000 a month."""
 
 from collections.abc import Iterator
 from datetime import UTC, date, datetime, time, timedelta
@@ -11,6 +11,7 @@ from destinations.demo.simulation import PROFILES
 from destinations.offload.models import Batch
 from destinations.offload.reading import Record
 from destinations.offload.services import imports
+from edstatus.core.periods import Period, month_after
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 
@@ -21,13 +22,14 @@ CALLS_BY_HOUR = [1.5 + cos((hour - 16) * pi / 12) for hour in range(24)]
 def import_a_year() -> None:
     county = current_county()
     today = timezone.localdate(timezone=county.time_zone)
-    batch = Batch.objects.create(names=["A year of made-up records"], heard_at=timezone.now())
-    imports.stage(batch, (each for back in range(365, 0, -1) for each in _day(county, today - timedelta(days=back))))
+    batch = Batch.objects.create(names=["Made-up records"], heard_at=timezone.now())
+    days = Period(Period.quarter_of(month_after(today, -12)).first, today - timedelta(days=1)).days
+    imports.stage(batch, (each for day in days for each in _day(county, day, (today - day).days / 365)))
     Batch.objects.filter(pk=batch.pk).update(state=Batch.State.PREVIEW)
     imports.confirm(actor=None, batch=batch)
 
 
-def _day(county: County, day: date) -> Iterator[Record]:
+def _day(county: County, day: date, years_ago: float) -> Iterator[Record]:
     random = Random(day.toordinal())
     profiles = [(each.name, *PROFILES.get(each.slug, (5, 3))) for each in county.hospitals]
     pressure = (1 + 0.2 * cos((day.month - 1) * pi / 6)) * (1.15 if day.weekday() == 0 else 1)  # winters and Mondays
@@ -36,6 +38,7 @@ def _day(county: County, day: date) -> Iterator[Record]:
         zip(places, random.choices(range(24), CALLS_BY_HOUR, k=A_DAY), strict=True)
     ):
         median = (3 + usual) * pressure * (0.75 + CALLS_BY_HOUR[hour] / 6)
+        median *= 1 + years_ago * 0.1 * (len(name) % 5 - 1)  # most hospitals have improved, and a few have slipped
         forgotten = random.random() < 0.01
         yield Record(
             key=f"demo-{day}-{n}",

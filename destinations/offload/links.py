@@ -5,4 +5,4 @@ add_report(
     10, "Offload times", "offload-times", REPORTERS, "APOT-1 and APOT-2, from the ambulance services' ePCR files."
 )
 add_report(20, "Offload records", "offload-records", REPORTERS, "Each offload, and disputes.")
-add_report(30, "Quarterly review", "review", REPORTERS, "Sentinel events and their findings.")
+add_report(30, "Quarterly review", "review", REPORTERS, "One report for the EMS committee, with its sentinel events.")

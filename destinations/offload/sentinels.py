@@ -15,20 +15,21 @@ from edstatus.web.templatetags.portal import stamp
 Kind = Sentinel.Kind
 
 
-def review_list(quarter: Period, hospital: Hospital | None) -> list[Sentinel]:
+def review_list(quarter: Period, hospital: Hospital | None, places: selectors.Places | None = None) -> list[Sentinel]:
     stored = Sentinel.objects.filter(quarter=quarter.first).select_related("hospital")
     events = {each.key: each for each in (stored.filter(hospital=hospital) if hospital else stored)}
     for each in events.values():
         if each.kind not in Sentinel.ENTERED:
             each.text = f"No longer in the records: {each.text}"
-    for kind, key, where, text in _computed(quarter, hospital):
+    for kind, key, where, text in _computed(quarter, hospital, places or selectors.Places()):
         event = events.setdefault(f"{kind}-{key}", Sentinel(quarter=quarter.first, key=f"{kind}-{key}", kind=kind))
         event.hospital, event.text = where, text
     return sorted(events.values(), key=lambda each: (each.kind, str(each.hospital or ""), each.text))
 
 
-def _computed(quarter: Period, hospital: Hospital | None) -> Iterator[tuple[int, str, Hospital | None, str]]:
-    places = selectors.Places()
+def _computed(
+    quarter: Period, hospital: Hospital | None, places: selectors.Places
+) -> Iterator[tuple[int, str, Hospital | None, str]]:
     rows = selectors.offloads(places, quarter, hospital)
     tally = selectors.tally(rows, places)
     longest = rows.filter(selectors.meeting_filter(), seconds__gt=tally.rules.never_event_minutes * 60)

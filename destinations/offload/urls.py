@@ -3,7 +3,7 @@ from django.urls import path
 from destinations.offload.api import imports as imports_api
 from destinations.offload.api import reports as reports_api
 from destinations.offload.api import review as review_api
-from destinations.offload.views import imports, reports, review
+from destinations.offload.views import imports, quarterly, reports, review
 
 urlpatterns = [
     path("offload/", reports.OffloadTimes.as_view(), name="offload-times"),
@@ -11,7 +11,7 @@ urlpatterns = [
     path("offload/<int:pk>/dispute/", review.RaiseDispute.as_view(), name="dispute"),
     path("disputes/", reports.Disputes.as_view(), name="disputes"),
     path("disputes/<int:pk>/", review.DecideDispute.as_view(), name="decide-dispute"),
-    path("review/", reports.Review.as_view(), name="review"),
+    path("review/", quarterly.Review.as_view(), name="review"),
     path("review/new/", review.EnterEvent.as_view(), name="new-sentinel"),
     path("review/<str:quarter>/<str:key>/", review.Finding.as_view(), name="finding"),
     path("imports/", imports.Imports.as_view(), name="imports"),
@@ -25,6 +25,7 @@ urlpatterns = [
     path("api/v1/disputes/", reports_api.Disputes.as_view()),
     path("api/v1/disputes/<int:pk>/decide/", reports_api.decide),
     path("api/v1/review/", review_api.Review.as_view()),
+    path("api/v1/review/report/", review_api.Report.as_view()),
     path("api/v1/review/<str:quarter>/<str:key>/", review_api.Finding.as_view()),
     path("api/v1/imports/", imports_api.Imports.as_view()),
     path("api/v1/imports/destinations/", imports_api.Destinations.as_view()),

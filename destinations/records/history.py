@@ -2,8 +2,8 @@
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from itertools import pairwise
 
@@ -12,7 +12,7 @@ from django.utils import timezone
 
 from edstatus.core.periods import Period
 from edstatus.county.schema import County
-from edstatus.hospitals.models import Advisory, Closure, Hospital, Report
+from edstatus.hospitals.models import Advisory, Closure, Hospital, Report, Spell
 from edstatus.hospitals.score import load_level
 
 
@@ -21,6 +21,7 @@ class Summary:
     hours: dict[str, float]  # closed, or else at each level of load
     scores: list[int]
     on_time: int
+    statuses: dict[str, float] = field(default_factory=dict)  # hours by label; two statuses may overlap
 
 
 @dataclass(frozen=True)
@@ -68,12 +69,27 @@ def histories(hospitals: Collection[Hospital], period: Period, county: County) -
     for closure in closures(hospitals, min(starts.values(), default=period.start), period.end):
         if closure.ended_at is None or closure.ended_at > starts.get(closure.hospital_id, period.start):
             closed[closure.hospital_id].append(closure)
-    return [History(each, county, scores[each.pk], closed[each.pk]) for each in hospitals]
+    spells = defaultdict(list)
+    begun = Spell.objects.filter(hospital__in=hospitals, began_at__lt=period.end)
+    for spell in begun.filter(Q(ended_at=None) | Q(ended_at__gt=period.start)):
+        spells[spell.hospital_id].append(spell)
+    return [History(each, county, scores[each.pk], closed[each.pk], spells[each.pk]) for each in hospitals]
+
+
+def status_labels(county: County, summaries: Iterable[Summary]) -> list[str]:
+    """The county's statuses, and any that it has since given up."""
+    past = sorted({label for each in summaries for label in each.statuses})
+    return list(dict.fromkeys([*(each.label for each in county.statuses), *past]))
 
 
 class History:
     def __init__(
-        self, hospital: Hospital, county: County, scores: list[tuple[datetime, int]], closed: list[Closure]
+        self,
+        hospital: Hospital,
+        county: County,
+        scores: list[tuple[datetime, int]],
+        closed: list[Closure],
+        spells: Sequence[Spell] = (),
     ) -> None:
         """`scores` begins with the last one before the period."""
         self.hospital, self.county, self.now = hospital, county, timezone.now()
@@ -81,6 +97,7 @@ class History:
         self.since = min([hospital.joined_at, *self.times[:1]])
         self.lasts = timedelta(minutes=county.intervals.unknown_after_minutes)
         self.closed = [(each.decided_at or self.now, each.ended_at or self.now) for each in closed]
+        self.spells = spells
 
     def summary(self, period: Period) -> Summary:
         start, end = max(period.start, self.since), min(period.end, self.now)
@@ -96,7 +113,17 @@ class History:
         hours = dict.fromkeys(("closed", "overloaded", "full", "normal", "unknown"), 0.0)
         for moment, until in pairwise(sorted(each for each in changes if start <= each <= end)):
             hours[self._state(moment)] += (until - moment) / timedelta(hours=1)
-        return Summary(hours, self.scores[first:after], sum(map(self._on_time, range(first, after))))
+        on_time = sum(map(self._on_time, range(first, after)))
+        return Summary(hours, self.scores[first:after], on_time, self._status_hours(period.start, end))
+
+    def _status_hours(self, start: datetime, end: datetime) -> dict[str, float]:
+        hours: defaultdict[str, float] = defaultdict(float)
+        for each in self.spells:
+            lasted = min(end, each.ended_at or each.lapses_at or end) - max(start, each.began_at or end)
+            if lasted > timedelta():
+                kind = self.county.status_kinds.get(each.status)
+                hours[kind.label if kind else each.label] += lasted / timedelta(hours=1)
+        return dict(hours)
 
     def _state(self, moment: datetime) -> str:
         if any(start <= moment < end for start, end in self.closed):

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -40,6 +41,13 @@ class Sheet:
 def plain(text: str) -> str:
     """For comparing names, whatever their case, spacing and punctuation."""
     return re.sub(r"[\W_]+", "", text.casefold())
+
+
+def whole_number(text: str) -> str:
+    """A spreadsheet may have written 1200 as 1200.0, or with a mark between its thousands. Other text is kept."""
+    folded = text if text.isascii() else unicodedata.normalize("NFKC", text)
+    found = re.fullmatch(r"(\d+)(?:[.,]00?)?|([1-9]\d{0,2}(?:[ .,]\d{3})+)", folded, re.ASCII)
+    return re.sub(r"\D", "", found[1] or found[2]) if found else text
 
 
 def sheets(file: IO[bytes], name: str, known: Known, *, guess: bool = True) -> Iterator[Sheet]:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 from django import forms
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse, QueryDict
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.utils import timezone
 from django.utils.http import urlencode
 from django.utils.text import slugify
@@ -128,6 +128,7 @@ class ReportPage(Page):
     form: Any
     hospital: Hospital | None
     exporting = False
+    stacking = False  # an export that names no `table`: all of them as the page words them, under its title
     # `tables` may set these.
     method: Sequence[str] = ()
     headline: Sequence[tuple[str, str]] = ()
@@ -151,16 +152,32 @@ class ReportPage(Page):
             return self.show(400, form=self.form, related=related)
         self.hospital, kind = self.form.chosen, request.GET.get("format")
         self.exporting = kind in ("csv", "xlsx")
+        self.stacking = self.exporting and "table" not in request.GET
         tables, about = self.tables(), f"{self.hospital or current_county().name}. {self.form.when}."
         if not self.exporting:
             return self.show(form=self.form, related=related, tables=tables, about=about, rows=self.page)
-        record(
-            self.user, "export.downloaded", self.hospital or "The county", after={"report": f"{self.title}. {about}"}
-        )
-        name, preface = (
-            f"{slugify(f'{self.title} {about}')}.{kind}",
-            [[self.title], [about], *([each] for each in self.method)],
-        )
+        answer = self._stacked(tables, about, kind) if self.stacking else self._data(tables, about, kind)
+        after = {"report": f"{self.title}. {about}"}
+        record(self.user, "export.downloaded", self.hospital or "The county", after=after)
+        return answer
+
+    def _data(self, tables: list[Table], about: str, kind: str | None) -> HttpResponse:
+        """One table to a file or a sheet."""
+        wanted = self.request.GET["table"]
+        chosen = [each for each in tables if wanted == each.slug or (wanted, kind) == ("all", "xlsx")]
+        if not chosen:
+            raise Http404("This report has no such table.")
+        part = "" if wanted == "all" else wanted
+        name = f"{slugify(f'{self.title} {part} {about}')}.{kind}"
+        if kind == "csv":
+            return csv_file(name, chosen[0].data())
+        notes = [self.title, about, *self.method, *(f"{each.title}: {each.note}" for each in chosen if each.note)]
+        sheets = {each.title: each.data() for each in chosen} | {"About": [[each] for each in notes]}
+        return excel_file(name, sheets, headed=True)
+
+    def _stacked(self, tables: list[Table], about: str, kind: str | None) -> HttpResponse:
+        name = f"{slugify(f'{self.title} {about}')}.{kind}"
+        preface = [[self.title], [about], *([each] for each in self.method)]
         if kind == "csv":
             return csv_file(name, [*preface, *(row for each in tables for row in [[], *each.exported()])])
         return excel_file(name, {each.title: [*preface, [], *each.exported()] for each in tables})

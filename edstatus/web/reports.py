@@ -3,6 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil
+from typing import Self
+
+from django.utils.text import slugify
+
+
+class Duration(str):
+    """Words for a page, and seconds for a spreadsheet."""
+
+    seconds: int | None
+
+    def __new__(cls, words: str, seconds: int | None = None) -> Self:
+        duration = super().__new__(cls, words)
+        duration.seconds = seconds
+        return duration
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,17 @@ class Cell:
     @property
     def exported(self) -> object:
         return "" if self.action else self.value if self.is_number and not self.suffix else self.text
+
+    @property
+    def datum(self) -> object:
+        """For a spreadsheet to work with. Its `unit` goes in the header."""
+        if isinstance(self.value, Duration):
+            return "" if self.value.seconds is None else self.value.seconds
+        return "" if self.action else self.value if self.is_number else self.text
+
+    @property
+    def unit(self) -> str:
+        return "seconds" if isinstance(self.value, Duration) else self.suffix.strip()
 
 
 @dataclass(frozen=True)
@@ -93,6 +118,17 @@ class Table:
     def labelled(self) -> list[list[tuple[str, Cell]]]:
         return [list(zip(self.headers, row, strict=True)) for row in self.cells]
 
+    @property
+    def slug(self) -> str:
+        return slugify(self.title)
+
+    def data(self) -> list[Sequence[object]]:
+        """One row of headers and then the rows, with numbers as numbers. A column of buttons is left off."""
+        cells, kept = self.cells, [at for at, header in enumerate(self.headers) if header]
+        units = {at: cell.unit for row in cells for at, cell in enumerate(row) if cell.unit}
+        headers = [f"{self.headers[at]} ({units[at]})" if at in units else self.headers[at] for at in kept]
+        return [headers, *([row[at].datum for at in kept] for row in cells)]
+
     def exported(self) -> list[Sequence[object]]:
         notes = [[self.note]] if self.note else []
         return [[self.title], self.headers, *([each.exported for each in row] for row in self.cells), *notes]
@@ -100,11 +136,11 @@ class Table:
 
 def minutes_and_seconds(seconds: int | None) -> str:
     """In words, since a spreadsheet would read 45:10 as hours."""
-    return "" if seconds is None else f"{seconds // 60} min {seconds % 60:02} s"
+    return Duration("" if seconds is None else f"{seconds // 60} min {seconds % 60:02} s", seconds)
 
 
 def percent(part: float, whole: float) -> Cell:
-    return Cell(round(100 * part / whole, 1), suffix="%", bar=part / whole) if whole else Cell("")
+    return Cell(round(100 * part / whole, 1), suffix="%", bar=part / whole) if whole else Cell("", suffix="%")
 
 
 def action(label: str, link: str) -> Cell:

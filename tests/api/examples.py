@@ -286,6 +286,7 @@ class Examples:
                 "admin", destination=self.records["offload"].destination_id, hospital="heart"
             ),
             "GET review/": Example(query=period),
+            "GET review/report/": Example(query=period),
             "POST review/": by("admin", kind=3, hospital="mercy", day=today.isoformat(), text="Worse while waiting"),
             "PUT review/{quarter}/{key}/": Example(
                 body={"finding": "Short of staff"}, path={"quarter": "2026-Q1", "key": "6-mercy"}

@@ -21,8 +21,8 @@ def test_an_export_is_mapped_matched_imported_and_disputed(portal, visit, access
     expect(admin.locator(".figures")).to_contain_text("50 min 00 s at the 90th percentile")
     accessible(admin)
     with admin.expect_download() as download:
-        admin.get_by_role("link", name="CSV").click()
-    assert "Mercy Hospital,5,50 min 00 s,Not met" in download.value.path().read_text()
+        admin.get_by_role("link", name="CSV of APOT-1 by hospital").click()
+    assert "Mercy Hospital,5,3000,Not met" in download.value.path().read_text()
     assert list((portal.data / "uploads").iterdir()) == []
 
     nurse.goto("/offload/records/?period=2026-02")

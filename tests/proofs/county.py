@@ -326,7 +326,7 @@ class BusyCounty:
         route = route.replace("<slug>", "mercy").replace("<number>", str(number.get(kind, current_version().number)))
         queries = [""]
         if issubclass(getattr(view, "view_class", object), ReportPage):
-            queries += ["?hospital=mercy", "?format=csv", "?format=xlsx"]
+            queries += ["?hospital=mercy", "?format=csv", "?format=xlsx", "?format=xlsx&table=all"]
         elif route == "decisions/<pk>/confirm/":
             queries = ["?hospital=mercy"]
         pks = [None] if "<pk>" not in route else fitting if route.endswith("<pk>/") else fitting[:1]

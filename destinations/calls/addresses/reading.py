@@ -11,7 +11,7 @@ from destinations.calls.addresses.spelling import key_of
 from edstatus.county.geography import Point
 from edstatus.files.reading import FileError, Problem, without_controls
 from edstatus.files.rows import OVERLONG, Row, Rows, line_of
-from edstatus.files.tables import Sheet
+from edstatus.files.tables import Sheet, whole_number
 
 MOST_ROWS = 2_000_000
 LONGEST_STREET, LONGEST_TOWN = 120, 60
@@ -95,7 +95,7 @@ class Reading(Rows):
 
 def _named(row: dict[str, str]) -> tuple[str, str]:
     street, town = _tidy(row.get("address", "")), _tidy(row.get("town", ""))
-    row = row | {"number": _house_number(row.get("number", ""))}
+    row = row | {"number": whole_number(_tidy(row.get("number", "")))}
     if not street:
         street = _tidy(" ".join([row.get(part, "") for part in STREET_PARTS])) if row.get("street") else ""
     elif street[0].isdigit() and "," in street:  # as in "100 Main St, Taft, CA 93268"
@@ -110,14 +110,10 @@ def _named(row: dict[str, str]) -> tuple[str, str]:
     return street, town
 
 
-def _house_number(text: str) -> str:
-    """A spreadsheet may have written 1200 as 1200.0 or 1,200."""
-    text = re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", _tidy(text))
-    return re.sub(r"^(\d{1,3})[ .,](\d{3})$", r"\1\2", text)
-
-
 def _degrees(text: str) -> float:
-    return float(_tidy(text).replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°"))
+    """A spreadsheet may write a negative in brackets, or with its sign behind."""
+    text = _tidy(text).replace(",", ".").replace("\N{MINUS SIGN}", "-").removesuffix("°")
+    return float(re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", text))
 
 
 def _tidy(text: str) -> str:

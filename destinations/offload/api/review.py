@@ -5,6 +5,9 @@ from rest_framework.response import Response
 
 from destinations.offload.api.reports import HOSPITAL, Scoped
 from destinations.offload.models import Sentinel
+from destinations.offload.quarterly import summary
+from destinations.offload.quarterly.figures import Quarter
+from destinations.offload.quarterly.sections import sections
 from destinations.offload.sentinels import event_for, review_list
 from destinations.offload.services import review
 from edstatus.accounts.roles import EMS
@@ -58,6 +61,34 @@ class Review(Scoped):
         values = self.read(NewSentinelSerializer)
         event = review.enter_event(actor=self.user, **values | {"kind": str(values["kind"])})
         return Response(SentinelSerializer(event).data, status=201)
+
+
+class ReportTableSerializer(Serializer):
+    title = serializers.CharField()
+    headers = serializers.ListField(child=serializers.CharField(), help_text="Each with its unit, if it has one.")
+    rows = serializers.ListField(child=serializers.ListField(child=serializers.JSONField(allow_null=True)))
+
+
+class QuarterlyReportSerializer(Serializer):
+    summary = serializers.ListField(child=serializers.CharField())
+    tables = ReportTableSerializer(many=True)
+    method = serializers.ListField(child=serializers.CharField())
+
+
+class Report(Scoped):
+    form_class = QuarterForm
+
+    @extend_schema(parameters=[HOSPITAL, QUARTER], responses=QuarterlyReportSerializer)
+    def get(self, request: Request) -> Response:
+        """The figures of the quarterly review's charts. One that is unknown is null."""
+        form = self.scope()
+        quarter, tables = Quarter(form.span, form.chosen), []
+        for table in (each.table for each in sections(quarter)):
+            headers, *rows = table.data()
+            rows = [[None if cell == "" else cell for cell in row] for row in rows]
+            tables.append({"title": table.title, "headers": headers, "rows": rows})
+        said = [*summary.sentences(quarter), *summary.cautions(quarter)]
+        return Response({"summary": said, "tables": tables, "method": quarter.tally.account})
 
 
 class Finding(ApiView):

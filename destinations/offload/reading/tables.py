@@ -14,7 +14,7 @@ from destinations.offload.reading.times import joined
 from edstatus.files.columns import NOT_USED, Choice, Layout
 from edstatus.files.reading import FileError, Problem
 from edstatus.files.rows import Row, Rows, Unclear
-from edstatus.files.tables import Sheet
+from edstatus.files.tables import Sheet, whole_number
 from edstatus.files.zones import zone_in, zone_in_title
 
 WANTED = ("destination", "service", "destination_type")
@@ -96,7 +96,7 @@ class Exports(Rows):
         return passed
 
     def _written(self, row: Row) -> Written:
-        source, cells = row.layout.source, row.cells
+        source, cells, as_typed = row.layout.source, row.cells, None
         try:
             if row.is_overlong:
                 raise ValueError("this row has more fields than the header, so they cannot be told apart")
@@ -104,8 +104,10 @@ class Exports(Rows):
             zones = self._zones | _zones_of_row(row.fields.get("zone", ""))
         except ValueError as error:
             raise FileError(source, [Problem(str(error), row.line)]) from None
+        if (number := whole_number(fields.get("number", ""))) != fields.get("number", ""):
+            as_typed, fields = fields, fields | {"number": number}
         former = {name: cells[at] if at < len(cells) else "" for name, at in self._former.items()}
-        return Written(source, row.line, fields, zones, former or None, cells, row.sheet.share)
+        return Written(source, row.line, fields, zones, former or as_typed, cells, row.sheet.share)
 
 
 def reports(

@@ -3,10 +3,9 @@ from datetime import timedelta
 from django.urls import reverse
 
 from destinations.offload import selectors
-from destinations.offload.models import Dispute, Sentinel
+from destinations.offload.models import Dispute
 from destinations.offload.report import Apot
-from destinations.offload.sentinels import review_list
-from edstatus.hospitals.reporting import PeriodForm, QuarterForm, ReportPage
+from edstatus.hospitals.reporting import PeriodForm, ReportPage
 from edstatus.web.reports import Cell, Table, action, minutes_and_seconds, percent
 from edstatus.web.templatetags.portal import stamp
 
@@ -72,29 +71,3 @@ class Disputes(ReportPage):
         ]
         note = "An upheld record is left out of every report, until a corrected one is imported."
         return [Table("Newest first", ["Record", "Hospital", "Offload", "Reason", "State", "Outcome"], rows, note=note)]
-
-
-class Review(ReportPage):
-    title = "Quarterly review"
-    form_class = QuarterForm
-    links = [("Enter an event", "new-sentinel", True)]
-
-    def tables(self) -> list[Table]:
-        places, events = selectors.Places(), review_list(self.form.span, self.hospital)
-        self.method = selectors.tally(selectors.offloads(places, self.form.span, self.hospital), places).account
-        self.headline = [
-            (str(len(events)), "events"),
-            (str(sum(not each.finding for each in events)), "with no finding"),
-        ]
-        headers = ["Hospital", "Event", "Finding", *[""] * self.user.is_ems]
-        return [
-            Table(f"{kind.value}. {kind.label}", headers, [self._row(each) for each in events if each.kind == kind])
-            for kind in Sentinel.Kind
-        ]
-
-    def _row(self, event: Sentinel) -> list[object]:
-        quarter, listed = self.form.span.key, ""
-        if event.hospital and event.kind == Sentinel.Kind.DELAYS:
-            listed = reverse("offload-records", query={"period": quarter, "hospital": event.hospital.slug})
-        step = action("Change" if event.finding else "Add finding", reverse("finding", args=[quarter, event.key]))
-        return [event.hospital or "The county", Cell(event.text, listed), event.finding, *[step] * self.user.is_ems]

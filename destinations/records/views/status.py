@@ -1,5 +1,6 @@
 """Past status, and past choices of destination."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -21,17 +22,30 @@ from edstatus.web.reports import Cell, Line, Table, action, percent
 from edstatus.web.templatetags.portal import stamp
 
 HOUR = timedelta(hours=1)
-FIGURES = ["Updates", "On time", "Mean score", "Highest", "Hours overloaded", "Hours closed", "Hours unknown"]
 
 
-def _figures(summary: history.Summary) -> list[object]:
-    scores, hours = summary.scores, summary.hours
-    level: list[float | None] = [round(sum(scores) / len(scores), 1), max(scores)] if scores else [None, None]
-    overloaded = Cell(round(hours["overloaded"], 1), bar=hours["overloaded"] / (sum(hours.values()) or 1))
-    return [
-        *(len(scores), percent(summary.on_time, len(scores)), *level),
-        *(overloaded, round(hours["closed"], 1), round(hours["unknown"], 1)),
-    ]
+class Figures:
+    """The columns of a status history. A county may have no score, and may have statuses."""
+
+    def __init__(self, county: County, summaries: Iterable[history.Summary]) -> None:
+        self.scored, self.statuses = county.score is not None, history.status_labels(county, summaries)
+
+    @property
+    def headers(self) -> list[str]:
+        of_scores = ["Updates", "On time", "Mean score", "Highest", "Hours overloaded"] * self.scored
+        on_statuses = (f"Hours: {each}" for each in self.statuses)
+        return [*of_scores, "Hours closed", *["Hours unknown"] * self.scored, *on_statuses]
+
+    def of(self, summary: history.Summary) -> list[object]:
+        scores, hours = summary.scores, summary.hours
+        level: list[float | None] = [round(sum(scores) / len(scores), 1), max(scores)] if scores else [None, None]
+        overloaded = Cell(round(hours["overloaded"], 1), bar=hours["overloaded"] / (sum(hours.values()) or 1))
+        return [
+            *[len(scores), percent(summary.on_time, len(scores)), *level, overloaded] * self.scored,
+            round(hours["closed"], 1),
+            *[round(hours["unknown"], 1)] * self.scored,
+            *(round(summary.statuses.get(each, 0), 1) for each in self.statuses),
+        ]
 
 
 class StatusHistory(ReportPage):
@@ -40,29 +54,45 @@ class StatusHistory(ReportPage):
 
     def tables(self) -> list[Table]:
         county, period = current_county(), self.form.span
-        self.method = [
-            f"Overloaded is open with a score over {county.score.full}. Unknown is open with no score from the last "
-            f"{county.intervals.unknown_after_minutes} minutes.",
-            f"An update is on time within {county.intervals.update_minutes} minutes of the last, or of reopening. "
-            "A shorter interval set by on-call staff is not counted against it.",
-        ]
+        if county.score:
+            self.method = [
+                f"Overloaded is open with a score over {county.score.full}. Unknown is open with no score from the "
+                f"last {county.intervals.unknown_after_minutes} minutes.",
+                f"An update is on time within {county.intervals.update_minutes} minutes of the last, or of reopening. "
+                "A shorter interval set by on-call staff is not counted against it.",
+            ]
         if self.hospital:
             return self._one(self.hospital, county)
-        rows = [
-            [Cell(each.hospital.name, self.here(hospital=each.hospital.slug)), *_figures(each.summary(period))]
-            for each in history.histories(list(hospitals()), period, county)
-        ]
-        return [Table("By hospital", ["Hospital", *FIGURES], rows, note="Open a hospital for its chart and closures.")]
+        found = {each.hospital: each.summary(period) for each in history.histories(list(hospitals()), period, county)}
+        figures = Figures(county, found.values())
+        rows = [[Cell(where.name, self.here(hospital=where.slug)), *figures.of(each)] for where, each in found.items()]
+        note = "Open a hospital for its chart and closures."
+        return [Table("By hospital", ["Hospital", *figures.headers], rows, note=note)]
 
     def _one(self, hospital: Hospital, county: County) -> list[Table]:
         period = self.form.span
         (past,) = history.histories([hospital], period, county)
-        steps = [(each.short, past.summary(each)) for each in period.steps()]
-        line = partial(Line, mark=county.score.full, mark_name=f"a full ED, at {county.score.full}")
-        means = line([(name, sum(each.scores) / len(each.scores) if each.scores else None) for name, each in steps])
-        charts = [
-            Table("Mean score", ["When", *FIGURES], [[name, *_figures(each)] for name, each in steps], chart=means)
+        whole = past.summary(period)
+        figures = Figures(county, [whole])
+        closed = [
+            [stamp(each.decided_at or each.requested_at), stamp(each.ended_at) if each.ended_at else "", each.reason]
+            for each in history.closures([hospital], period.start, period.end)
         ]
+        return [
+            Table("In all", ["Hospital", *figures.headers], [[hospital.name, *figures.of(whole)]]),
+            *self._over_time(past, figures),
+            Table("Closures", ["From", "Until", "Reason"], closed),
+        ]
+
+    def _over_time(self, past: history.History, figures: Figures) -> list[Table]:
+        period, score = self.form.span, past.county.score
+        steps = [(each.short, past.summary(each)) for each in period.steps()]
+        headers, rows = ["When", *figures.headers], [[name, *figures.of(each)] for name, each in steps]
+        if score is None:
+            return [Table("Over time", headers, rows)]
+        line = partial(Line, mark=score.full, mark_name=f"a full ED, at {score.full}")
+        means = line([(name, sum(each.scores) / len(each.scores) if each.scores else None) for name, each in steps])
+        charts = [Table("Mean score", headers, rows, chart=means)]
         if len(period.days) <= 7:
             hours = (period.start + n * HOUR for n in range((min(period.end, past.now) - period.start) // HOUR + 1))
             scores = [
@@ -71,15 +101,7 @@ class StatusHistory(ReportPage):
             charts.insert(
                 0, Table("Score at each hour", ["When", "Score"], scores, chart=line(scores) if scores else None)
             )
-        closed = [
-            [stamp(each.decided_at or each.requested_at), stamp(each.ended_at) if each.ended_at else "", each.reason]
-            for each in history.closures([hospital], period.start, period.end)
-        ]
-        return [
-            Table("In all", ["Hospital", *FIGURES], [[hospital.name, *_figures(past.summary(period))]]),
-            *charts,
-            Table("Closures", ["From", "Until", "Reason"], closed),
-        ]
+        return charts
 
 
 class PastBoard(ReportPage):

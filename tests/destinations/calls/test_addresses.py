@@ -56,6 +56,7 @@ def found(typed, near=None):
         "X;Y;Address;Full Address;City;Latitude;Longitude\n6e6;2e6;Box 9;100 N Main St;Taft;35,142;-119,456".encode(
             "utf-16"
         ),
+        "Address,City,Lat,Lon\n100 N Main St,Taft,35.142,(119.456)",
         json.dumps(COLLECTION),
         json.dumps(COLLECTION, indent=2).encode("utf-16"),
         json.dumps([FEATURE]).encode("utf-8-sig"),

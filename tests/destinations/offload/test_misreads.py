@@ -135,6 +135,11 @@ def test_one_number_with_no_agency_is_two_reports_if_they_are_plainly_two_trips(
     assert read(export([ROW]), export([(*ROW[:3], "2026-02-03 10:05")])).seconds == [300]
 
 
+@pytest.mark.parametrize("number", ["1,102", "1102.0", "1 102", "\uff11102"])
+def test_a_report_number_is_the_same_once_a_spreadsheet_has_formatted_it(read, number):
+    assert [each.number for each in read(export([("1102", *ROW[1:]), (number, *ROW[1:])])).records] == ["1102"]
+
+
 def test_a_row_with_no_number_is_known_by_its_content(read):
     header, row = ("Unit", *HEADER[1:], "Age"), ("M1", *ROW[1:], 40)
     second_patient, later = (*row[:4], 7), (*row[:3], "2026-02-03 10:40", 40)

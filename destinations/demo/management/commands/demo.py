@@ -9,7 +9,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 from django.db import transaction
 
-from destinations.demo import ambulances, busy, cast, dispatch, offloads, phones, simulation
+from destinations.demo import ambulances, busy, cast, dispatch, offloads, past, phones, simulation
 from edstatus.accounts.models import User
 from edstatus.core.errors import Conflict
 from edstatus.core.models import Installation
@@ -58,6 +58,7 @@ class Command(BaseCommand):
                 simulation.write_history()
                 offloads.import_a_year()
                 cast.hire_simulated_crews()
+                past.write()
                 ambulances.set_scene()
                 phones.give(User.objects.get(username="oncall"))
         if options["busy"]:

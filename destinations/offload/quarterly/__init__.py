@@ -1,0 +1,1 @@
+"""The quarterly report: its `figures`, and the `sections` and `summary` that tell them."""
