@@ -78,6 +78,8 @@ ROUTES = {
     "closures/<pk>/keep/": EMS,
     "closures/<pk>/withdraw/": OWN,
     "closures/<pk>/ready/": OWN,
+    "status-requests/<pk>/approve/": EMS,
+    "status-requests/<pk>/deny/": EMS,
     "update-interval/": EMS,
     "update-alerts/new/": EMS,
     "update-alerts/<pk>/end/": EMS,

@@ -48,6 +48,7 @@ def incidents(audiences: Set[str]) -> Iterator[Item]:
             actions=(Action("Open", link),),
             chip=Chip(f"{kind}: {title}", "drill" if drill else "major", f"{{}} {kind}S"),
             queued=True,
+            icon="siren",
         )
 
 

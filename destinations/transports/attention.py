@@ -9,9 +9,10 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.models import Event, Routing, RoutingRequest, Transport
+from destinations.transports.queue import queue_entries
 from destinations.transports.signals import transport_changed
 from edstatus.accounts.roles import CREWS, EMS, EVERYONE, Role
-from edstatus.attention.items import Action, Chip, Item, Rank
+from edstatus.attention.items import Action, Chip, Item, Panel, Rank
 from edstatus.attention.sources import alarm, source
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
@@ -19,6 +20,7 @@ from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
 from edstatus.inbox.services import sentence, take_as_heard
 from edstatus.live.listeners import EMS_SCREENS, SCREENS, organization_screens, role_screens
+from edstatus.live.regions import ANY_EMS_STAFF
 from edstatus.web.templatetags.portal import clock
 
 FRESH_MINUTES = 2
@@ -152,6 +154,7 @@ def overdue_hospitals(audiences: Set[str]) -> Iterator[Item]:
             rank=Rank.LATE,
             since=due_at if due_at < timezone.now() else None,
             title=f"{name} has not sent its update",
+            icon="clock",
             detail="Phone the ED." if phone else "Phone the ED. It has no number on file.",
             link=desk,
             phone=phone or "",
@@ -162,8 +165,8 @@ def overdue_hospitals(audiences: Set[str]) -> Iterator[Item]:
 
 @source(EMS, queue_only=True)
 def crews_requests(audiences: Set[str]) -> Iterator[Item]:
-    """The queue draws the patient and the choice of hospitals for each: see queue.py."""
-    for asked in RoutingRequest.objects.filter(state=RoutingRequest.State.WAITING).select_related("unit"):
+    for entry in queue_entries(selectors.requests_for(ANY_EMS_STAFF).filter(state=RoutingRequest.State.WAITING)):
+        asked = entry["request"]
         needs_order = asked.kind == RoutingRequest.Kind.ORDER
         yield Item(
             subject=f"routing-request:{asked.pk}",
@@ -171,6 +174,8 @@ def crews_requests(audiences: Set[str]) -> Iterator[Item]:
             rank=Rank.LIFE if needs_order else Rank.URGENT,
             since=asked.asked_at,
             title=f"{asked.unit} {'needs a destination' if needs_order else 'asks to leave the county'}",
+            icon="ambulance",
+            panel=Panel("transports/queue.html", entry),
             queued=True,
         )
 
@@ -186,6 +191,7 @@ def never_events(audiences: Set[str]) -> Iterator[Item]:
             rank=Rank.DECISION,
             since=trip.arrived_at,
             title=f"Never event: {trip.unit} is still waiting",
+            icon="warning",
             detail=f"At {sentence(trip.destination)}",
             link=link,
             phone=contacts.house_supervisor or contacts.ed_phone if contacts else "",

@@ -3,6 +3,7 @@ from typing import Any
 from destinations.transports import selectors
 from destinations.transports.answer import Chooser, answer
 from destinations.transports.door import Door, drawn, has_contacts
+from destinations.transports.closing import effects_of_closing
 from destinations.transports.forms.trips import OrderRequestForm, TransferForm
 from destinations.transports.maps import directions
 from destinations.transports.models import (
@@ -19,7 +20,7 @@ from destinations.transports.positions import whereabouts
 from destinations.transports.services import delays, offload
 from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
-from edstatus.accounts.roles import DECIDERS, PEOPLE
+from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Advisory, Closure, Hospital
 from edstatus.hospitals.regions import OfOneHospital, Reporter
@@ -205,3 +206,13 @@ class Answer(Personal):
         yield from (rows(RoutingRequest, decision=decision), rows(Event, decision=decision))
         yield from (rows(Transport, unit=chooser.unit), rows(Shift, user=viewer))
         yield from (decision.made_at + Position.FRESH_FOR, decision.made_at + SHELF_LIFE)
+
+
+class EffectsOfClosing(OfOneHospital):
+    name, template, roles = "effects-of-closing", "oncall/live/effects.html", EMS
+
+    def context(self, viewer: Reporter) -> dict[str, Any]:
+        return {"hospital": self.ed, "effects": effects_of_closing(self.ed, current_county())}
+
+    def watches(self, viewer: Reporter) -> Watched:
+        return [Hospital, Transport]

@@ -1,4 +1,4 @@
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import IntEnum
 from typing import NamedTuple
@@ -31,6 +31,13 @@ class Chip(NamedTuple):
     several: str = ""
 
 
+class Panel(NamedTuple):
+    """More of a row in the on-call queue, for what takes more than a button. The template gets `about` as `entry`."""
+
+    template: str
+    about: object
+
+
 @dataclass(frozen=True, kw_only=True)
 class Item:
     """One matter. It is in the alarm if it `sounds`, or while a page about its subject is sounding."""
@@ -51,6 +58,8 @@ class Item:
     chip: Chip | None = None
     chime: str = ""  # a screen chimes once for each of these that it sees in the strip
     queued: bool = False  # for the on-call queue
+    icon: str = "bell"  # of its row there
+    panel: Panel | None = field(default=None, compare=False)
     pages: tuple[int, ...] = ()  # the messages that acknowledging it answers
 
     @property

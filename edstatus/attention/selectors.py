@@ -15,7 +15,6 @@ from edstatus.core.prepared import Prepared
 from edstatus.live.listeners import EMS_SCREENS, SCREENS, organization_screens, role_screens
 from notifications.models import Message, Page
 
-# A pager needs the time on the end of a page's text. A screen says how long ago it was.
 STAMP = re.compile(r" \[[^\[\]]*\]$")
 
 
@@ -72,6 +71,11 @@ def sounding_pages() -> dict[int, tuple[Team, tuple[Item, ...]]]:
     return {pk: (Team(role, organization_id), tuple(mine)) for (pk, role, organization_id), mine in pages.items()}
 
 
+def unstamped(text: str) -> str:
+    """A pager needs the time on the end of a page's text. A screen says how long ago it was."""
+    return STAMP.sub("", text)
+
+
 _WORDS = ("pk", "alarm", "text", "link", "created_at")
 
 
@@ -96,5 +100,5 @@ def _sounding_for(user_id: int) -> QuerySet[Page, Any]:
 def _page(pk: int, alarm: str, text: str, link: str, sent_at: datetime) -> Item:
     rank, action = ALARMS.get(alarm.partition(":")[0], UNRANKED)
     actions = (Action(action, link),) if action and link else ()
-    title = STAMP.sub("", text)
+    title = unstamped(text)
     return Item(subject=alarm, to="", rank=rank, title=title, since=sent_at, link=link, actions=actions, pages=(pk,))

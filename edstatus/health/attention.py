@@ -23,4 +23,5 @@ def stalled_paging(audiences: Set[str]) -> Iterator[Item]:
             actions=(Action("Details", reverse("status")),),
             chip=Chip("Paging is stalled", "closed"),
             queued=True,
+            icon="bell-off",
         )

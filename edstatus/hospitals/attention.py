@@ -23,6 +23,8 @@ from edstatus.live.listeners import EMS_SCREENS, SCREENS, organization_screens
 alarm("closed", Rank.URGENT)
 alarm("closure-answered", Rank.URGENT)
 alarm("closure-asked", Rank.DECISION)
+alarm("status-asked", Rank.DECISION, "Answer")
+alarm("status-news", Rank.DECISION)
 alarm("update", Rank.LATE, "Update")
 alarm("overdue", Rank.LATE)
 alarm("advisory", Rank.NEWS)
@@ -81,13 +83,14 @@ def _to_decide(closure: Closure) -> Item:
     return Item(
         subject=f"closure-asked:{closure.hospital_id}",
         to=EMS_SCREENS,
-        rank=Rank.URGENT,
+        rank=Rank.LIFE,  # ambulances go there until it is decided
         since=closure.requested_at,
         title=f"{name} asks to close",
         detail=f"{sentence(closure.reason)} Asked by {closure.requested_by}. It is open until you approve.",
         link=approve,
         actions=(Action("Approve", approve), Action("Deny", reverse("deny-closure", args=[closure.pk]))),
         chip=Chip(f"Asks to close: {name}", "warn", "{} ask to close"),
+        icon="hospital",
         queued=True,
     )
 
@@ -108,10 +111,28 @@ def _to_review(closure: Closure) -> Item:
         title=f"{closure.hospital.name} {stands}",
         detail=sentence(closure.reason),
         link=reverse("desk", args=[closure.hospital.slug]),
-        actions=(Action("Reopen", lift), Action("Keep closed", keep, post=True)),
+        actions=(Action("Lift the closure", lift), Action("Keep closed", keep, post=True)),
+        icon="close",
         covers=(f"closed:{closure.hospital_id}",),
         queued=True,
     )
+
+
+@source(EMS, queue_only=True)
+def statuses_asked_for(audiences: Set[str]) -> Iterator[Item]:
+    for spell in selectors.spells_asked_for().select_related("asked_by") if current_county().statuses else ():
+        approve, deny = (reverse(name, args=[spell.pk]) for name in ("approve-status", "deny-status"))
+        yield Item(
+            subject=f"status-asked:{spell.pk}",
+            to=EMS_SCREENS,
+            rank=Rank.DECISION,
+            since=spell.asked_at,
+            title=f"{spell.hospital.name} asks for {spell.label}",
+            detail=f"Asked by {spell.asked_by}. Nothing changes until you approve.",
+            actions=(Action("Approve", approve, post=True), Action("Deny", deny)),
+            icon="hospital",
+            queued=True,
+        )
 
 
 @Prepared
@@ -172,6 +193,7 @@ def answers_to_alerts(audiences: Set[str]) -> Iterator[Item]:
             title=f"Emergency Update Alert: {len(answers) - len(silent)} of {len(answers)} answered",
             detail=f"{sentence(alert.reason) if alert.reason else ''} {awaited}".strip(),
             actions=(Action("End the alert", reverse("end-alert", args=[alert.pk]), post=True),),
+            icon="clock",
             covers=("alert",),
             queued=True,
         )
@@ -189,5 +211,6 @@ def hospitals_with_nobody_to_page(audiences: Set[str]) -> Iterator[Item]:
             title=f"{name} cannot be paged",
             detail="No ED account to page. Take its figures by phone until an administrator adds one.",
             actions=(Action("Enter figures", desk),),
+            icon="bell-off",
             queued=True,
         )

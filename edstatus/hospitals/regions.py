@@ -186,27 +186,11 @@ class Published(OfOneHospital):
         return [self.ed, rows(Advisory, hospital=self.ed), *gone_at]
 
 
-class OnCallWork(Common):
-    name, template, roles = "on-call-work", "oncall/live/work.html", EMS
-
-    def context(self, viewer: None) -> dict[str, Any]:
-        return {
-            "user": ANY_EMS_STAFF,
-            "closures": selectors.unfinished_closures(),
-            "contacts": contacts_for(ANY_EMS_STAFF).filter(handled_at=None).order_by("-urgent", "pk"),
-            "alerts": selectors.alerts_to_watch(),
-        }
-
-    def watches(self, viewer: None) -> Watched:
-        return [heard("desk", EMS_SCREENS), Closure, UpdateAlert]
-
-
 class OnCallHospitals(Common):
     name, template, roles = "on-call-hospitals", "oncall/live/hospitals.html", EMS
 
     def context(self, viewer: None) -> dict[str, Any]:
-        staffed = set(with_role({Role.ED_STAFF}).values_list("organization__slug", flat=True))
-        return {"hospitals": board(current_county()), "staffed": staffed}
+        return {"hospitals": board(current_county())}
 
     def watches(self, viewer: None) -> Watched:
         return [Hospital, *selectors.hospitals().values_list("due_at", flat=True)]

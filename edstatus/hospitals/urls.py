@@ -1,7 +1,7 @@
 from django.urls import path
 
 from edstatus.hospitals import api, status_api
-from edstatus.hospitals.views import advisories, board, closures, desk, statuses, updates
+from edstatus.hospitals.views import advisories, board, closures, desk, status_requests, statuses, updates
 
 urlpatterns = [
     path("board/", board.Board.as_view(), name="board"),
@@ -19,6 +19,8 @@ urlpatterns = [
     path("closures/<int:pk>/keep/", closures.keep, name="keep-closed"),
     path("closures/<int:pk>/withdraw/", closures.withdraw, name="withdraw-closure"),
     path("closures/<int:pk>/ready/", closures.ready, name="ready-to-reopen"),
+    path("status-requests/<int:pk>/approve/", status_requests.approve, name="approve-status"),
+    path("status-requests/<int:pk>/deny/", status_requests.Deny.as_view(), name="deny-status"),
     path("update-interval/", updates.Interval.as_view(), name="interval"),
     path("update-alerts/new/", updates.Alert.as_view(), name="issue-alert"),
     path("update-alerts/<int:pk>/end/", updates.end_alert, name="end-alert"),

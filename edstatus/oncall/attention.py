@@ -24,6 +24,7 @@ def messages_for_on_call(audiences: Set[str]) -> Iterator[Item]:
             since=contact.sent_at,
             title=f"{'Urgent' if contact.urgent else 'Routine'} message from {contact.sender.organization}",
             detail=f"{contact.sender}: {contact.text}",
+            icon="message",
             phone=contact.call_back,
             actions=(Action("Mark as handled", reverse("contact-handled", args=[contact.pk]), post=True),),
             queued=True,
@@ -40,6 +41,7 @@ def gap_in_the_roster(audiences: Set[str]) -> Iterator[Item]:
             rank=Rank.LATE if begun else Rank.NEWS,
             title=f"Nobody is on call {'now' if begun else f'from {clock(gap)}'}",
             detail="In a gap, every on-call page goes to all EMS staff.",
+            icon="person",
             actions=(Action("Fill the roster", reverse("roster")),),
             queued=True,
         )

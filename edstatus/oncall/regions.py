@@ -6,6 +6,8 @@ from django.core.exceptions import ValidationError
 from edstatus.accounts.models import Duty, User
 from edstatus.accounts.roles import EMS, PEOPLE
 from edstatus.accounts.selectors import duty_now
+from edstatus.attention.items import Rank
+from edstatus.attention.selectors import on_call_queue
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import EMS_SCREENS, user_screens
 from edstatus.live.regions import Common, Personal, Watched
@@ -25,6 +27,19 @@ class Sent(Personal):
 
     def watches(self, viewer: User) -> Watched:
         return [rows(Contact, sender=viewer), heard("desk", user_screens(viewer.pk))]
+
+
+class Queue(Common):
+    name, template, roles = "on-call-queue", "oncall/live/queue.html", EMS
+    # Paging stalls, and a request's suggestion ages, with no event.
+    check_seconds = 10
+
+    def context(self, viewer: None) -> dict[str, Any]:
+        items = on_call_queue()
+        return {"items": items, "pressing": sum(each.rank < Rank.NEWS for each in items)}
+
+    def watches(self, viewer: None) -> Watched:
+        return [heard("desk", EMS_SCREENS), "med-alert", "deliveries", Contact, Duty]
 
 
 class Cover(Common):

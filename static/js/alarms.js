@@ -6,6 +6,7 @@ import { present } from "./stream.js";
 
 const SETTLING_MS = 600; // a press that was meant for the last alarm must not land on the next
 const TYPING_MS = 4000;
+const SHOWING = "[data-shows]:not(.map *)"; // the map has its own use for the word
 
 const list = document.getElementById("alarms");
 const more = document.getElementById("more-alarms");
@@ -79,7 +80,7 @@ function arrange() {
     for (const subject of [dataset.subject, ...words(dataset.covers)]) said.add(subject);
   }
   const sounding = alarms().map((each) => each.dataset.subject);
-  for (const part of document.querySelectorAll("[data-shows]")) {
+  for (const part of document.querySelectorAll(SHOWING)) {
     part.toggleAttribute("data-sounding", words(part.dataset.shows).some((subject) => sounding.includes(subject)));
   }
   offerMore(top);
@@ -125,7 +126,7 @@ const watcher = new IntersectionObserver(
 on("drawn", (part) => {
   if (part === list) return;
   for (const each of inView) if (!each.isConnected || !each.dataset.shows) inView.delete(each);
-  const showing = document.querySelectorAll("[data-shows]");
+  const showing = document.querySelectorAll(SHOWING);
   watcher.disconnect();
   for (const each of showing) watcher.observe(each);
   if (!showing.length) arrange();

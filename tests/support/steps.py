@@ -19,7 +19,10 @@ COUNT_TONES = """() => {
 def press(page, name):
     control = {"name": re.compile("^" + re.escape(name).replace(":", " ?:") + "$")}
     found = page.get_by_role("button", **control).or_(page.get_by_role("link", **control))
-    if page.locator("#more-links:visible a").filter(has_text=control["name"]).count() and not found.count():
+    if (
+        page.locator("#more-links:visible :is(a, button)").filter(has_text=control["name"]).count()
+        and not found.count()
+    ):
         page.locator("#more-links summary").click()
     found.first.click()
     settled(page)

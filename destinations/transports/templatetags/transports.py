@@ -17,8 +17,3 @@ register.filter("waiting_room_bar", waiting_room_bar)
 @register.inclusion_tag("transports/door/take_over.html")
 def take_over_sheet(user: User) -> dict[str, Any]:
     return {"receiver": user.name if user.is_ed_staff else "", "roles": Transport.Receiver.choices}
-
-
-@register.simple_tag
-def routing_queue(user: User) -> list[dict[str, Any]]:
-    return queue_entries(selectors.requests_for(user).filter(state=RoutingRequest.State.WAITING))

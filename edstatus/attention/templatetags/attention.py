@@ -5,11 +5,12 @@ from django import template
 from django.template.base import NodeList, Parser, Token
 
 from edstatus.attention import drawing
-from edstatus.attention.selectors import alarms_for, waiting_for
+from edstatus.attention.selectors import alarms_for, unstamped, waiting_for
 from edstatus.web.installed_app import build
 
 register = template.Library()
 register.simple_tag(build)
+register.filter(unstamped)
 
 SHOWN = re.compile(r' data-shows="([^"]*)"')
 

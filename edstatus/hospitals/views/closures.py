@@ -7,12 +7,28 @@ from edstatus.hospitals import selectors
 from edstatus.hospitals.forms import CloseForm, ClosureRequestForm, ReasonForm
 from edstatus.hospitals.services import closures
 from edstatus.hospitals.views.desk import OneHospital, desk_of
+from edstatus.web.chips import Suggesting
 from edstatus.web.forms import Form
 from edstatus.web.views import FormPage, button
 
+HAZARDS = ("Fire", "Flood", "Power failure", "Hazardous material", "Security threat", "Outbreak")
 
-class Request(OneHospital, FormPage):
+
+class GivesReason(FormPage):
+    """The common `reasons` are buttons."""
+
+    reasons: tuple[str, ...] = ()
+
+    def form(self, **bound: Any) -> Form:
+        form = super().form(**bound)
+        if self.reasons:
+            form.fields["reason"].widget = Suggesting(self.reasons)
+        return form
+
+
+class Request(OneHospital, GivesReason):
     form_class = ClosureRequestForm
+    reasons = HAZARDS
     title = "Request disaster closure"
     button = "Request closure and page on-call staff"
     grave = True
@@ -27,13 +43,14 @@ class Request(OneHospital, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.request_closure(actor=self.user, hospital=self.hospital, **values)
-        return "Your request is saved. You are open until on-call staff approve it."
+        return "Your request is with on-call staff."
 
 
-class Close(OneHospital, FormPage):
+class Close(OneHospital, GivesReason):
     roles = EMS
+    template = "oncall/closing.html"
     form_class = CloseForm
-    lead = "No ambulance may bring a patient to any part of the hospital until you lift the closure."
+    reasons = HAZARDS
     button = "Close the hospital"
     grave = True
 
@@ -43,10 +60,10 @@ class Close(OneHospital, FormPage):
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.close_hospital(actor=self.user, hospital=self.hospital, **values)
-        return f"{self.hospital.name} is closed. The board shows it."
+        return f"{self.hospital.name} is closed."
 
 
-class Ruling(FormPage):
+class Ruling(GivesReason):
     """EMS staff's answer on one closure."""
 
     roles = EMS
@@ -55,42 +72,47 @@ class Ruling(FormPage):
 
     def load(self) -> None:
         self.closure = selectors.closure_for(self.user, self.kwargs["pk"])
-        self.title = self.heading.format(self.closure.hospital.name)
+        self.hospital = self.closure.hospital
+        self.title = self.heading.format(self.hospital.name)
         self.lead = f"Reason given by {self.closure.requested_by}: {self.closure.reason}"
 
 
 class Approve(Ruling):
-    heading = "Approve the closure of {}"
+    template = "oncall/closing.html"
+    form_class = CloseForm
+    heading = "Close {}?"
     button = "Approve and close"
     grave = True
 
     def form(self, **bound: Any) -> Form:
-        return CloseForm(initial={"reason": self.closure.reason}, **bound)
+        return super().form(initial={"reason": self.closure.reason}, **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.approve_closure(actor=self.user, closure=self.closure, **values)
-        return f"{self.closure.hospital.name} is closed. The board shows it."
+        return f"{self.hospital.name} is closed."
 
 
 class Deny(Ruling):
     heading = "Deny the closure of {}"
     button = "Deny the request"
+    reasons = ("Crowding is not a disaster", "Post an advisory instead", "The hazard is contained")
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.deny_closure(actor=self.user, closure=self.closure, **values)
-        return f"Denied. {self.closure.hospital.name} stays open and has been told why."
+        return f"Denied. {self.hospital.name} stays open and has been told why."
 
 
 class Lift(Ruling):
     heading = "Reopen {}"
     button = "Lift the closure"
+    reasons = ("The hazard is over", "The hospital is ready", "Closed in error")
 
     def perform(self, values: dict[str, Any]) -> str:
         closures.lift_closure(actor=self.user, closure=self.closure, **values)
-        return f"{self.closure.hospital.name} is open. The board shows it."
+        return f"{self.hospital.name} is open."
 
 
 _button = partial(button, name="closure", find=selectors.closure_for, back=lambda each, user: desk_of(each.hospital))
 withdraw = _button(closures.withdraw_closure, REPORTERS, done="The request is withdrawn.")
-ready = _button(closures.ask_to_reopen, REPORTERS, done="Saved. Only on-call staff can reopen you.")
+ready = _button(closures.ask_to_reopen, REPORTERS, done="Your request is with on-call staff. Only they can reopen you.")
 keep = _button(closures.keep_closed, EMS, done="Reviewed: the closure stands.", back=None)

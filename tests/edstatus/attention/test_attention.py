@@ -10,9 +10,11 @@ from django.test.utils import CaptureQueriesContext
 from edstatus.attention.feeds import frames
 from edstatus.attention.selectors import on_call_queue, waiting_for
 from edstatus.hospitals.services.closures import request_closure
+from edstatus.hospitals.services.statuses import set_status
 from edstatus.inbox.services import raise_alarm
 from tests.support.attention import audiences_of, pushed, sounding
 from tests.support.cast import DOWNTOWN, act, api, browser, close, crewed, on_board, report, start
+from tests.support.counties import install
 
 ARREST = {"findings": ["cardiopulmonary_arrest"]}
 
@@ -136,7 +138,7 @@ def test_the_on_call_queue_ranks_everything_that_waits_for_ems_staff(later, cast
     later(1)
     declare(cast)
     queue = [each for each in on_call_queue() if each.kind != "unreachable"]
-    assert kinds(queue) == ["paging", "closure-asked", "never_event", "declared", "overdue", "contact"]
+    assert kinds(queue) == ["closure-asked", "paging", "never_event", "declared", "overdue", "contact"]
     assert all(each.actions for each in queue)
 
 
@@ -146,3 +148,14 @@ def test_an_ed_counts_as_attended_only_while_a_screen_of_its_own_can_sound(later
     assert (on_board(cast)["attended"], on_board(cast, "heart")["attended"]) == (True, False)
     later(1)
     assert not on_board(cast)["attended"]
+
+
+@pytest.mark.parametrize(("step", "state"), [("approve", "in_force"), ("deny", "denied")])
+def test_a_request_for_a_status_is_answered_from_the_queue(db, step, state):
+    cast = install("bay", ('label = "Diversion"\n', 'label = "Diversion"\nneeds_approval = true\n'))
+    spell = set_status(actor=cast.nurse[1], hospital=cast.hospital[1], status="diversion")
+    officer, address = browser(cast.on_call), f"/status-requests/{spell.pk}/{step}/"
+    assert address in officer.get("/on-call/").text
+    desk = officer.post(address, {"reason": "All are as busy"}, follow=True).text
+    spell.refresh_from_db()
+    assert (spell.state, address in desk, "status-asked" in kinds(sounding(cast.on_call))) == (state, False, False)

@@ -1,0 +1,63 @@
+"""The on-call desk in the busiest minute."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support import screens
+from tests.support.cast import ADULT
+from tests.support.screens import SIZES, Taps, assert_in_view
+from tests.support.steps import press
+
+portal = screens.portal
+
+
+def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit, accessible):
+    officer = visit("oncall")
+    rows = officer.locator("#work .row")
+    expect(rows.locator("h2")).to_contain_text(
+        ["Mercy Hospital asks to close", "Bus crash", "Ammonia leak", "is closed"]
+    )
+    for name, size in SIZES.items():
+        officer.set_viewport_size(size)
+        officer.emulate_media(color_scheme="dark" if name == "phone" else "light")
+        assert_in_view(rows.first.get_by_role("link", name="Approve"), rows.nth(1))
+        expect(officer.locator("#alarms .alarm", has_text="CLOSURE REQUEST")).to_be_hidden()
+        expect(rows.first).to_have_attribute("data-sounding", "")
+        if name != "phone":
+            assert_in_view(rows.nth(3), officer.locator("#hospitals"), officer.get_by_role("button", name="Metro"))
+        accessible(officer)
+
+    # Scrolled out of sight, the request is the alarm's to say.
+    officer.set_viewport_size(SIZES["phone"])
+    officer.locator("#hospitals").evaluate("(board) => board.scrollIntoView()")
+    assert_in_view(officer.locator("#alarms .alarm", has_text="CLOSURE REQUEST"))
+
+    officer.goto("/hospitals/kern-medical/close/")
+    assert_in_view(officer.get_by_text(re.compile("No hospital will be left for: Trauma")))
+    assert_in_view(officer.get_by_text(re.compile(r"\d+ ambulances on the way")))
+    accessible(officer)
+
+
+def test_a_closure_is_approved_in_three_taps_from_its_page(portal, visit, accessible):
+    officer = visit("oncall", "phone")
+    officer.set_viewport_size(SIZES["phone"])
+    press(officer, "Messages")
+    officer.get_by_role("link", name=re.compile("^CLOSURE REQUEST")).last.click()
+    expect(officer.get_by_role("heading", level=1)).to_have_text("On-call desk")
+
+    taps = Taps(officer)
+    taps.on(officer.locator("#work").get_by_role("link", name="Approve"))
+    effects = officer.locator("#effects")
+    expect(effects).to_contain_text("No ambulance is on the way")
+    decision = portal.post("crew-als", "decisions/", **ADULT, requested="mercy")["id"]
+    portal.post("crew-als", "transports/", decision=decision, hospital="mercy")
+    expect(effects).to_contain_text(re.compile(r"1 ambulance on the way.*Medic 1", re.DOTALL))
+    assert_in_view(effects)
+    accessible(officer)
+    taps.on(officer.get_by_label("I have confirmed"))
+    taps.on(officer.get_by_role("button", name="Approve and close"))
+    expect(officer.get_by_role("heading", name="Mercy Hospital is closed")).to_be_attached()
+    assert taps.count == 3
+    expect(officer.locator("#alarms")).not_to_contain_text("CLOSURE REQUEST")
+    assert officer.locator("#work .row-lead").first.bounding_box()["width"] < 80, "the desk has its own styles"
