@@ -296,7 +296,7 @@ class BusyCounty:
         cast, do, url = self.cast, self.do, f"snpp://127.0.0.1:{1000 + self.n}"
         gateway = self.subject("gateways", do(paging.add_gateway, cast.admin, name=Typed("gateway name"), url=url))
         for each in (cast.admin, cast.nurse, cast.crew, self.crew):
-            do(paging.add_address, each, gateway=gateway, value=f"555010{self.n}")
+            self.subject("addresses", do(paging.add_address, each, gateway=gateway, value=f"555010{self.n}"))
         do(paging.set_preference, self.crew, on_duty=False)
         self.subject("reach", self.crew)
         replies.texted([gateway], sid=f"SM{self.n}", number="+16615550100", body="START")
