@@ -17,7 +17,7 @@ from edstatus.hospitals.models import Advisory, Closure, Hospital, Report, Spell
 from edstatus.hospitals.score import load_level, load_word
 from edstatus.hospitals.services.advisories import MOST_STANDING
 from edstatus.hospitals.switches import Switch, switches
-from edstatus.hospitals.update_form import UpdateForm, for_preview, last_figures, update_owed
+from edstatus.hospitals.update_form import last_figures, untouched_boxes, update_owed
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import EMS_SCREENS
 from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Watched, shared
@@ -132,8 +132,7 @@ class Counts(OfOneHospital):
     def context(self, viewer: Reporter) -> dict[str, Any]:
         if (rules := current_county().score) is None:
             raise Http404("This county keeps no score.")
-        form = UpdateForm(rules, initial=last_figures(self.ed))
-        return {"form": form, "score": self.score(), "score_rules": for_preview(rules)}
+        return {"untouched": untouched_boxes(rules, tuple(last_figures(self.ed).items())), "score": self.score()}
 
 
 class Statuses(OfOneHospital):

@@ -1,9 +1,12 @@
 """An ED's update. Its boxes are the inputs of the county's score."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django import forms
+from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.safestring import SafeString
 
 from edstatus.accounts.forms import password_field, username_field
 from edstatus.county.schema import County
@@ -50,6 +53,11 @@ class UpdateForm(Form):
             if each.key in self.cleaned_data and (fault := each.fault(self.cleaned_data[each.key])):
                 self.add_error(each.key, fault)
 
+    def for_preview(self) -> dict[str, Any]:
+        """For static/js/score.js, which must give exactly what the server will."""
+        inputs = [each.model_dump(include={"key", "least", "most", "decimals"}) for each in self.score.inputs]
+        return self.score.for_preview() | {"inputs": inputs, "bands": [dict(each) for each in self.score.bands]}
+
     def groups(self) -> list[Group]:
         """What to count is from Appendix 3, III.D. A county's own score says it box by box."""
         boxes = [self[each.key] for each in self.score.inputs]
@@ -80,7 +88,7 @@ def last_figures(hospital: Hospital) -> dict[str, float]:
     return {**(hospital.report.census if hospital.report else {}), "based_on": hospital.report_id or 0}
 
 
-def for_preview(score: AnyScore) -> dict[str, Any]:
-    """For static/js/score.js, which must give exactly what the server will."""
-    inputs = [each.model_dump(include={"key", "least", "most", "decimals"}) for each in score.inputs]
-    return score.for_preview() | {"inputs": inputs, "bands": [dict(each) for each in score.bands]}
+@lru_cache(maxsize=256)
+def untouched_boxes(score: AnyScore, figures: tuple[tuple[str, float], ...]) -> SafeString:
+    """Kept, since a form is slow to draw, and these change only with an update."""
+    return render_to_string("hospitals/boxes.html", {"form": UpdateForm(score, initial=dict(figures))})
