@@ -2,8 +2,8 @@ from typing import Any
 
 from destinations.transports import selectors
 from destinations.transports.answer import Chooser, answer
-from destinations.transports.door import Door, drawn, has_contacts
 from destinations.transports.closing import effects_of_closing
+from destinations.transports.door import Door, drawn, has_contacts
 from destinations.transports.forms.trips import OrderRequestForm, TransferForm
 from destinations.transports.maps import directions
 from destinations.transports.models import (

@@ -7,8 +7,7 @@ from django.http import Http404
 from django.utils import timezone
 
 from edstatus.accounts.models import Organization, User
-from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE, REPORTERS, Role
-from edstatus.accounts.selectors import with_role
+from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE, REPORTERS
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import drawing, selectors
@@ -18,10 +17,8 @@ from edstatus.hospitals.score import load_level, load_word
 from edstatus.hospitals.services.advisories import MOST_STANDING
 from edstatus.hospitals.switches import Switch, switches
 from edstatus.hospitals.update_form import last_figures, untouched_boxes, update_owed
-from edstatus.live.cues import follow, heard, rows
-from edstatus.live.listeners import EMS_SCREENS
-from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Watched, shared
-from edstatus.oncall.selectors import contacts_for
+from edstatus.live.cues import follow, rows
+from edstatus.live.regions import Common, Region, Watched, shared
 
 follow(Advisory, Closure, Hospital, Spell, Suspension, UpdateAlert)
 

@@ -4,9 +4,7 @@ from typing import Any
 
 from django import template
 
-from destinations.transports import selectors
-from destinations.transports.models import RoutingRequest, Transport
-from destinations.transports.queue import queue_entries
+from destinations.transports.models import Transport
 from destinations.transports.services.waiting_room import waiting_room_bar
 from edstatus.accounts.models import User
 

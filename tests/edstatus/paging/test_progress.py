@@ -63,7 +63,9 @@ def test_nobody_is_told_that_a_page_went_when_it_could_not_leave(cast):
     pages.append(crew.get(f"/med-alerts/{incident['id']}/"))
     assert re.search(r"could not be paged\. Phone them\..* Mercy Hospital: 661-555-0150", read(pages[-1]))
     api(cast.on_call).put("/api/v1/routing/", {"mode": "centralized", "reason": "Overload"})
-    pages.append(crew.post(f"/decisions/{decide(cast.crew)['id']}/", {"sex": "female", "impression": "Fall"}, follow=True))
+    pages.append(
+        crew.post(f"/decisions/{decide(cast.crew)['id']}/", {"sex": "female", "impression": "Fall"}, follow=True)
+    )
     for page in pages:
         assert f"could not be paged. {FALLBACK}" in read(page), page.request
         assert not re.search("(been|were) paged", read(page))
