@@ -1,5 +1,5 @@
 import csv
-from datetime import date, timedelta
+from datetime import datetime, timedelta
 from io import BytesIO
 
 import pytest
@@ -7,7 +7,6 @@ from django.utils import timezone
 from python_calamine import CalamineWorkbook
 
 from destinations.offload.clocks import same_unit
-from edstatus.core.periods import Period
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital, Spell
 from tests.support.cast import act, api, browser, close, confirm, decide, report, start
@@ -119,7 +118,8 @@ def test_a_unit_is_known_by_its_number(written, same):
 
 def test_a_county_with_statuses_and_no_score_has_hours_on_each(db):
     cast = install("bay")
-    county, began = current_county(), Period.quarter_of(date(2026, 4, 1)).start - timedelta(hours=2)
+    county = current_county()
+    began = datetime(2026, 3, 31, 22, tzinfo=county.time_zone)
     hospital, kind = Hospital.objects.get(slug=county.hospitals[0].slug), county.statuses[0]
     times = {"began_at": began, "ended_at": began + timedelta(hours=5), "ending": "cleared"}
     Spell.objects.create(hospital=hospital, status=kind.key, label=kind.label, asked_by=cast.admin, **times)

@@ -15,7 +15,7 @@ def test_news_for_all_and_ones_own_pages_come_in_one_order(cast):
     listed = api(cast.crew).get("/api/v1/pages/").json()["results"]
     assert [each["urgent"] for each in listed] == [False, True, False]
     assert "score 8" in listed[0]["text"]
-    assert listed[0]["text"] in browser(cast.crew).get("/pages/").text
+    assert listed[0]["text"].removesuffix(" [12:00]") in browser(cast.crew).get("/pages/").text
 
 
 def test_news_for_all_is_acknowledged_by_each_alone(cast):

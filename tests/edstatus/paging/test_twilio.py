@@ -244,8 +244,9 @@ def test_twilios_refusal_is_retried_unless_the_number_is_at_fault(later, cast, o
     officer.run()
     later(0.1)
     officer.run()
-    answer = text_to(OFFICER).log.first().answer
-    assert (text_to(OFFICER).state, str(code) in answer, SID in answer) == (state, True, False)
+    text = Delivery.objects.filter(address=OFFICER).earliest("pk")  # one that fails is escalated, in another
+    answer = text.log.first().answer
+    assert (text.state, str(code) in answer, SID in answer) == (state, True, False)
 
 
 def test_with_no_public_address_a_text_asks_for_no_reply(cast, officer, settings):
