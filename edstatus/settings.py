@@ -152,7 +152,9 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
     _database["CONN_MAX_AGE"] = None
 elif _database.get("ENGINE") == "django.db.backends.postgresql":
     _pool = {"min_size": 1, "max_size": WEB_THREADS + 4, "timeout": 10}
-    _database["OPTIONS"] = {"pool": _pool, "connect_timeout": 5, **_database.get("OPTIONS", {})}
+    # A connection that a firewall has forgotten is given up in 20 seconds. The system would wait for hours.
+    _probes = {"keepalives_idle": 5, "keepalives_interval": 5, "keepalives_count": 3, "tcp_user_timeout": 20_000}
+    _database["OPTIONS"] = {"pool": _pool, "connect_timeout": 5, **_probes, **_database.get("OPTIONS", {})}
     _database["CONN_HEALTH_CHECKS"] = True
 else:
     raise ImproperlyConfigured("DATABASE_URL should look like postgres://user:password@host/name")
