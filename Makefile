@@ -5,7 +5,7 @@ DATA ?= .demo
 BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-all lint format lock screenshots bench drills
+.PHONY: demo test test-all lint format lock screenshots bench drills soak
 
 demo: .venv/runtime
 	$(BIN)/python manage.py demo --port $(PORT) --data $(DATA) --open $(ARGS)
@@ -31,6 +31,9 @@ format: .venv/dev
 
 drills: .venv/dev
 	$(BIN)/python -m pytest --quiet --capture=no tests/stack/test_drills.py
+
+soak: .venv/dev
+	SOAK_FAULTS=$${SOAK_FAULTS:-1000} $(BIN)/python -m pytest --quiet --capture=no tests/stack/test_soak.py
 
 bench: .venv/dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -28,7 +28,8 @@ class Gateway(socketserver.ThreadingTCPServer):
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Session)
         self.url, self.received, self.times = f"snpp://127.0.0.1:{self.server_address[1]}", [], []
-        self.on_send = self.accept
+        self.on_send, self.awake = self.accept, threading.Event()
+        self.awake.set()
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
     def accept(self, pager, text):
@@ -50,6 +51,7 @@ class _Session(socketserver.StreamRequestHandler):
         with suppress(OSError):
             self.wfile.write(b"220 Ready\r\n")
             for line in self.rfile:
+                self.server.awake.wait(60)
                 command, _, rest = line.decode("ascii").rstrip("\r\n").partition(" ")
                 said[command] = rest
                 reply = self.server.on_send(said["PAGE"], said["MESS"]) if command == "SEND" else "250 OK"
