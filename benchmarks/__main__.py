@@ -7,18 +7,22 @@ import secrets
 import signal
 import sys
 import tempfile
+from functools import partial
 from importlib import import_module
 
 import django
 import pytest
 
-from benchmarks.figures import table
+from benchmarks.figures import HEADING, aside, say, timed, write_to_doc
 from edstatus.cli import GC_THRESHOLD
 from tests.support.programs import Postgres, Redis
 
 # In this order, since the last two make the county larger.
 PARTS = (
     "screens",
+    "pages",
+    "real_browsers",
+    "busy",
     "restart",
     "answers",
     "pagers",
@@ -35,7 +39,11 @@ LONGEST_SECONDS = 20 * 60
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)} (default: all)")
-    chosen = parser.parse_args().parts or PARTS
+    way = parser.add_mutually_exclusive_group()
+    way.add_argument("--short", action="store_true", help="a tenth of the load or so, to see that it runs")
+    way.add_argument("--write", action="store_true", help="put the figures into docs/benchmarks.md")
+    options = parser.parse_args()
+    chosen = options.parts or PARTS
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"there is no part {unknown.pop()}")
     for stop in (signal.SIGALRM, signal.SIGTERM):
@@ -55,10 +63,15 @@ def main() -> None:
         django.setup()
         from benchmarks.rig import prepared
 
-        with prepared() as rig, table():
-            for part in PARTS:
-                if part in chosen:
-                    import_module(f"benchmarks.{part}").run(rig)
+        with prepared(short=options.short) as rig:
+            say(HEADING)
+            took = {
+                each: timed(partial(import_module(f"benchmarks.{each}").run, rig)) for each in PARTS if each in chosen
+            }
+    say("")
+    aside(f"Seconds for each part: {', '.join(f'{part} {seconds:.0f}' for part, seconds in took.items())}.")
+    if options.write:
+        write_to_doc()
 
 
 if __name__ == "__main__":

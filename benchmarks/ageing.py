@@ -5,5 +5,5 @@ from benchmarks.rig import Rig
 
 
 def run(rig: Rig) -> None:
-    history.repeat(years=9, after=1)
-    answers.run(rig, ", with ten years")
+    history.repeat(days=9 * rig.days, after=rig.days)
+    answers.run(rig, ", with ten years of history")

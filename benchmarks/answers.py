@@ -5,7 +5,7 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
-from benchmarks.figures import compare, side_by_side
+from benchmarks.figures import aside, compare, side_by_side
 from benchmarks.history import QUESTION
 from benchmarks.rig import Rig
 
@@ -16,14 +16,17 @@ def run(rig: Rig, when: str = "") -> None:
 
 
 def board(rig: Rig, when: str) -> None:
-    compare(f"Reading the board{when}", *side_by_side(500, as_crews(rig, "board/"), as_crews(rig, "empty/")), 1.5)
+    times = side_by_side(rig.size(300, 30), as_crews(rig, "board/"), as_crews(rig, "empty/"))
+    compare(f"Reading the board{when}", *times, 1.5)
 
 
-def destinations(rig: Rig, when: str, rounds: int = 500) -> None:
+def destinations(rig: Rig, when: str, rounds: int = 0) -> None:
     ask, computers = as_crews(rig, "decisions/", QUESTION), Counter[str]()
+    rounds = rounds or rig.size(200, 30)
     times = side_by_side(rounds, lambda: computers.update([ask()["computed_by"]]), as_crews(rig, "empty/"))
-    bypassed = f" ({computers['web']} of {computers.total()} not by the worker)" if computers["web"] else ""
-    compare(f"A destination{when}{bypassed}", *times, 5)
+    compare(f"A destination{when}", *times, 5)
+    if computers["web"]:
+        aside(f"{computers['web']} of {computers.total()} destinations were not worked out by the worker.")
 
 
 def as_crews(rig: Rig, path: str, body: object = None) -> Callable[[], Any]:

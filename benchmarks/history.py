@@ -5,7 +5,6 @@ from django.db import connection, transaction
 from django.db.models import DateTimeField, Field, Max, Model
 from django.utils import timezone
 
-from destinations.demo import offloads
 from destinations.demo.simulation import invent_census
 from destinations.transports.models import Decision, Event, Transport
 from destinations.transports.services import decisions, offload, trips
@@ -22,7 +21,7 @@ QUESTION = {
     "location": {"latitude": 35.37, "longitude": -119.02},
 }
 TRIPS = 17  # in two hours, which is about 200 a day
-A_YEAR = 365 * 12
+A_DAY = 12
 COPIED: tuple[type[Model], ...] = (Report, Decision, Transport, Event, Entry, Message, Page)
 
 _lived: dict[type[Model], int] = {}
@@ -40,12 +39,11 @@ def live_two_hours() -> None:
         )
         offload.transfer_care(actor=crew, transport=trip, receiver_name="Triage nurse", receiver_role="rn")
     _lived.update({model: _last(model) for model in COPIED})
-    offloads.import_a_year()
 
 
-def repeat(*, years: int, after: int = 0) -> None:
-    """Add so many years, before the `after` years that are there."""
-    first, last = after * A_YEAR + 1, (after + years) * A_YEAR
+def repeat(*, days: int, after: int = 0) -> None:
+    """Add so many days, before the `after` days that are there."""
+    first, last = after * A_DAY + 1, (after + days) * A_DAY
     starts = {model: _last(model) for model in COPIED}
 
     def copy(field: "Field[object, object]") -> str:

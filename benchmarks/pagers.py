@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from statistics import median
 
-from benchmarks.figures import compare, note, spoken, timed
+from benchmarks.figures import compare, figure, spoken, timed
 from benchmarks.rig import Rig
 from edstatus.accounts.models import User
 from edstatus.paging import services
@@ -15,14 +15,14 @@ from notifications.models import Address
 from notifications.senders import MOST_AT_ONCE
 from tests.support.paging import Gateway
 
-PAGERS, ROUNDS = 500, 3
+ROUNDS = 2
 
 
 class SlowGateway(Gateway):
-    def __init__(self) -> None:
+    def __init__(self, pagers: int) -> None:
         super().__init__()
         self.busy: set[str] = set()
-        self.most_at_once, self.done = 0, threading.Event()
+        self.pagers, self.most_at_once, self.done = pagers, 0, threading.Event()
 
     def accept(self, pager: str, text: str) -> str:
         self.busy.add(pager)
@@ -30,7 +30,7 @@ class SlowGateway(Gateway):
         time.sleep(0.1)
         self.busy.discard(pager)
         answer = super().accept(pager, text)
-        if len({pager for pager, _ in self.received}) == PAGERS:
+        if len({pager for pager, _ in self.received}) == self.pagers:
             self.done.set()
         return answer
 
@@ -42,8 +42,8 @@ class SlowGateway(Gateway):
 
 
 def run(rig: Rig) -> None:
-    numbers = [f"{n:03}5550100" for n in range(PAGERS)]
-    with SlowGateway() as gateway:
+    numbers = [f"{n:03}5550100" for n in range(rig.size(500, 40))]
+    with SlowGateway(len(numbers)) as gateway:
         carrier = services.add_gateway(actor=User.objects.get(username="admin"), name="Carrier", url=gateway.url)
         for crew, number in zip(filter(lambda each: each.is_crew, rig.accounts.users), numbers, strict=False):
             services.add_address(actor=crew, gateway=carrier, value=number)
@@ -54,11 +54,9 @@ def run(rig: Rig) -> None:
             with ThreadPoolExecutor(MOST_AT_ONCE) as senders:
                 senders.map(partial(_page, gateway.server_address[1]), numbers)
                 floors.append(timed(gateway.wait_for_all))
-        compare(f"{PAGERS} pagers", median(times), median(floors), 1.5)
-        note(
-            f"The update that paged {PAGERS} pagers was saved in {spoken(median(saves))}. "
-            f"The gateway had at most {gateway.most_at_once} pages at once."
-        )
+        compare(f"{len(numbers)} pagers", median(times), median(floors), 1.5)
+        figure("Saving the update that pages them", spoken(median(saves)))
+        figure("The most pages at the gateway at once", str(gateway.most_at_once))
     Address.objects.update(active=False)
 
 

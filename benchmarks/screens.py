@@ -2,27 +2,21 @@
 
 import select
 import socket
-import sys
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from functools import partial
+from itertools import cycle, islice
 from statistics import median, median_low
 
 from django.db import connection
 
-from benchmarks.figures import compare, note, spoken
-from benchmarks.rig import Rig, Server, status
+from benchmarks.browsers import LIVE
+from benchmarks.figures import compare, figure, spoken
+from benchmarks.rig import BARE, Rig, Server, status
 
-ROUNDS = 40
-LIVE = b"event: beat"
-UVICORN = [sys.executable, "-m", "uvicorn", "--lifespan", "off", "--log-level", "error"]
-
-
-def request(session: str, path: str = "/api/v1/stream/?screen") -> bytes:
-    """As a screen makes it by itself."""
-    headers = f"Host: localhost\r\nCookie: sessionid={session}\r\nX-Background: 1"
-    return f"GET {path} HTTP/1.1\r\n{headers}\r\n\r\n".encode()
+ROUNDS = 15
+JOIN = "GET /api/v1/stream/?screen HTTP/1.1\r\nHost: localhost\r\nCookie: sessionid={}\r\n\r\n"
 
 
 class Screens:
@@ -60,43 +54,37 @@ class Screens:
 
     def _open(self, port: int, session: str) -> int:
         line = socket.create_connection(("127.0.0.1", port))
-        line.sendall(request(session))
+        line.sendall(JOIN.format(session).encode())
         self.sockets[line.fileno()] = line
         self.poll.register(line, select.EPOLLIN)
         return line.fileno()
 
 
 def run(rig: Rig) -> None:
-    for count in (1000, 5000):
-        (times, queued, direct), held = measure(rig, count, "queued", "direct")
-        compare(f"An update reaches {count:,} screens", median(times), median(queued), 2)
-        compare("The same, against direct writes", median(times), median(direct), 2)
-        note(f"With {count:,} screens the slowest update took {spoken(max(times))}. {held}")
+    for count in (100,) if rig.short else (1000, 5000):
+        times, floors, held = measure(rig, count)
+        compare(f"An update reaches {count:,} screens", median(times), median(floors), 2)
+        figure(f"The slowest update to {count:,} screens", spoken(max(times)))
+        figure(f"Held with {count:,} screens", held)
 
 
-def measure(rig: Rig, count: int, *floors: str) -> tuple[list[list[float]], str]:
-    """The portal's times and each floor's, and what the portal held with its screens open."""
-    sessions, times = rig.accounts.sign_in(count), [[] for _ in range(len(floors) + 1)]
-    with ExitStack() as running:
-        bare = [running.enter_context(Server(*UVICORN, f"benchmarks.bare:{each}")) for each in floors]
-        own, *theirs = (running.enter_context(closing(Screens(each, sessions))) for each in (rig.web, *bare))
-        for score in range(100, 100 + ROUNDS):  # no other hospital has such a score
-            sign = f"<b>{score}</b>".encode()
+def measure(rig: Rig, count: int, rounds: int = ROUNDS) -> tuple[list[float], list[float], str]:
+    """The portal's times, the floor's, and what the portal held with its screens open."""
+    sessions, times, floors = rig.accounts.sign_in(islice(cycle(rig.accounts.users), count)), [], []
+    with Server(*BARE) as bare, closing(Screens(rig.web, sessions)) as own, closing(Screens(bare, sessions)) as theirs:
+        for score in range(100, 100 + rounds):  # no other hospital has such a score
+            sign = f">{score}<".encode()
             seconds, sent = _broadcast(rig.web, own, sign, partial(rig.send_report, score))
-            times[0].append(seconds)
-            for server, screens, floor in zip(bare, theirs, times[1:], strict=True):
-                floor.append(_broadcast(server, screens, sign, partial(server.send, "POST", "/", sent))[0])
-        return times, _held(rig.web.process.pid)
+            times.append(seconds)
+            floors.append(_broadcast(bare, theirs, sign, partial(bare.send, "POST", "/", sent))[0])
+        return times, floors, _held(rig.web.process.pid)
 
 
 def _held(pid: int) -> str:
     megabytes, threads = status(pid, "VmHWM") // 1024, status(pid, "Threads")
     with connection.cursor() as cursor:
         cursor.execute("SELECT count(*) FROM pg_stat_activity WHERE backend_type = 'client backend'")
-        return (
-            f"The web process peaked at {megabytes} MB, and ended with {threads} threads; "
-            f"the database then had {cursor.fetchone()[0]} connections."
-        )
+        return f"{megabytes} MB, {threads} threads, {cursor.fetchone()[0]} database connections"
 
 
 def _broadcast(server: Server, screens: Screens, sign: bytes, post: Callable[[], None]) -> tuple[float, bytes]:

@@ -1,4 +1,4 @@
-"""The real settings, with one more route: the floor."""
+"""The real settings, with two more routes: the floors."""
 
 from edstatus.settings import *  # noqa: F403
 

@@ -14,4 +14,4 @@ DJANGO = [sys.executable, "-m", "django"]
 def run(rig: Rig) -> None:
     start = partial(subprocess.run, cwd=ROOT, check=True, capture_output=True)
     ways = (partial(start, [*program, "check_county", str(KERN)]) for program in (EDSTATUS, DJANGO))
-    compare("Starting `edstatus check_county`", *side_by_side(7, *ways), 0.33)
+    compare("Starting `edstatus check_county`", *side_by_side(rig.size(3, 1), *ways, warm_up=1), 0.33)

@@ -7,25 +7,26 @@ from contextlib import closing
 from functools import partial
 from itertools import cycle, islice
 
-from benchmarks.figures import compare, note, side_by_side
+from benchmarks.figures import compare, figure, side_by_side
 from benchmarks.rig import EDSTATUS, Rig, Server
 
-READS, AT_ONCE = 1000, 8
+AT_ONCE = 8
 TIMES_THE_READS = 1.5
 
 
 def run(rig: Rig) -> None:
-    tokens = cycle(rig.accounts.tokens.values())
+    tokens, reads = cycle(rig.accounts.tokens.values()), rig.size(400, 40)
     serve = (*EDSTATUS, "serve", "--web-only", "--workers")
     with Server(*serve, "2") as two, Server(*serve, "1") as one:
-        with_two, with_one = side_by_side(5, *(partial(_read, each.port, tokens) for each in (two, one)))
-    compare(f"{READS:,} board reads by two web processes", with_two, with_one, round(1 / TIMES_THE_READS, 2))
-    note(f"One web process gave {READS / with_one:.0f} board reads a second, and two gave {READS / with_two:.0f}.")
+        ways = (partial(_read, each.port, tokens, reads) for each in (two, one))
+        with_two, with_one = side_by_side(3, *ways, warm_up=2)
+    compare(f"{reads} board reads by two web processes, against one", with_two, with_one, round(1 / TIMES_THE_READS, 2))
+    figure("Board reads a second, by one web process and by two", f"{reads / with_one:.0f} and {reads / with_two:.0f}")
 
 
-def _read(port: int, tokens: Iterator[str]) -> None:
+def _read(port: int, tokens: Iterator[str], reads: int) -> None:
     async def together() -> None:
-        turns = islice(tokens, READS)
+        turns = islice(tokens, reads)
         await asyncio.gather(*(_reader(port, turns) for _ in range(AT_ONCE)))
 
     asyncio.run(asyncio.wait_for(together(), 120))
