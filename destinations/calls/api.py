@@ -10,9 +10,10 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from destinations.calls import fleet, likeness, plans, selectors
+from destinations.calls import fleet, likeness, selectors
 from destinations.calls.forms import IntakeForm
 from destinations.calls.models import Assignment, Call, Post
+from destinations.calls.plan_names import plan_named
 from destinations.calls.services import dispatching, duplicates, intake, responding
 from destinations.calls.situation import Situation
 from destinations.transports.models import Unit
@@ -46,7 +47,7 @@ def _misfit(field: forms.Field, value: object) -> str | None:
 
 class IntakeSchema(Schema):
     def get_request_serializer(self) -> Any:
-        fields = IntakeForm(plans.load(selectors.plan_in_force()), None).fields
+        fields = IntakeForm(plan_named(selectors.plan_in_force()), None).fields
         properties = {name: _shape(name, field) for name, field in fields.items()}
         about = "The intake form's fields, and the questions of the plan in force."
         return {JSON: {"type": "object", "description": about, "properties": properties}}
@@ -158,7 +159,7 @@ class Dispatching(ApiView):
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
         super().initial(request, *args, **kwargs)
-        self.plan = plans.load(selectors.plan_in_force())
+        self.plan = plan_named(selectors.plan_in_force())
 
     def described(self, call: Call, refusal: str = "") -> dict[str, Any]:
         user, dispatching = self.user, self.user.role in DISPATCH

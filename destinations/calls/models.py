@@ -4,6 +4,7 @@ from django.utils import timezone
 
 from destinations.calls import plans
 from destinations.calls.addresses.columns import PARTS
+from destinations.calls.plan_names import plan_named
 from destinations.transports.models import Transport, Unit
 from edstatus.accounts.models import User
 from edstatus.core.append_only import AppendOnly
@@ -81,7 +82,7 @@ class Call(Located):
 
     @property
     def plan(self) -> plans.Plan:
-        return plans.load(self.plan_name)
+        return plan_named(self.plan_name)
 
     @property
     def location(self) -> str:

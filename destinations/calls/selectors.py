@@ -3,16 +3,17 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from destinations.calls.models import AddressFile, Assignment, Call, Certificate
+from destinations.calls.plan_names import name_in
 from destinations.calls.plans import Response, holds
 from destinations.calls.plans.schema import Mark
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, Role, require
-from edstatus.county.selectors import current_county
+from edstatus.county.selectors import current_version
 
 
 def plan_in_force() -> str:
     """With dispatch turned off, none of its pages exists."""
-    if (name := current_county().dispatch.plan) == "none":
+    if (name := name_in(current_version())) == "none":
         raise Http404
     return name
 

@@ -48,8 +48,8 @@ def current_county() -> County:
 
 @lru_cache(maxsize=4)
 def county_with_digest(digest: str) -> County:
-    """A digest names one text for ever, so the database is asked only once."""
-    return CountyVersion.objects.filter(digest=digest).latest("number").county
+    """A digest, or its start, names one text for ever, so the database is asked only once."""
+    return CountyVersion.objects.filter(digest__startswith=digest).latest("number").county
 
 
 def last_known_county() -> County | None:

@@ -7,10 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from destinations.calls import plans, selectors
+from destinations.calls import selectors
 from destinations.calls.addresses import finding
 from destinations.calls.forms import IntakeForm
 from destinations.calls.models import Call
+from destinations.calls.plan_names import plan_named
 from destinations.calls.services import intake
 from destinations.calls.services.common import address_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, require
@@ -37,7 +38,7 @@ class Console(Dispatching, FormPage):
         self.dispatching = self.user.role in DISPATCH
         if "pk" in self.kwargs:
             self.call = selectors.calls_for(self.user).filter(pk=self.kwargs["pk"]).first()
-        self.plan = self.call.plan if self.call else plans.load(self.plan_name)
+        self.plan = self.call.plan if self.call else plan_named(self.plan_name)
 
     def get(self, request: HttpRequest) -> HttpResponse:
         # A crew's page follows its call to the end, and a group page's link leads to the list.
