@@ -101,7 +101,7 @@ def _to_review(closure: Closure) -> Item:
     elif closure.prompted_at:
         rank, since, stands = Rank.LATE, closure.prompted_at, "is closed, and due for review"
     else:
-        rank, since, stands = Rank.NEWS, closure.decided_at, "is closed"
+        rank, since, stands = Rank.NEWS, closure.decided_at or closure.requested_at, "is closed"
     lift, keep = (reverse(name, args=[closure.pk]) for name in ("lift-closure", "keep-closed"))
     return Item(
         subject=f"closure-asked:{closure.hospital_id}",

@@ -8,12 +8,13 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.safestring import SafeString
 
-from edstatus.accounts.forms import password_field, username_field
+from edstatus.accounts.forms import username_field
 from edstatus.county.schema import County
 from edstatus.county.scores import AnyScore, Input, Score
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import unanswered_by
 from edstatus.web.forms import Form, WholeNumber, text_field
+from edstatus.web.signed import password_field
 
 
 class Group(NamedTuple):

@@ -67,7 +67,7 @@ class Ruling(GivesReason):
     """EMS staff's answer on one closure."""
 
     roles = EMS
-    form_class = ReasonForm
+    form_class: type[Form] = ReasonForm
     heading = ""
 
     def load(self) -> None:
