@@ -17,7 +17,8 @@ env = environ.Env()
 # Only `edstatus demo` sets this, to "living" or "still".
 DEMO = env.str("EDSTATUS_DEMO", "")
 
-_default_data = platformdirs.user_data_dir("edstatus-demo" if DEMO else "edstatus", appauthor=False)
+_demo_folder = f"edstatus-demo-{env.str('EDSTATUS_DEMO_COUNTY', 'kern')}".removesuffix("-kern")
+_default_data = platformdirs.user_data_dir(_demo_folder if DEMO else "edstatus", appauthor=False)
 DATA_DIR = Path(env.str("EDSTATUS_DATA", "") or _default_data).expanduser().resolve()
 SECRET_KEY_FILE = DATA_DIR / "secret-key"
 SECRET_KEY = env.str("SECRET_KEY", "") or (SECRET_KEY_FILE.read_text() if SECRET_KEY_FILE.exists() else "")

@@ -80,12 +80,12 @@ def _move(crew: User, nurses: dict[int, User]) -> None:
 
 def _take_call(crew: User, scene: Point | None = None) -> Transport | None:
     county = current_county()
-    places = [each for each in county.named_points.values() if each.within(county.metro.boundary)]
+    places = [each for each in county.named_points.values() if county.in_metro(each)]
     scene, (categories, impression) = scene or random.choice(places or county.hospitals), random.choice(PATIENTS)
     question = {
         "level": "als",
         "age": {"value": random.randint(18, 92), "unit": "years"},
-        "categories": categories,
+        "categories": [each.key for each in county.categories if each.key in categories],
         "requested": random.choice([None, *county.rotation]),
         "location": {"latitude": scene.latitude, "longitude": scene.longitude},
     }

@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 
 from destinations.demo.cast import simulated_lead
-from destinations.demo.simulation import LAGGARD, PROFILES, simulated_nurses
+from destinations.demo.censuses import profile
+from destinations.demo.simulation import LAGGARD, simulated_nurses
 from destinations.medalerts import selectors
 from destinations.medalerts.models import Incident, Patient, Plan
 from destinations.medalerts.services import incidents, planning, polls, registration, scene
@@ -17,6 +18,7 @@ from destinations.transports.services import offload
 from edstatus.accounts.models import User
 from edstatus.core.errors import Conflict
 from edstatus.county.geography import Point
+from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 
 SCENE = Point(latitude=35.442, longitude=-119.077)
@@ -32,11 +34,17 @@ def play() -> Incident:
     lead = simulated_lead()
     if playing := selectors.real_and_active().filter(declared_by=lead).first():
         return playing
-    title = "Bus crash, Hwy 99 at 7th Standard"
-    incident = incidents.declare(actor=lead, title=title, patients=PATIENTS, location=SCENE, area="metro")
+    county = current_county()
+    title, site, area = "Bus crash, Hwy 99 at 7th Standard", SCENE, "metro"
+    if not (county.metro and county.in_metro(SCENE)):
+        place = (*county.places, *county.hospitals)[0]
+        title, area = f"Bus crash near {place.name}"[:100], "county"
+        site = Point(latitude=place.latitude, longitude=place.longitude)
+    incident = incidents.declare(actor=lead, title=title, patients=PATIENTS, location=site, area=area)
+    needs = [each.key for each in county.categories if each.key == "pediatric"]
     incidents.hand_over(actor=lead, incident=incident, commander_name="Battalion chief, county fire")
     for child, parents in PARENTS.items():
-        scene.describe(actor=lead, incident=incident, number=child, parents=parents, categories=["pediatric"])
+        scene.describe(actor=lead, incident=incident, number=child, parents=parents, categories=needs)
     return incident
 
 
@@ -53,7 +61,7 @@ def move_on() -> None:
 def _answer_polls(nurses: dict[Hospital, User]) -> None:
     for awaited in selectors.awaited_answers().exclude(hospital__slug=LAGGARD):
         if (nurse := nurses.get(awaited.hospital)) and random.random() < 0.7:
-            beds = PROFILES.get(awaited.hospital.slug, (8, 0))[0]
+            beds = profile(awaited.hospital.slug)[0]
             places = {
                 "immediate": beds // 12 + (awaited.hospital.slug == "kern-medical"),
                 "delayed": beds // 8,

@@ -81,12 +81,19 @@ VEHICLES = [
 ]
 
 
+def fits() -> bool:
+    """It is written for Kern's hospitals."""
+    return {*OFFERS, "memorial"} <= set(current_county().by_slug)
+
+
 def is_on() -> bool:
     return real_and_active().filter(title=CRASH).exists()
 
 
 def begin() -> None:
     """All of it, or none if visitors have changed the county too far."""
+    if not fits():
+        raise Conflict("The busiest minute is written for Kern County, and this demo is of another.")
     try:
         with transaction.atomic():
             _stage()

@@ -39,9 +39,9 @@ def switch_to(plan: str) -> None:
 
 def post_units() -> None:
     provider, county = User.objects.get(username="crew-als").organization, current_county()
-    for name, level, kind, slug in UNITS:
+    for n, (name, level, kind, slug) in enumerate(UNITS):
         unit, _ = Unit.objects.get_or_create(provider=provider, name=name, level=level)
-        hospital = county.by_slug[slug]
+        hospital = county.by_slug.get(slug) or county.hospitals[n % len(county.hospitals)]
         where = {"place": f"at {hospital.name}", "position": hospital.model_dump(include={"latitude", "longitude"})}
         Post.objects.create(unit=unit, kind=kind, in_service=True, placed_at=timezone.now(), **where)
     Certificate.objects.create(user=User.objects.get(username="dispatch"))

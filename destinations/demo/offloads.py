@@ -7,7 +7,7 @@ from random import Random
 
 from django.utils import timezone
 
-from destinations.demo.simulation import PROFILES
+from destinations.demo.censuses import profile
 from destinations.offload.models import Batch
 from destinations.offload.reading import Record
 from destinations.offload.services import imports
@@ -31,7 +31,7 @@ def import_a_year() -> None:
 
 def _day(county: County, day: date, years_ago: float) -> Iterator[Record]:
     random = Random(day.toordinal())
-    profiles = [(each.name, *PROFILES.get(each.slug, (5, 3))) for each in county.hospitals]
+    profiles = [(each.name, *profile(each.slug)) for each in county.hospitals if not each.special_purpose]
     pressure = (1 + 0.2 * cos((day.month - 1) * pi / 6)) * (1.15 if day.weekday() == 0 else 1)  # winters and Mondays
     places = random.choices(profiles, [beds for _, beds, _ in profiles], k=A_DAY)
     for n, ((name, _, usual), hour) in enumerate(

@@ -11,7 +11,8 @@ from random import Random
 from django.utils import timezone
 
 from destinations.demo.cast import simulated_crews
-from destinations.demo.simulation import LAGGARD, PROFILES, invent_census
+from destinations.demo.censuses import as_stored, invent_census, profile
+from destinations.demo.simulation import LAGGARD
 from destinations.offload import selectors
 from destinations.offload.models import Offload
 from destinations.transports.models import Decision, Event, Transport, Unit
@@ -22,7 +23,6 @@ from edstatus.core.periods import Period, month_after
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Closure, Hospital, Report, Spell
-from edstatus.hospitals.score import FIELDS
 from edstatus.hospitals.selectors import hospitals
 
 LEFT_TO_THE_SIMULATION = timedelta(hours=29)
@@ -48,22 +48,20 @@ def write() -> None:
 
 
 def _reports(county: County, hospital: Hospital, nurse: User, at: datetime, end: datetime) -> Iterator[Report]:
-    if not (county.score and county.reports(hospital.slug)):
+    if not county.reports(hospital.slug):
         return
     interval = timedelta(minutes=county.intervals.update_minutes)
     lateness = 0.25 if hospital.slug == LAGGARD else random.uniform(0.02, 0.12)
     by_hour: dict[tuple[int, int], dict[str, object]] = {}  # a few for each hour are enough, and far quicker
     while at < end:
         if (key := (at.hour, random.randrange(5))) not in by_hour:
-            census = invent_census(county, hospital.slug, at)
-            counts = census if set(census) == set(FIELDS) else {"inputs": census}
-            by_hour[key] = {"score": county.score.of(census), **counts}
+            by_hour[key] = as_stored(county, invent_census(county, hospital.slug, at))
         yield Report(hospital=hospital, signed_by=nurse, reported_at=at, **by_hour[key])
         at += interval * (random.uniform(1.05, 2.3) if random.random() < lateness else random.uniform(0.9, 1))
 
 
 def _spells(county: County, hospital: Hospital, nurse: User, at: datetime, end: datetime) -> Iterator[Spell]:
-    _, usual = PROFILES.get(hospital.slug, (0, random.randint(3, 12)))
+    _, usual = profile(hospital.slug)
     while (
         county.statuses
         and hospital.slug not in county.special_purpose

@@ -1,43 +1,24 @@
 """Made-up emergency departments that fill and empty."""
 
-from datetime import datetime, timedelta
-from math import pi, sin
+from contextlib import suppress
+from datetime import timedelta
 from random import Random
 
+from django.core.exceptions import ValidationError
 from django.db.models import QuerySet
 from django.utils import timezone
 
+from destinations.demo.censuses import as_stored, invent_census
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import Role
 from edstatus.accounts.selectors import ed_staff
-from edstatus.county.schema import County
+from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
 from edstatus.hospitals.models import Hospital, Report
-from edstatus.hospitals.score import overload_score
-from edstatus.hospitals.services import advisories, reminders, reports
+from edstatus.hospitals.services import advisories, reminders, reports, statuses
 from edstatus.hospitals.services.county import mark_attended
 
-# Staffed beds and usual score. A hospital that is not listed is a small, quiet one.
-PROFILES = {
-    "san-joaquin": (36, 10),
-    "mercy": (20, 6),
-    "memorial": (40, 8),
-    "kern-medical": (32, 15),
-    "heart": (12, 5),
-    "mercy-southwest": (16, 9),
-}
-# Each kind of patient's share of the load.
-MIX = {
-    "med_surg_holds": 0.26,
-    "icu_holds_1to1": 0.10,
-    "icu_holds_1to2": 0.10,
-    "esi_1": 0.03,
-    "esi_2": 0.15,
-    "esi_3": 0.20,
-    "esi_4": 0.11,
-    "esi_5": 0.05,
-}
 # This one is left to go overdue, to show what that looks like.
 LAGGARD, LAG = "kern-valley", timedelta(minutes=200)
 VISIT = timedelta(hours=3)
@@ -45,33 +26,18 @@ VISIT = timedelta(hours=3)
 random = Random()
 
 
-def invent_census(county: County, slug: str, at: datetime) -> dict[str, int]:
-    beds, usual = PROFILES.get(slug, (8, 5))
-    local = at.astimezone(county.time_zone)
-    evening_peak = 1 + 0.35 * sin((local.hour + local.minute / 60 - 12 - len(slug) % 4) * pi / 12)
-    volume = usual * evening_peak * random.uniform(0.92, 1.08) * beds / county.score.full
-    census, owed = {"staffed_beds": beds}, 0.0
-    for name, share in MIX.items():
-        weight = float(getattr(county.score.weights, name)) or 1
-        owed += volume * share
-        census[name] = max(0, int(owed / weight + random.random()))
-        owed -= census[name] * weight
-    return census
-
-
 def write_history() -> None:
     """A day of past reports. They are written directly, since the service takes its time from the server."""
     county, now = current_county(), timezone.now()
     for hospital in selectors.hospitals():
+        if not county.reports(hospital.slug):
+            continue
         nurse = _nurse(hospital).get()
         latest = now - timedelta(minutes=125 if hospital.slug == LAGGARD else random.uniform(2, 50))
         for hours in reversed(range(26)):
             at = latest - timedelta(hours=hours)
-            census = invent_census(county, hospital.slug, at)
-            score = overload_score(county.score, census)
-            hospital.report = Report.objects.create(
-                hospital=hospital, signed_by=nurse, reported_at=at, score=score, **census
-            )
+            counts = as_stored(county, invent_census(county, hospital.slug, at))
+            hospital.report = Report.objects.create(hospital=hospital, signed_by=nurse, reported_at=at, **counts)
         hospital.due_at = latest
         hospital.save()
         reminders.reschedule(hospital, county)
@@ -89,10 +55,28 @@ def move_scores() -> None:
     mark_attended({hospital.pk for hospital in nurses if hospital.slug != LAGGARD})
     lucky = random.choice([*nurses, None])
     for hospital, nurse in nurses.items():
+        if not county.reports(hospital.slug):
+            continue
         lagging = hospital.slug == LAGGARD and hospital.report and now - hospital.report.reported_at < LAG
         owing = hospital.pk in alerted or (hospital.due_at <= now and not lagging)
         if (owing and random.random() < 0.6) or (hospital == lucky and not lagging):
             reports.submit_report(actor=nurse, hospital=hospital, census=invent_census(county, hospital.slug, now))
+
+
+def move_statuses() -> None:
+    """One or two hospitals have a status at a time, which leaves it to a visitor to bring on a suspension."""
+    county = current_county()
+    kinds = [each for each in county.statuses if each.set_by == "hospital"]
+    nurses = {each: nurse for each, nurse in simulated_nurses().items() if each.slug not in county.special_purpose}
+    if not (kinds and nurses):
+        return
+    standing = list(selectors.unended_spells())
+    with suppress(Conflict, ValidationError):  # it may be suspended
+        if not standing or (len(standing) < 2 and random.random() < 0.05):
+            hospital = random.choice(list(nurses))
+            statuses.set_status(actor=nurses[hospital], hospital=hospital, status=random.choice(kinds).key)
+        elif random.random() < 0.02 and (spell := random.choice(standing)).hospital in nurses:
+            statuses.clear_status(actor=nurses[spell.hospital], hospital=spell.hospital, status=spell.status)
 
 
 def simulated_nurses() -> dict[Hospital, User]:

@@ -8,5 +8,6 @@ from edstatus.core.models import Installation
 def simulate() -> None:
     if Installation.objects.filter(demo=True).exists():
         simulation.move_scores()
+        simulation.move_statuses()
         ambulances.move_units()
         bus_crash.move_on()

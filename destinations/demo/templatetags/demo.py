@@ -27,3 +27,8 @@ def demo_plans() -> list[tuple[str, str]]:
 @register.simple_tag
 def demo_is_busy() -> bool:
     return busy.is_on()
+
+
+@register.simple_tag
+def demo_can_be_busy() -> bool:
+    return busy.fits()

@@ -1,6 +1,5 @@
 import json
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -19,7 +18,7 @@ class Command(BaseCommand):
     def add_arguments(self, parser: ArgumentParser) -> None:
         printing.add_file_arguments(parser)
         parser.add_argument("--format", choices=["text", "json"], default="text")
-        parser.add_argument("--county", metavar="FILE", type=Path, default=loader.KERN, help="default: Kern County")
+        parser.add_argument("--county", metavar="NAME", type=loader.path_of, default=loader.KERN, help=loader.HELP)
 
     def handle(self, *args: Any, **options: Any) -> None:
         try:

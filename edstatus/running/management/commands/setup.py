@@ -1,6 +1,5 @@
 import shlex
 from argparse import ArgumentParser
-from pathlib import Path
 from typing import Any
 
 from django.conf import settings
@@ -21,7 +20,7 @@ class Command(BaseCommand):
     requires_system_checks = []
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("--county", metavar="FILE", type=Path, default=loader.KERN, help="default: Kern County")
+        parser.add_argument("--county", metavar="NAME", type=loader.path_of, default=loader.KERN, help=loader.HELP)
         parser.add_argument("--admin", metavar="NAME", default="admin", help="the first administrator's user name")
         installation.add_data_option(parser)
 
