@@ -14,6 +14,7 @@ from destinations.transports.models import HospitalContacts, Shift, Unit
 from edstatus.accounts.models import TERMS_VERSION, Duty, Organization, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.accounts.selectors import duties, next_gap
+from edstatus.county.selectors import current_county
 from edstatus.hospitals.selectors import hospitals
 from edstatus.running.installation import write_private
 
@@ -36,6 +37,8 @@ def _cast() -> Iterator[tuple[str, str, Role, Organization]]:
     yield "wall", "Wall display", Role.WALL, agency
     for hospital in hospitals():
         yield f"nurse-{hospital.slug}", "Charge nurse", Role.ED_STAFF, hospital
+    for hospital in hospitals().filter(slug__in=current_county().trauma_centers[:1]):
+        yield "wall-ed", "ED wall display", Role.WALL, hospital
 
 
 def written() -> dict[str, dict[str, str]]:

@@ -7,7 +7,7 @@ class TransportsConfig(AppConfig):
     name = "destinations.transports"
 
     def ready(self) -> None:
-        from destinations.transports import tasks
+        from destinations.transports import board_regions, tasks  # noqa: F401 (its regions register themselves)
         from destinations.transports.services import trips, units
         from edstatus.hospitals.signals import hospital_closed
         from edstatus.inbox.signals import acknowledging

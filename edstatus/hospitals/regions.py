@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 from django.db.models import F, QuerySet
 from django.http import Http404
 from django.utils import timezone
+from django.utils.text import Truncator
 
-from edstatus.accounts.models import Organization, User
+from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, EMS, EVERYONE, REPORTERS
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
@@ -30,8 +31,27 @@ class Areas(Common):
     area: str
 
     def context(self, viewer: None) -> dict[str, Any]:
-        areas = current_county().areas
-        return {"area": self.area, "narrowed": self.area in areas, "shown": len(areas.get(self.area, ()))}
+        county = current_county()
+        if slugs := county.areas.get(self.area):
+            shown = f"Only {self.area}: {len(slugs)} of {len(county.hospitals)} hospitals"
+        elif self.area:
+            shown = f"There is no area called {Truncator(self.area).chars(100)}, so all are shown"
+        else:
+            shown = "All areas"
+        return {"area": self.area, "narrowed": bool(slugs), "shown": shown}
+
+    def watches(self, viewer: None) -> Watched:
+        return []
+
+
+class BoardKey(Common):
+    """It changes only with the county."""
+
+    name, template, roles = "board-key", "hospitals/live/key.html", EVERYONE
+    check_seconds = 600
+
+    def context(self, viewer: None) -> dict[str, Any]:
+        return {"lasts": timedelta(minutes=current_county().intervals.unknown_after_minutes)}
 
     def watches(self, viewer: None) -> Watched:
         return []
@@ -49,7 +69,7 @@ class Board(Region[Onlooker]):
     area: str
 
     def audience(self, user: User) -> Onlooker:
-        return Onlooker(user.role in DECIDERS or user.organization.kind == Organization.Kind.HOSPITAL)
+        return Onlooker(user.role in DECIDERS or user.is_ed_staff)
 
     def context(self, viewer: Onlooker) -> dict[str, Any]:
         county = current_county()

@@ -43,16 +43,3 @@ on("signed-out", () => {
 });
 setInterval(steadily(showContact), 1000);
 document.addEventListener("visibilitychange", showContact);
-
-// Nobody scrolls a wall display, so it shrinks until the last hospital fits.
-function fitWall() {
-  const root = document.documentElement;
-  root.style.fontSize = "";
-  for (let size = parseFloat(getComputedStyle(root).fontSize); root.scrollHeight > innerHeight && size > 9; size -= 0.5) {
-    root.style.fontSize = `${size}px`;
-  }
-}
-if (document.documentElement.classList.contains("wall")) {
-  for (const change of ["beat", "fragments", "alarms", "chimes", "polls"]) on(change, () => requestAnimationFrame(fitWall));
-  addEventListener("resize", fitWall);
-}

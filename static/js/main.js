@@ -27,8 +27,9 @@ document.addEventListener("click", ({ target }) => {
   if (target.matches("[data-opens-map]")) openMap(target.closest("[data-map]"));
 });
 
-// Likewise the dispatch console's. A form's answer can bring it up without them.
+// Likewise the dispatch console's and the printed board's. A form's answer can bring either up without them.
 on("drawn", () => document.getElementById("intake") && import("./console.js"));
+on("drawn", () => document.getElementById("sheet-head") && import("./paper.js"));
 
 restoreDraft();
 // As after a form that was sent by script: a scanner's next tag must land in its field, and replace the last.

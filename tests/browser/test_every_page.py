@@ -74,10 +74,3 @@ def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
     nurse.get_by_label("New password again").fill("twelve more hours")
     press(nurse, "Change password")
     expect(nurse.get_by_role("heading", level=1)).to_contain_text("Kern Medical")
-
-
-def test_a_wall_shows_every_hospital_however_much_is_going_on(portal, addresses, visit, kern):
-    wall = visit("wall", "wall")
-    for slug in kern.by_slug:
-        portal.post("oncall", f"hospitals/{slug}/advisories/", text="No neurosurgeon until morning")
-    expect(wall.locator("#hospital-ridgecrest .advisory")).to_be_in_viewport(ratio=1)

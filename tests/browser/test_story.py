@@ -63,7 +63,7 @@ def test_an_update_a_closure_and_a_crew(portal, visit, accessible):
     press(on_call, "Lift the closure")
     on_call.get_by_label("Reason").fill("Fire is out")
     press(on_call, "Lift the closure")
-    expect(on_the_wall).to_contain_text("Accepting ambulances")
+    expect(on_the_wall.locator(".status")).to_have_text("OPEN")
     expect(wall.locator("#strip")).not_to_contain_text("CLOSED")
     expect(dispatcher.locator("#alarms")).to_be_empty()
 

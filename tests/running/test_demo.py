@@ -14,10 +14,10 @@ from tests.support.waiting import eventually
 
 
 def test_the_accounts_are_private_and_ready(portal, kern):
-    expected = {"admin", "oncall", "dispatch", "supervisor", "crew-als", "crew-bls", "wall"}
+    expected = {"admin", "oncall", "dispatch", "supervisor", "crew-als", "crew-bls", "wall", "wall-ed"}
     assert set(portal.accounts) == expected | {f"nurse-{slug}" for slug in kern.by_slug}
     assert stat.S_IMODE((portal.data / "demo-accounts.json").stat().st_mode) == 0o600
-    assert len({each["password"] for each in portal.accounts.values()}) == 17
+    assert len({each["password"] for each in portal.accounts.values()}) == 18
     assert {(each["status"], each["score"]) for each in portal.get("crew-bls", "board/")["hospitals"]} == {
         ("open", None)
     }

@@ -1,12 +1,16 @@
+import re
+
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from lxml import html
 
+from destinations.transports.services.delays import set_contacts
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import hospitals
 from edstatus.hospitals.services.advisories import post_advisory
 from edstatus.hospitals.services.county import mark_attended
 from edstatus.hospitals.trend import trends
-from tests.support.cast import browser, close, on_board, report
+from tests.support.cast import browser, close, crewed, on_board, report, start
 
 
 def test_the_trend_has_a_fixed_length_and_breaks_where_the_score_was_unknown(later, cast, kern):
@@ -49,3 +53,28 @@ def test_pages_take_no_more_queries_as_rows_grow(cast):
 
     queries()
     assert queries() == queries()
+
+
+def part(user, element_id, address="/board/"):
+    return " ".join(
+        html.fromstring(browser(user).get(address).text).get_element_by_id(element_id).text_content().split()
+    )
+
+
+def test_a_hospitals_wall_lists_its_own_ambulances_and_nothing_of_their_patients(cast):
+    start(cast, "heart")
+    assert part(cast.wall, "own-ambulances") == "Waiting 0 Inbound 0"
+    trip = start(cast, "mercy", crew=crewed(cast))
+    shown = part(cast.wall, "own-ambulances")
+    assert f"Inbound 1 {trip.unit.name}" in shown
+    assert "50 years" in trip.patient
+    assert "years" not in shown
+
+
+def test_the_sheet_has_each_eds_own_number_for_the_area_shown_and_no_managers(cast):
+    numbers = {"ed_phone": "661-555-0151", "ed_manager": "661-555-0111", "house_supervisor": "661-555-0131"}
+    set_contacts(actor=cast.nurse, hospital=cast.mercy, **numbers)
+    listed = part(cast.crew, "numbers", "/board/?area=Bakersfield")
+    assert re.findall(r"\d+-\d+-\d+", listed) == ["661-555-0100", "661-555-0151"]
+    assert "Kern Medical no number on file" in listed
+    assert "Ridgecrest" not in listed

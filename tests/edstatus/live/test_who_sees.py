@@ -3,11 +3,10 @@
 from lxml import html
 
 from destinations.medalerts.services import incidents, polls
-from destinations.transports.services import trips
 from edstatus.county.geography import Point
 from edstatus.hospitals.models import Hospital
 from edstatus.live.regions import REGIONS
-from tests.support.cast import DOWNTOWN, browser, crewed, make_user, start
+from tests.support.cast import DOWNTOWN, act, browser, crewed, make_user, start
 from tests.support.records import records
 
 EMS = {"on_call", "admin"}
@@ -22,12 +21,17 @@ OF_THE_TRIP = EMS | FIELD - {"other_crew"}
 WHO_SEES = {
     "areas?area=": EVERYONE,
     "board?area=": EVERYONE,
+    "board-key": EVERYONE,
+    "numbers?area=": EVERYONE,
+    "own-ambulances": {"wall"},
     # My ED
     "standing?hospital=mercy": AT_MERCY,
     "counts?hospital=mercy": AT_MERCY,
     "closure?hospital=mercy": AT_MERCY,
     "published?hospital=mercy": AT_MERCY,
-    "ambulances?hospital=mercy": AT_MERCY,
+    "statuses?hospital=mercy": AT_MERCY,
+    "coming?hospital=mercy": AT_MERCY,
+    "waiting?hospital=mercy": AT_MERCY,
     "hospital-incidents?hospital=mercy": AT_MERCY,
     # A crew's pages
     "answer?pk={decision}&for_call=0&device=": OF_THE_TRIP,
@@ -39,6 +43,7 @@ WHO_SEES = {
     "incidents?page=": PEOPLE,
     "incident?pk={incident}": PEOPLE,
     "incident-actions?pk={incident}": PEOPLE,
+    "incident-paging?pk={incident}": PEOPLE,
     "plan?pk={incident}": PEOPLE,
     "tally?pk={incident}": PEOPLE,
     "vehicles?pk={incident}": PEOPLE,
@@ -47,7 +52,9 @@ WHO_SEES = {
     "our-patients?pk={incident}&hospital=mercy": AT_MERCY,
     # On call
     "cover": EMS,
-    "on-call-work": EMS,
+    "on-call-queue": EMS,
+    "gaps-in-reach": EMS,
+    "effects-of-closing?hospital=mercy": EMS,
     "on-call-hospitals": EMS,
     "roster?month=": EMS,
     "sent-messages": PEOPLE,
@@ -115,5 +122,5 @@ def test_an_ed_loses_a_trip_from_its_screen_when_the_unit_goes_elsewhere(watch, 
     keys = regions_of(cast.nurse, f"/transports/{trip.pk}/")
     sent = watch(cast.nurse, *keys)
     assert all("html" in each for each in first_of(sent, len(keys)).values())
-    trips.redirect(actor=cast.crew, transport=trip, hospital=cast.heart, reason="Traffic")
+    act(cast.crew, trip, "divert", hospital="heart", reason="Traffic")
     assert {each.get("trouble") for each in first_of(sent, len(keys)).values()} == {"refused"}
