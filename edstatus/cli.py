@@ -26,7 +26,7 @@ WITHOUT_DATABASE = {
 OVERVIEW = """\
 Usage: edstatus COMMAND [options]
 
-  demo            Run a simulated Kern County on this machine
+  demo            Run a simulated county on this machine
   setup           Make a real installation: the county and the first administrator
   serve           Run the portal
   worker, beat    Run one Celery process, when `serve --web-only` leaves that to you
@@ -67,6 +67,8 @@ def main() -> None:
         os.environ["EDSTATUS_DATA"] = str(Path(data).expanduser().resolve())
     if command == "demo":
         os.environ["EDSTATUS_DEMO"] = "still" if "--still" in arguments else "living"
+        early.add_argument("--county", default="kern")
+        os.environ["EDSTATUS_DEMO_COUNTY"] = Path(early.parse_known_args(arguments)[0].county).stem
     if command in WITHOUT_DATABASE:
         os.environ.pop("DJANGO_SETTINGS_MODULE", None)
         found = import_module(f"{WITHOUT_DATABASE[command]}.management.commands.{command}")
