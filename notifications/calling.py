@@ -22,6 +22,8 @@ def ring_the_unanswered() -> None:
     sounding = Page.objects.sounding().filter(message__urgent=True, message__created_at__gt=now - RING_WITHIN)
     # News about something goes to hundreds, and their calls would queue in front of the one that matters.
     sounding = sounding.filter(message__about="")
+    if not sounding.exists():  # as is usual, and the query below is slow to build
+        return
     calls = Delivery.objects.filter(
         channel="voice", address=OuterRef("address"), message__created_at__gt=now - 2 * RING_WITHIN
     )

@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
-from django.db.models import Count, Min, Q
+from django.db.models import Count, Min, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
+from edstatus.core.prepared import Prepared
 from edstatus.health.models import Heartbeat
 from edstatus.paging.reach import on_call_gaps
 from notifications.models import Attempt, Delivery
@@ -65,16 +67,21 @@ def lanes() -> list[Lane]:
     A status page that keeps giving way to a newer one is always young, so a lane that is failing counts from its
     first failure since it last worked.
     """
+    return [
+        Lane(name, count, min(oldest, _failing_since(name) or oldest) if tried else oldest)
+        for name, count, oldest, tried in _waiting()
+    ]
+
+
+@Prepared
+def _waiting() -> QuerySet[Delivery, Any]:
     pending = Delivery.objects.filter(state=Delivery.State.PENDING)
     found = pending.values_list("lane").annotate(
         Count("pk"),
         oldest=Min(Coalesce("queued_at", "message__created_at")),
         tried=Count("pk", filter=Q(attempts__gt=0)),
     )
-    return [
-        Lane(name, count, min(oldest, _failing_since(name) or oldest) if tried else oldest)
-        for name, count, oldest, tried in found.order_by("lane")
-    ]
+    return found.order_by("lane")
 
 
 def _failing_since(lane: str) -> datetime | None:

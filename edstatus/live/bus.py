@@ -3,9 +3,10 @@
 import asyncio
 import json
 import logging
+import threading
 import time
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 from uuid import uuid4
 
@@ -21,8 +22,8 @@ logger = logging.getLogger(__name__)
 Receiver = Callable[[str, list[str]], None]
 
 ACCESS = "access"
-# A nudge on this topic lists cues in place of audiences. It is for regions alone.
-CUES = "cues"
+# A nudge on this topic lists cues in place of audiences. It is for regions alone, unless one of them is NEWS.
+CUES, NEWS = "cues", "news"
 # Every region watches this topic.
 EVERYTHING = "everything"
 REST_SECONDS = 2
@@ -34,9 +35,41 @@ _process = uuid4().hex
 _failed_at = float("-inf")
 
 
+class _Unsent(threading.local):
+    """Those of a transaction that was rolled back go with the next, and do no harm."""
+
+    def __init__(self) -> None:
+        self.cues: set[str] = set()
+
+
+_unsent = _Unsent()
+
+
 def announce(topic: str, *audiences: str) -> None:
     """On commit, have the stream read its sources, and redraw the regions that watch `topic`."""
-    transaction.on_commit(partial(publish, topic, list(audiences)), robust=True)
+    cue({NEWS, *cues_in(topic, audiences)})
+
+
+def cue(cues: Iterable[str]) -> None:
+    """On commit. A transaction gives one nudge, since a hub starts on the first and would read again for the rest."""
+    _unsent.cues.update(cues)
+    transaction.on_commit(_send, robust=True)
+
+
+def heard(topic: str, audience: str) -> str:
+    """The cue for `announce(topic, audience)`. The topic alone is the cue for it whatever the audience."""
+    return f"{topic} {audience}"
+
+
+def cues_in(topic: str, audiences: Iterable[str]) -> set[str]:
+    """Of one nudge."""
+    return set(audiences) if topic == CUES else {topic, *(heard(topic, each) for each in audiences)}
+
+
+def _send() -> None:
+    cues, _unsent.cues = _unsent.cues, set()
+    if cues:
+        publish(CUES, sorted(cues))
 
 
 def _channel() -> str:

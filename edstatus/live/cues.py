@@ -1,25 +1,15 @@
 """A cue is a word for something that has changed. A region says which cues it watches."""
 
-import threading
 from functools import cache
 
-from django.db import transaction
 from django.db.models import Model
 from django.db.models.signals import post_delete, post_save
 
-from edstatus.live import bus
+from edstatus.live.bus import cue, cues_in, heard
+
+__all__ = ["cues_in", "follow", "heard", "rows", "touch"]
 
 _followed: set[type[Model]] = set()
-
-
-class _Unsent(threading.local):
-    """A transaction's cues leave together. Those of one that was rolled back go with the next, and do no harm."""
-
-    def __init__(self) -> None:
-        self.cues: set[str] = set()
-
-
-_unsent = _Unsent()
 
 
 def follow(*models: type[Model]) -> None:
@@ -34,9 +24,8 @@ def touch(*changed: Model) -> None:
     """Give the cues of a save, for rows that were changed some other way, as by `update()`."""
     for row in changed:
         label = row._meta.label_lower
-        _unsent.cues |= {label, f"{label} pk={row.pk}"}
-        _unsent.cues |= {f"{label} {name}={getattr(row, column)}" for name, column in _links(type(row)).items()}
-    transaction.on_commit(_send, robust=True)
+        links = (f"{label} {name}={getattr(row, column)}" for name, column in _links(type(row)).items())
+        cue({label, f"{label} pk={row.pk}", *links})
 
 
 def rows(model: type[Model], **link: Model | int | None) -> str:
@@ -51,16 +40,6 @@ def rows(model: type[Model], **link: Model | int | None) -> str:
     return f"{model._meta.label_lower} {name}={value.pk if isinstance(value, Model) else value}"
 
 
-def heard(topic: str, audience: str) -> str:
-    """The cue for `announce(topic, audience)`. The topic alone is the cue for it whatever the audience."""
-    return f"{topic} {audience}"
-
-
-def cues_in(topic: str, audiences: list[str]) -> set[str]:
-    """Of one nudge from the bus."""
-    return set(audiences) if topic == bus.CUES else {topic, *(heard(topic, each) for each in audiences)}
-
-
 @cache
 def _links(model: type[Model]) -> dict[str, str]:
     return {field.name: field.attname for field in model._meta.concrete_fields if field.is_relation}
@@ -68,9 +47,3 @@ def _links(model: type[Model]) -> dict[str, str]:
 
 def _changed(instance: Model, **kwargs: object) -> None:
     touch(instance)
-
-
-def _send() -> None:
-    cues, _unsent.cues = _unsent.cues, set()
-    if cues:
-        bus.publish(bus.CUES, sorted(cues))

@@ -5,12 +5,12 @@ import logging
 import time
 from collections import Counter, defaultdict
 from contextlib import suppress
+from typing import TypeVar
 
 from django.utils import timezone
 
 from edstatus.county.selectors import in_county
-from edstatus.live.bus import ACCESS, CUES
-from edstatus.live.cues import cues_in
+from edstatus.live.bus import ACCESS, CUES, NEWS, cues_in
 from edstatus.live.listeners import Listener, expelled
 from edstatus.live.painter import Painter
 from edstatus.live.reader import Reader
@@ -23,12 +23,19 @@ logger = logging.getLogger(__name__)
 BEAT_SECONDS = 5
 # Letting screens in takes a read. Those that come in a crowd share reads, which take at most this share of the time.
 JOINING_SHARE = 0.25
+# No screen is kept waiting for its crowd longer than this.
+CROWD_SECONDS = 0.7
+# Nothing here uses these. They were released, so they stay importable.
+GATHER_SECONDS, CROWD = 0.1, 5
+T = TypeVar("T")
 
 State = dict[Channel, Items]
 
 
 def difference(channel: Channel, old: Items | None, new: Items) -> bytes:
     """The items that changed, or all of them if any came, went or moved."""
+    if old is not None and not (old or new):  # as for nearly every person's alarms
+        return b""
     complete = old is None or list(old) != list(new)
     changed = [item for key, item in new.items() if complete or old is None or old[key] != item]
     return encode(channel.event, {channel.field: changed, "complete": complete}) if complete or changed else b""
@@ -104,9 +111,10 @@ class Hub:
                 logger.exception("The live stream could not read the database")
 
     def _note(self, topic: str, audiences: list[str]) -> None:
-        self._check_due |= topic == ACCESS
-        self._painter.note(cues_in(topic, audiences))
-        if topic != CUES:
+        cues = cues_in(topic, audiences)
+        self._check_due |= ACCESS in cues
+        self._painter.note(cues)
+        if topic != CUES or NEWS in cues:
             self._wake.set()
 
     async def _update(self, beat: bool) -> None:
@@ -133,7 +141,7 @@ class Hub:
             self._joining -= joining
             for stream in joining:
                 self._painter.seat(stream)
-            self._admit_at = began + min(1, (self._loop.time() - began) / JOINING_SHARE)
+            self._admit_at = began + min(CROWD_SECONDS, (self._loop.time() - began) / JOINING_SHARE)
         if self._joining:
             self._loop.call_at(self._admit_at, self._wake.set)
 

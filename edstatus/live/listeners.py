@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from django.contrib.sessions.models import Session
 from django.utils import timezone
@@ -45,11 +46,14 @@ def asking_screens(extra: str, user: User) -> str:
 
 def who_asked(extra: str, audiences: Collection[str]) -> dict[str, User]:
     """Each such audience, with an unsaved user who has its role and organization."""
-    parts = {each: each.split(":") for each in audiences if each.startswith(f"{extra}:")}
-    return {
-        each: User(role=role, organization=Organization(pk=int(pk), kind=kind))
-        for each, (_, role, kind, pk) in parts.items()
-    }
+    prefix = f"{extra}:"
+    return {each: _asker(each) for each in audiences if each.startswith(prefix)}
+
+
+@lru_cache(maxsize=1024)
+def _asker(audience: str) -> User:
+    _, role, kind, pk = audience.split(":")
+    return User(role=role, organization=Organization(pk=int(pk), kind=kind))
 
 
 @dataclass(frozen=True)

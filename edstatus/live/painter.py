@@ -19,6 +19,8 @@ logger = logging.getLogger(__name__)
 TURN_SECONDS = 0.05
 # Redraws that no cue asked for take at most this share of the time.
 CHECKING_SHARE = 0.05
+# When none is due, every seat is gone through for one no more often than this.
+LOOKING_SECONDS = 0.5
 # A screen that has waited this long for a drawing is told that it is not live.
 LATE_SECONDS = 10
 
@@ -74,8 +76,7 @@ class Painter:
         began = self._turn_began = time.monotonic()
         cues, self._cues = self._cues, set()
         cued = seats.dirty(self._seats, cues)
-        wanted = cued or (seats.unchecked(self._seats) if began >= self._check_from else [])
-        if not wanted:
+        if not (wanted := cued or self._unchecked(began)):
             return False
         try:
             outcomes = await self._reader.run(_draw, wanted)
@@ -87,6 +88,12 @@ class Painter:
         if not cued:
             self._check_from = began + min(seats.RETRY_SECONDS, (time.monotonic() - began) / CHECKING_SHARE)
         return True
+
+    def _unchecked(self, now: float) -> list[Seat]:
+        if now < self._check_from:
+            return []
+        self._check_from = now + LOOKING_SECONDS
+        return seats.unchecked(self._seats)
 
     def _send(self, outcomes: dict[Seat, Outcome]) -> None:
         events: dict[tuple[str, Outcome], bytes] = {}

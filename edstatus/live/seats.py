@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterable, Set
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cache
 
 from django.core.exceptions import PermissionDenied
 from django.http import Http404
@@ -38,10 +39,6 @@ class Seat:
     check_at: float = float("inf")
     shown: Outcome | None = None
 
-    def is_stirred_by(self, cues: Set[str]) -> bool:
-        drawing = self.shown if isinstance(self.shown, Drawing) else None
-        return bus.EVERYTHING in cues or (drawing is not None and not drawing.cues.isdisjoint(cues))
-
     def show(self, outcome: Outcome) -> bool:
         """Whether it is news to this screen."""
         before, self.shown, self.dirty_since = self.shown, outcome, None
@@ -58,10 +55,17 @@ def dirty(seats: Iterable[Seat], cues: Set[str]) -> list[Seat]:
     A screen that is showing something out of date comes before one that has only just joined.
     """
     moment, now, found = timezone.now(), time.monotonic(), []
+
+    @cache  # hundreds of seats share one drawing
+    def is_outdated(shown: Outcome | None) -> bool:
+        if not isinstance(shown, Drawing):
+            return bus.EVERYTHING in cues
+        lapsed = shown.changes_at is not None and shown.changes_at <= moment
+        return lapsed or bus.EVERYTHING in cues or not shown.cues.isdisjoint(cues)
+
     for seat in seats:
         if seat.dirty_since is None:
-            changes_at = seat.shown.changes_at if isinstance(seat.shown, Drawing) else None
-            if not ((cues and seat.is_stirred_by(cues)) or (changes_at and changes_at <= moment)):
+            if not is_outdated(seat.shown):
                 continue
             seat.dirty_since = now
         found.append(seat)

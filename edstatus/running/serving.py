@@ -14,6 +14,8 @@ from django.db import connection
 from edstatus.running.children import celery_processes, supervised
 
 MOST_WORKERS = 32
+# After each statement a save waits for any thread that is drawing to let go of Python. By default that takes 5 ms.
+SWITCH_SECONDS = 0.0005
 
 
 def port_number(text: str) -> int:
@@ -72,6 +74,7 @@ def serve(listener: socket.socket, *, with_celery: bool = True, workers: int = 1
     """This process is the first of the `workers`."""
     connection.close()
     _allow_many_screens()
+    sys.setswitchinterval(SWITCH_SECONDS)
     # uvicorn raises the signal again once it has shut down. This makes that a clean exit.
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, lambda *_: sys.exit(0))

@@ -14,7 +14,7 @@ from edstatus.core.errors import Conflict
 from edstatus.inbox.services import raise_alarm
 from edstatus.live.bus import announce
 from edstatus.live.cues import touch
-from edstatus.live.listeners import EMS_SCREENS, organization_screens, role_screens, user_screens
+from edstatus.live.listeners import EMS_SCREENS, role_screens, user_screens
 
 STANDS = {
     Transport.State.EN_ROUTE: "This unit has not arrived yet.",
@@ -70,8 +70,7 @@ def log(
 
 def redraw(transport: Transport) -> None:
     touch(transport)
-    hospital = [organization_screens(transport.hospital_id)] if transport.hospital_id else []
-    redraw_unit(transport.unit, transport.started_by, *hospital)
+    announce("desk", EMS_SCREENS)
 
 
 def redraw_unit(unit: Unit, actor: User, *more: str) -> None:

@@ -84,7 +84,7 @@ def _estimate_arrivals(position: Position) -> None:
     for trip in (each for each in trips if each.slug in minutes):
         expected = position.at + timedelta(minutes=minutes[trip.slug])
         same_way = on_its_way.filter(pk=trip.pk, hospital=trip.hospital, neighbour=trip.neighbour)
-        if same_way.exclude(located_at__gt=position.at).update(
-            expected_at=expected, located_at=position.at, travel=travel
-        ):
-            redraw(trip)
+        behind = same_way.exclude(located_at__gt=position.at)
+        with transaction.atomic():  # so that its cues leave together
+            if behind.update(expected_at=expected, located_at=position.at, travel=travel):
+                redraw(trip)

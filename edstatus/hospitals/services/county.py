@@ -4,8 +4,10 @@ from collections.abc import Set
 from datetime import timedelta
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 from edstatus.hospitals.board import UNATTENDED_AFTER
 from edstatus.hospitals.models import Hospital, Report
@@ -36,10 +38,16 @@ def _fits(report: Report, county: County) -> bool:
     return all(report.census[each.key] >= each.least for each in county.score.inputs)
 
 
+@Prepared
+def _attendance() -> QuerySet[Hospital, Any]:
+    return Hospital.objects.values_list("pk", "attended_at")
+
+
 def mark_attended(hospital_ids: Set[int]) -> None:
+    """Every desk asks for this four times a minute, and there is seldom anything to write."""
     now = timezone.now()
-    fresh = (now - UNATTENDED_AFTER / 3, now + timedelta(seconds=5))
-    stale = Hospital.objects.filter(pk__in=hospital_ids).exclude(attended_at__range=fresh)
+    earliest, latest = now - UNATTENDED_AFTER / 3, now + timedelta(seconds=5)
+    stale = [pk for pk, at in _attendance() if pk in hospital_ids and not (at and earliest <= at <= latest)]
     # One row at a time, so that this never holds one hospital while waiting for another.
-    for pk in stale.values_list("pk", flat=True):
+    for pk in stale:
         Hospital.objects.filter(pk=pk).update(attended_at=now)

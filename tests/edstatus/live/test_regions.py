@@ -98,6 +98,15 @@ def test_an_event_dirties_no_other_crews_trip(cast, settings, monkeypatch, djang
     assert {seat.user for seat in seats.dirty(shown, cues)} == {other}
 
 
+def test_a_save_nudges_once_however_much_it_touches(cast, settings, monkeypatch, django_capture_on_commit_callbacks):
+    settings.REDIS_URL, nudges = "", []
+    monkeypatch.setattr(bus, "receivers", [lambda *nudge: nudges.append(cues_in(*nudge))])
+    with django_capture_on_commit_callbacks(execute=True):
+        trip = start(cast)
+    assert len(nudges) == 1
+    assert {bus.NEWS, "desk", "inbox", f"transports.transport pk={trip.pk}"} <= nudges[0]
+
+
 def test_a_change_whose_cue_is_lost_still_arrives(watch, cast, sample, monkeypatch):
     sample.check_seconds = 0.2
     sent = watch(cast.nurse, "sample")
