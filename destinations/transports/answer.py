@@ -1,22 +1,25 @@
 """A recommendation as it stands now, for whoever is to act on it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from destinations.transports import selectors
+from destinations.transports.acuity import acuity_of
 from destinations.transports.maps import directions
 from destinations.transports.models import Decision, Transport, Unit
-from destinations.transports.options import as_now, options
+from destinations.transports.options import Option, as_now, options
 from destinations.transports.question import decide_afresh, differs_today
 from destinations.transports.signals import CallInHand
-from destinations.transports.standing import has_moved_on, queue_for, standing
+from destinations.transports.standing import Standing, has_moved_on, queue_for, standing
 from destinations.transports.traffic import drawn, traffic
 from edstatus.accounts.models import User
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
+from edstatus.hospitals.selectors import find_hospital
 
 
 @dataclass
@@ -44,6 +47,30 @@ class Chooser:
         return list(selectors.on_the_way(self.unit).exclude(pk__in=self.decision.aboard))
 
 
+class Heading(NamedTuple):
+    """The words above the hospital's name, and the card's colour."""
+
+    words: str
+    tone: str
+
+
+def _heading(now: Standing, best: Option | None, *, taken: bool) -> Heading:
+    if best is None:
+        return Heading("", "bad")
+    if best.closed or best.hospital in now.closed:
+        return Heading("Now closed. Do not go to", "bad")
+    if now.outdated and not taken:
+        return Heading("Out of date. Was", "warn")
+    return Heading("EMS orders you to" if now.ordered else "Asked for" if now.advise else "Go to", "good")
+
+
+def _subjects(decision: Decision, best: Option | None) -> Iterator[str]:
+    """The alarms that the answer says for itself."""
+    yield f"answered:{decision.pk}"
+    if best and best.closed and (hospital := find_hospital(best.hospital)):
+        yield f"closed:{hospital.pk}"
+
+
 def answer(chooser: Chooser, device: str) -> dict[str, Any]:
     county = current_county()
     decision, routing, statuses = chooser.decision, selectors.routing(), board(county)
@@ -62,9 +89,17 @@ def answer(chooser: Chooser, device: str) -> dict[str, Any]:
     hospital = decision.county.destinations.get(now.destination or "")
     offered = filter(None, [now.destination, now.advise])
     directions_to = {slug: directions(decision.county.destinations[slug], device) for slug in offered}
+    request, moved_on = decision.scenario.request, not taken and has_moved_on(decision)
+    unweighed = [] if taken else chooser.unweighed()
+    overtaken = not now.order and (fresh.destination, fresh.advise) != (now.destination, now.advise)
     return {
         "decision": decision,
-        "patient": decision.scenario.request,
+        "heading": _heading(now, best, taken=bool(taken)),
+        "acuity": acuity_of(request.findings, request.categories, request.is_urgent(decision.county)),
+        "shows": " ".join(_subjects(decision, best)),
+        "may_start": bool(best and not (now.outdated or taken or unweighed)),
+        "may_navigate": bool(best and not (now.outdated or now.advise or best.closed or now.destination in now.closed)),
+        "patient": request,
         "result": decision.recommendation,
         "standing": now,
         "best": best,
@@ -73,10 +108,10 @@ def answer(chooser: Chooser, device: str) -> dict[str, Any]:
         "traffic": {each.hospital: drawn(each) for each in traffic(county)},
         "taken": taken,
         "place": hospital,
-        "moved_on": not taken and has_moved_on(decision),
-        "unweighed": [] if taken else chooser.unweighed(),
+        "moved_on": moved_on,
+        "unweighed": unweighed,
         "today": county.destinations.get(differs_today(decision, county) or "") if taken or now.outdated else None,
-        "overtaken": not now.order and (fresh.destination, fresh.advise) != (now.destination, now.advise),
+        "overtaken": overtaken,
         "directions": directions_to.get(now.destination or ""),
         "directions_to": directions_to,
     }

@@ -1,6 +1,7 @@
 from typing import Any
 
-from destinations.transports import selectors
+from destinations.transports import selectors, turning
+from destinations.transports.acuity import acuity_of
 from destinations.transports.answer import Chooser, answer
 from destinations.transports.closing import effects_of_closing
 from destinations.transports.door import Door, drawn, has_contacts
@@ -16,7 +17,6 @@ from destinations.transports.models import (
     Transport,
     Unit,
 )
-from destinations.transports.positions import whereabouts
 from destinations.transports.services import delays, offload
 from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
@@ -31,6 +31,7 @@ from edstatus.web.views import paged
 follow(Event, HospitalContacts, Position, Routing, RoutingRequest, Shift, Transport, Unit)
 
 _trip = shared(selectors.transport_for)
+_must_turn, _turn = shared(turning.must_turn), shared(turning.turn_for)
 
 
 @shared
@@ -113,6 +114,7 @@ class OfOneTrip(Personal):
 
 class TripNews(OfOneTrip):
     name, template = "trip-news", "transports/live/trip_news.html"
+    device: str
 
     def context(self, viewer: User) -> dict[str, Any]:
         trip = _trip(viewer, self.pk)
@@ -120,8 +122,8 @@ class TripNews(OfOneTrip):
         if trip.hospital and trip.unheard:
             shown["ed_phone"] = selectors.ed_phone(trip.hospital)
         if _must_turn(trip):
-            asked = trip.second_thoughts.filter(choices=None, requests__state__in=["waiting", "ordered"])
-            shown |= {"located": whereabouts(trip), "awaits_order": asked.last()}
+            decided = trip.decision_id and not viewer.is_ed_staff
+            shown |= {"closure": turning.subjects(trip), "turn": _turn(trip, self.device) if decided else None}
         return shown
 
     def watches(self, viewer: User) -> Watched:
@@ -130,11 +132,9 @@ class TripNews(OfOneTrip):
         yield rows(HospitalContacts, hospital=trip.hospital_id)
         if _must_turn(trip):
             yield from (rows(model, unit=trip.unit_id) for model in (Position, RoutingRequest, Transport))
-            yield from (Closure, "med-alert")
-
-
-def _must_turn(trip: Transport) -> bool:
-    return trip.state == Transport.State.EN_ROUTE and trip.hospital is not None and trip.hospital.closed
+            yield from (Closure, Hospital, Routing, "med-alert")
+            if trip.decision_id and not viewer.is_ed_staff:
+                yield _turn(trip, self.device).lapses_at
 
 
 class TripCard(OfOneTrip):
@@ -147,13 +147,29 @@ class TripCard(OfOneTrip):
         transfer = TransferForm(initial={"receiver_role": Transport.Receiver.NURSE})
         # Checked by the phone, since it may be hours before the portal can.
         transfer.fields["receiver_name"].widget.attrs |= {"required": True, "maxlength": 100, "pattern": r".*\S.*"}
+        categories = trip.decision.question["categories"] if trip.decision else ()
         return {
             "transport": trip,
+            "acuity": acuity_of(trip.findings, categories, trip.urgent, trip.patient),
+            "tone": "" if _must_turn(trip) else _tone(trip),
+            "must_turn": _must_turn(trip),
+            "ed_phone": selectors.ed_phone(trip.hospital) if trip.hospital else getattr(place, "phone", None) or "",
             "aboard": viewer.is_crew and (trip.decision_id or trip.unit == selectors.unit_of(viewer)),
             "directions": directions(place or trip.destination, self.device),
             "place": place,
             "transfer": transfer,
         }
+
+    def watches(self, viewer: User) -> Watched:
+        trip = _trip(viewer, self.pk)
+        others = [rows(Transport, unit=trip.unit_id), rows(HospitalContacts, hospital=trip.hospital_id)]
+        return [*super().watches(viewer), *others]
+
+
+def _tone(trip: Transport) -> str:
+    if turning.is_bound_for_closed(trip):
+        return "bad"
+    return "good" if trip.active or trip.state == Transport.State.DONE else ""
 
 
 class TripRecord(OfOneTrip):
@@ -163,10 +179,13 @@ class TripRecord(OfOneTrip):
         trip = _trip(viewer, self.pk)
         others = selectors.transports_for(viewer).filter(unit=trip.unit, state__in=Transport.ACTIVE)
         waiting = trip.state == Transport.State.WAITING
+        if viewer.is_ed_staff:
+            may_undo = waiting and offload.ed_may_undo(trip)
+        else:
+            may_undo = waiting or (trip.state == Transport.State.DONE and offload.transferred_by_ed(trip))
         return {
             "transport": trip,
-            "ed_may_undo": viewer.is_ed_staff and waiting and offload.ed_may_undo(trip),
-            "ended_by_ed": trip.state == Transport.State.DONE and offload.transferred_by_ed(trip),
+            "may_undo": may_undo,
             "events": selectors.events_for(viewer, trip),
             "contact": waiting and trip.hospital and delays.contact_now(trip.hospital, current_county()),
             "others": others.exclude(pk=trip.pk),
@@ -189,11 +208,12 @@ class Answer(Personal):
     name, template, roles = "answer", "transports/live/answer.html", DECIDERS
     pk: int
     for_call: bool
+    unfolded: bool = False
     device: str
 
     def context(self, viewer: User) -> dict[str, Any]:
         chooser = _chooser(viewer, self.pk)
-        asking = {"form": OrderRequestForm(units=chooser.units()), "view": {"button": "Ask on-call staff"}}
+        asking = {"form": OrderRequestForm(units=chooser.units()), "unfolded": self.unfolded}
         return answer(chooser, self.device) | asking | {"chooser": chooser, "for_call": self.for_call}
 
     def query(self) -> dict[str, str]:

@@ -1,3 +1,4 @@
 // For whoever may ask where an ambulance should go.
 import "./locate.js";
+import "./news.js";
 import "./question.js";

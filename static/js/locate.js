@@ -5,6 +5,7 @@ import { on } from "./page.js";
 import { steadily } from "./steady.js";
 
 const AGAIN_MS = 45_000; // a phone that is not moving may report nothing new until it is asked
+const LOOKING = "Looking for GPS. You can choose a place instead.";
 
 const form = () => document.getElementById("gps")?.closest("form");
 let watch;
@@ -17,6 +18,7 @@ function setFix(text, { latitude = "", longitude = "", at = "" } = {}) {
   [elements.latitude.value, elements.longitude.value] = [latitude, longitude];
   if (elements.located_at) elements.located_at.value = at;
   document.getElementById("gps").textContent = text;
+  document.getElementById("gps").toggleAttribute("data-looking", text === LOOKING);
   fixedAt = at ? Date.parse(at) : 0;
   form().dispatchEvent(new Event("located"));
 }
@@ -36,7 +38,7 @@ function locate() {
   const status = document.getElementById("gps");
   if (!status || document.hidden) return;
   // The ambulance may have moved while the phone was in a pocket.
-  if (!hasFreshFix()) setFix("Looking for GPS. You can choose a place instead.");
+  if (!hasFreshFix()) setFix(LOOKING);
   const failed = (error) => lost(causeOf(error));
   watch = navigator.geolocation.watchPosition(steadily(found), steadily(failed), PRECISELY);
 }

@@ -31,8 +31,8 @@ export function offerList(onStart) {
   checkboxes("categories", offered.map(({ key, label }) => [key, label]));
   checkboxes("findings", Object.entries(county.extremis.findings));
   form.elements.place.append(...Object.keys(county.places).map((name) => new Option(name)));
-  for (const name of ["age", "age_unit", "place"]) form.elements[name].value = earlier.get(name) ?? form.elements[name].value;
-  byId("answers").open = !asked;
+  for (const name of ["age", "age_unit", "place", "stemi_bypass"]) form.elements[name].value = earlier.get(name) ?? form.elements[name].value;
+  byId("answers").open = !asked || lacksBypass(question());
   byId("nearby").hidden = false;
   for (const change of ["input", "located"]) form.addEventListener(change, () => list(onStart));
   form.addEventListener("submit", (event) => event.preventDefault());
@@ -54,7 +54,7 @@ export function question() {
     ...Object.fromEntries(rare),
     level: earlier.get("level") ?? unit?.level ?? "als",
     air: asked ? earlier.has("air") : Boolean(unit?.air),
-    stemi_bypass: earlier.has("stemi_bypass"),
+    stemi_bypass: given.get("stemi_bypass") === "True",
     weight_kg: Number(earlier.get("weight_kg")) || null,
     in_metro: { True: true, False: false }[earlier.get("in_metro")] ?? null,
     age: value ? { value: Number(value), unit: given.get("age_unit") } : null,
@@ -68,11 +68,16 @@ export function question() {
 const yearsOf = (age) => (age ? age.value / PER_YEAR[age.unit] : NaN);
 const isChild = ({ age, age_group: group }) => (age ? yearsOf(age) < county.patients.child_under_years : group === "child");
 
+const inExtremis = ({ level, findings }) => county.extremis[level].some((all) => all.every((key) => findings.includes(key)));
+const asksBypass = (patient) =>
+  !inExtremis(patient) && county.categories.some(({ key, bypass }) => bypass === "confirmed" && patient.categories.includes(key));
+/** The list does not depend on it, but the portal's answer does. */
+export const lacksBypass = (patient) => asksBypass(patient) && !form.elements.stemi_bypass.value;
+
 /** What the portal would refuse. It must be found now, since the portal may not hear for an hour. */
 export function fault(patient) {
-  const { age, age_group: group, level, findings, categories } = patient;
-  const inExtremis = county.extremis[level].some((all) => all.every((key) => findings.includes(key)));
-  if (!age && !(group && inExtremis)) return "Enter the patient's age. An estimate will do.";
+  const { age, age_group: group, categories } = patient;
+  if (!age && !(group && inExtremis(patient))) return "Enter the patient's age. An estimate will do.";
   if (age && !(Number.isInteger(age.value) && age.value >= 0 && yearsOf(age) <= 130)) return "Check the age.";
   if (age?.value === 0 && age.unit === "years") return "For a baby under 1 year, give the age in months or days.";
   const misfit = county.categories.find((each) => each.children_only && categories.includes(each.key));
@@ -90,6 +95,14 @@ function listsFor(patient) {
     .map((each) => (each.set_by === "custody" ? { ...each, hospitals: [custody] } : each));
 }
 
+/** A special-purpose facility takes only the categories that list it, and nobody with an emergency that sets them aside. */
+function takes(slug, patient) {
+  if (!county.special_purpose?.includes(slug)) return true;
+  const lists = listsFor(patient);
+  const emergency = patient.findings.length > 0 || lists.some((each) => each.time_critical);
+  return lists.some((each) => each.hospitals.includes(slug) && !(emergency && each.needs_no_emergency));
+}
+
 export function inWords(patient) {
   const age = patient.age ? `${patient.age.value} ${patient.age.unit}` : patient.age_group;
   const findings = patient.findings.map((key) => county.extremis.findings[key].toLowerCase());
@@ -100,8 +113,9 @@ let listed;
 function list(onStart) {
   const patient = question();
   byId("answers").querySelector("summary").textContent = inWords(patient) || "The patient";
+  byId("bypass").hidden = !asksBypass(patient);
   const minutes = patient.location ? minutesFrom(county.travel, patient.location, patient) : {};
-  const usable = Object.keys(minutes).filter((slug) => !patient.air || county.helipads.includes(slug));
+  const usable = Object.keys(minutes).filter((slug) => takes(slug, patient) && (!patient.air || county.helipads.includes(slug)));
   usable.sort((a, b) => minutes[a] - minutes[b]);
   const groups = listsFor(patient).map(({ label, hospitals }) => [`On the ${label} list`, usable.filter((slug) => hospitals.includes(slug))]);
   const others = usable.filter((slug) => !groups.some(([, slugs]) => slugs.includes(slug)));
@@ -146,7 +160,8 @@ function lastKnown(slug) {
   seen.dataset.ago = scored.dataset.ago = "";
   if (kept.matches(".closed")) return [element("span", "tag closed", "CLOSED"), " as of ", seen];
   const score = kept.dataset.score ? [`. Score ${kept.dataset.score}, `, scored] : [". Score unknown"];
-  return ["Was open ", seen, ...score];
+  const statuses = [...kept.querySelectorAll(".tag.avoid")].flatMap((each) => [" ", each.cloneNode(true)]);
+  return ["Was open ", seen, ...(county.scored?.includes(slug) === false ? [] : score), ...statuses];
 }
 
 // As destinations/transports/maps.py gives them.

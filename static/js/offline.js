@@ -1,7 +1,7 @@
 // The offline page: the trip, the hospitals by drive time and the last board, from what the phone has kept.
 import { keep, recall } from "./device.js";
 import "./locate.js";
-import { asked, fault, inWords, offerList, question } from "./nearby.js";
+import { asked, fault, inWords, lacksBypass, offerList, question } from "./nearby.js";
 import { drawn, request } from "./page.js";
 import { queueStart, send, show, unsentStart } from "./stamps.js";
 import { steady } from "./steady.js";
@@ -51,7 +51,7 @@ function start({ slug, name, directions }) {
 /** The question is asked again, for as long as it takes: a signal too weak for a page may carry its answer. */
 async function answer() {
   const patient = question();
-  if (fault(patient) || !patient.location) return offerPortal();
+  if (fault(patient) || lacksBypass(patient) || !patient.location) return offerPortal();
   const address = asked?.transport ? `/api/v1/transports/${asked.transport}/decisions/` : "/api/v1/decisions/";
   const asking = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(patient) };
   const response = await request(address, asking).catch(() => null);

@@ -56,7 +56,7 @@ function advance({ trip, step, body }) {
   const card = document.querySelector(`[data-trip="${trip}"]`);
   if (!card || card.dataset.state !== STEPS[step].from) return;
   card.dataset.state = STEPS[step].to;
-  for (const part of card.querySelectorAll("[data-in]")) part.hidden = part.dataset.in !== card.dataset.state;
+  for (const part of card.querySelectorAll("[data-in]")) part.hidden = !part.dataset.in.split(" ").includes(card.dataset.state);
   if (step === "arrive") {
     card.querySelector("time[data-running]").dateTime = body.at;
     for (const late of card.querySelectorAll("[data-after]")) late.dataset.after = body.at;

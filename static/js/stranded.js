@@ -7,13 +7,15 @@ const hasOfflinePage = () => Boolean(navigator.serviceWorker?.controller);
 
 function strand(event) {
   const { target: form, detail: { body, pressedAt } } = event;
-  if (form.dataset.start) {
-    const { start, unit, to, patient, directions, diverts } = form.dataset;
+  if (form.dataset.start || form.dataset.question) {
+    const { start, question, unit, to, patient, directions, diverts } = form.dataset;
     const forCall = body.has("for_call") ? body.get("for_call") === "yes" : null;
-    const choice = { decision: Number(start), hospital: body.get("hospital") || null, for_call: forCall };
+    const basis = start ? { decision: Number(start) } : { question: JSON.parse(question) };
+    const choice = { ...basis, hospital: body.get("hospital") || null, for_call: forCall };
     if (!queueStart({ trip: diverts, diverts: Boolean(diverts), unit, to, patient, directions }, choice, pressedAt)) return;
   } else if (form.id === "question" && hasOfflinePage() && recall("kept-county")) {
     const answers = [...body].filter(([name]) => !["csrfmiddlewaretoken", "once"].includes(name));
+    if (body.has("arrest")) answers.unshift(["findings", form.dataset.arrest], ["age_group", body.get("arrest")]);
     keep("kept-question", { answers, at: pressedAt, ...form.dataset });
   } else {
     return;

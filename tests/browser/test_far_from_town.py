@@ -71,7 +71,7 @@ def test_a_closure_at_the_door_is_answered_from_where_the_phone_is(portal, visit
     eventually(lambda: portal.client("oncall").get("/api/v1/units/1/position/").json().get("latitude") == 35.376)
     closure = portal.post("oncall", "hospitals/kern-medical/closures/", reason="Fire", cdph_notified=True)
     expect(crew.locator("#alarms")).to_contain_text("Recommended instead: Bakersfield Memorial Hospital")
-    press(crew, "See the new destination")
+    press(crew, "Go to Bakersfield Memorial Hospital")
     expect(verdict(crew)).to_contain_text("Bakersfield Memorial Hospital")
     accessible(crew)
     portal.post("oncall", f"closures/{closure['id']}/lift/", reason="Out")
@@ -182,3 +182,50 @@ def test_the_answer_is_shown_as_soon_as_one_gets_through(mountains):
     expect(crew.get_by_text("This is not a recommendation")).to_be_visible()
     link.up.set()
     expect(verdict(crew)).to_have_text("Go to Kern Valley Hospital", timeout=40_000)
+
+
+def test_an_arrest_pressed_with_no_signal_is_kept_and_can_be_started(portal, mountains):
+    crew, link = mountains
+    expect(crew.locator("#gps")).to_contain_text("GPS has you")
+    link.up.clear()
+    crew.get_by_role("button", name="Cardiac arrest Adult").click()
+    expect(crew.locator("#answers > summary")).to_have_text("adult, cardiopulmonary arrest")
+    press(crew, "Start transport: Kern Valley Hospital")
+    link.up.set()
+    expect(crew.locator("#contact")).to_contain_text("Live", timeout=40_000)
+    assert newest_trip(portal)[0]["patient"] == "Adult, age unknown, in extremis, cardiopulmonary arrest"
+
+
+def test_a_reroute_pressed_with_no_signal_is_sent_later(portal, mountains):
+    crew, link = mountains
+    ask(crew)
+    press(crew, "Start transport")
+    closure = portal.post("oncall", "hospitals/kern-valley/closures/", reason="Fire", cdph_notified=True)
+    go = crew.get_by_role("button", name="Go to ")
+    name = go.text_content().removeprefix("Go to ")
+    link.up.clear()
+    go.click()
+    expect(crew.locator("#unsent")).to_contain_text("Not yet sent")
+    expect(crew.locator("#kept-trip h1")).to_contain_text(name)
+    link.up.set()
+    expect(crew.locator("#contact")).to_contain_text("Live", timeout=40_000)
+    trip, events = newest_trip(portal)
+    assert (loader.load().by_slug[trip["hospital"]].name, events) == (name, ["sent", "diverted", "sent"])
+    portal.post("oncall", f"closures/{closure['id']}/lift/", reason="Out")
+
+
+def test_with_no_signal_a_special_purpose_facility_is_listed_only_for_its_own_patients(portal, visit):
+    text = loader.KERN.read_text().replace('slug = "heart"', 'special_purpose = true\nslug = "heart"')
+    version = portal.get("admin", "county/versions/")["results"][0]
+    portal.post("admin", "county/versions/", text=text, replaces=version["number"])
+    with weak_signal(portal.port) as link:
+        crew = visit("crew-als", "phone", url=link.url)
+        crew.wait_for_function("() => navigator.serviceWorker.controller && localStorage['kept-county']")
+        fill_in(crew, "STEMI")
+        link.up.clear()
+        crew.get_by_role("button", name="Where do we go?").click()
+        expect(crew.locator("#hospitals")).to_contain_text("Heart Hospital")
+        expect(crew.locator("#bypass")).to_be_visible()
+        crew.get_by_label("STEMI", exact=True).uncheck()
+        expect(crew.locator("#hospitals h3")).to_have_text(["Closest first"])
+        expect(crew.locator("#hospitals")).not_to_contain_text("Heart Hospital")

@@ -60,7 +60,7 @@ def test_a_bed_poll_can_be_hushed_and_keeps_a_half_typed_answer(portal, visit):
     nurse.clock.install()
     leak = portal.get("oncall", "med-alerts/")["results"][0]["id"]
     nurse.evaluate(COUNT_TONES)
-    alarm(nurse, LEAK).get_by_label("Immediate").fill("1")
+    alarm(nurse, LEAK)
     nurse.locator("#sound").click()
     eventually(lambda: nurse.evaluate("tones") >= 8)  # the test, and the alarm
     press(nurse, "Hush 1 min")
@@ -70,6 +70,7 @@ def test_a_bed_poll_can_be_hushed_and_keeps_a_half_typed_answer(portal, visit):
     nurse.clock.set_system_time(nurse.evaluate("Date.now()") / 1000 + 60)
     eventually(lambda: nurse.evaluate("tones") > tones)
 
+    alarm(nurse, LEAK).get_by_label("Immediate").fill("1")
     poll = nurse.locator("[name=poll]")
     before = poll.input_value()
     portal.post("dispatch", f"med-alerts/{leak}/poll/")
@@ -143,7 +144,7 @@ def test_a_crew_has_its_links_under_the_thumb_and_one_alarm_for_a_closure(portal
     taps.on(crew.locator("#more-links summary"))
     accessible(crew)
     taps.on(crew.get_by_role("link", name="Reroute"))
-    crew.wait_for_url("**/decisions/*/")
+    crew.wait_for_url("**/transports/*/")
     expect(crew.locator("#alarms")).to_be_empty()
 
 

@@ -28,7 +28,9 @@ def test_an_update_a_closure_and_a_crew(portal, visit, accessible):
     crew.get_by_label("Stroke").check()
     press(crew, "Where do we go?")
     expect(crew.get_by_role("heading", level=1)).to_have_text("Go to Mercy Hospital")
-    expect(crew.locator(".verdict")).to_contain_text("Stroke: this is a designated hospital IV.D.1.i")
+    expect(crew.locator(".verdict")).to_contain_text("Stroke: this is a designated hospital")
+    crew.get_by_text("Why, and other hospitals").click()
+    expect(crew.locator("#why")).to_contain_text("Stroke: this is a designated hospital IV.D.1.i")
     expect(crew.get_by_role("listitem").filter(has_text="Heart Hospital")).to_contain_text("not a designated hospital")
     accessible(crew)
 
@@ -54,8 +56,8 @@ def test_an_update_a_closure_and_a_crew(portal, visit, accessible):
     for screen in (wall, crew, nurse):
         accessible(screen)
 
-    press(crew, "Acknowledge")
     press(crew, "Get a new destination")
+    expect(crew.locator("#alarms")).to_be_empty()
     expect(crew.get_by_role("heading", level=1)).to_have_text("Go to San Joaquin Community Hospital")
 
     press(nurse, "We are ready to reopen")
@@ -71,7 +73,7 @@ def test_an_update_a_closure_and_a_crew(portal, visit, accessible):
 def test_a_crew_with_no_gps_chooses_a_place(visit):
     crew = visit("crew-bls", "phone", permissions=[])
     crew.get_by_label("Age", exact=True).fill("0")
-    crew.get_by_label("BLS").check()
+    expect(crew.get_by_label("BLS")).to_be_checked()
     press(crew, "Where do we go?")
     expect(crew.locator(".summary")).to_contain_text("Choose the nearest place")
     crew.get_by_label("Scene", exact=True).select_option("Mojave")
@@ -80,4 +82,4 @@ def test_a_crew_with_no_gps_chooses_a_place(visit):
     crew.get_by_label("months").check()
     press(crew, "Where do we go?")
     expect(crew.locator(".verdict")).to_contain_text("Tehachapi Valley Hospital")
-    expect(crew.locator(".verdict")).to_contain_text("IV.C.2")
+    expect(crew.locator("#why")).to_contain_text("IV.C.2")

@@ -1,4 +1,3 @@
-import gzip
 from datetime import UTC, datetime
 
 from playwright.sync_api import expect
@@ -66,9 +65,8 @@ def test_a_closure_in_mid_trip(portal, visit, accessible):
     portal.post("oncall", "hospitals/heart/closures/", reason="Fire", cdph_notified=True)
     expect(crew.locator("#alarms")).to_contain_text("Recommended instead: Mercy Hospital")
     accessible(crew)
-    press(crew, "Reroute")
+    press(crew, "Go to Mercy Hospital")
     expect(crew.locator("#alarms")).to_be_empty()
-    press(crew, "Change destination")
     expect(heading(crew)).to_contain_text("Medic 1 on the way to")
     expect(heading(crew)).to_contain_text("Mercy Hospital")
     expect(nurse.locator("#ambulances")).to_contain_text("Medic 1")
@@ -136,13 +134,21 @@ def test_a_trip_finished_with_no_signal_is_delivered_once_with_its_true_times(tm
         assert crew.evaluate("localStorage.length + sessionStorage.length") == 0
 
 
-def test_the_crews_app_can_be_installed_and_its_first_load_is_under_100_kb(visit):
-    crew = visit("crew-bls", "phone")
+def test_the_crews_first_load_is_under_100_kb_as_transferred(visit):
+    """With nothing cached, and with every response's headers."""
+    crew, sizes = visit("crew-bls", "phone", service_workers="block"), []
+    network = crew.context.new_cdp_session(crew)
+    network.send("Network.enable")
+    network.send("Network.clearBrowserCache")
+    network.on("Network.loadingFinished", lambda done: sizes.append(done["encodedDataLength"]))
     crew.goto("/destination/")
-    loaded = crew.evaluate("performance.getEntries().filter((each) => each.initiatorType).map((each) => each.name)")
-    sizes = [len(gzip.compress(crew.request.get(each).body())) for each in loaded if "/stream/" not in each]
+    expect(crew.locator("#contact")).to_contain_text("Live")
     assert len(sizes) > 10
     assert sum(sizes) < 100_000
+
+
+def test_the_crews_app_can_be_installed(visit):
+    crew = visit("crew-bls", "phone")
     session = crew.context.new_cdp_session(crew)
     assert session.send("Page.getAppManifest")["errors"] == []
     faults = session.send("Page.getInstallabilityErrors")["installabilityErrors"]

@@ -3,14 +3,23 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.http import QueryDict
 
+from destinations.rules.inputs import Patient
 from destinations.transports.positions import Fix
 from destinations.transports.services.positions import check_age
 from edstatus.county.geography import Point
 from edstatus.county.schema import County
 from edstatus.web.forms import Form, WholeNumber
 
+AGE_GROUPS = [("adult", "Adult"), ("child", "Child")]
 HOSPITAL_FIELDS = ("requested", "transfer_to", "custody_hospital")
+
+
+def is_cardiac_arrest(finding: str, county: County) -> bool:
+    """By its key in the county file, and only if it alone is extremis at both levels."""
+    alone = all((finding,) in map(tuple, groups) for groups in (county.extremis.als, county.extremis.bls))
+    return alone and finding.startswith("cardi") and finding.endswith("arrest")
 
 
 class SceneForm(Form):
@@ -71,10 +80,7 @@ class QuestionForm(WhereForm):
     level = forms.ChoiceField(label="Unit", choices=[("als", "ALS"), ("bls", "BLS")], widget=forms.RadioSelect)
     age = WholeNumber(label="Age", min_value=0, required=False)
     age_group = forms.ChoiceField(
-        label="No time for the age?",
-        choices=[("adult", "Adult"), ("child", "Child")],
-        required=False,
-        widget=forms.RadioSelect,
+        label="No time for the age?", choices=AGE_GROUPS, required=False, widget=forms.RadioSelect
     )
     age_unit = forms.ChoiceField(
         label="Age in", choices=[(each, each) for each in ("years", "months", "days")], widget=forms.RadioSelect
@@ -83,7 +89,14 @@ class QuestionForm(WhereForm):
         label="Problem, if any of these", required=False, widget=forms.CheckboxSelectMultiple
     )
     findings = forms.MultipleChoiceField(label="Findings", required=False, widget=forms.CheckboxSelectMultiple)
-    stemi_bypass = forms.BooleanField(label="Meets the bypass criteria", required=False)
+    stemi_bypass = forms.TypedChoiceField(
+        label="Meets the bypass criteria?",
+        choices=[("True", "Yes"), ("False", "No")],
+        coerce=lambda answer: answer == "True",
+        empty_value=None,
+        required=False,
+        widget=forms.RadioSelect,
+    )
     requested = forms.ChoiceField(label="Hospital asked for", required=False)
     weight_kg = forms.FloatField(
         label="Weight in kg",
@@ -99,8 +112,11 @@ class QuestionForm(WhereForm):
     def __init__(self, *, county: County, **kwargs: Any) -> None:
         super().__init__(county=county, **kwargs)
         self.offered = [each for each in county.categories if each.set_by == "crew"]
-        self.needs_bypass = next((each for each in self.offered if each.bypass == "confirmed"), None)
-        hospitals = [("", "None"), *((slug, each.name) for slug, each in county.by_slug.items())]
+        self.needs_bypass = [each for each in self.offered if each.bypass == "confirmed"]
+        self.arrest = next((key for key in county.extremis.findings if is_cardiac_arrest(key, county)), None)
+        self._take_the_arrest_button()
+        general = ((slug, each.name) for slug, each in county.by_slug.items() if slug not in county.special_purpose)
+        hospitals = [("", "None"), *general]
         neighbours = [(each.slug, f"{each.name} (out of county)") for each in county.neighbours]
         choices = {
             "categories": [(each.key, each.label) for each in self.offered],
@@ -111,7 +127,17 @@ class QuestionForm(WhereForm):
         }
         for name, options in choices.items():
             self.fields[name].choices = options  # type: ignore[attr-defined]
-        self.fields["in_metro"].label = f"Scene is in the {county.metro.name} area"
+        self.fields["in_metro"].label = f"Scene is in the {county.metro_name} area"
+        if self.needs_bypass:
+            names = " or ".join(each.label for each in self.needs_bypass)
+            self.fields["stemi_bypass"].label = f"Meets the {names} bypass criteria?"
+
+    def _take_the_arrest_button(self) -> None:
+        """It stands for two answers. They are filled in, so that a refusal, such as for no GPS fix, keeps them."""
+        if self.arrest and isinstance(self.data, QueryDict) and (group := self.data.get("arrest")):
+            self.data = data = self.data.copy()
+            data["age_group"] = group
+            data.setlist("findings", list(dict.fromkeys([*data.getlist("findings"), self.arrest])))
 
     @classmethod
     def initial_from(cls, question: dict[str, Any], county: County, *, moved_on: bool = False) -> dict[str, Any]:
@@ -119,7 +145,11 @@ class QuestionForm(WhereForm):
         at, age = question["location"], question["age"] or {"value": None, "unit": "years"}
         place = next((name for name, each in county.named_points.items() if each.km_to(Point(**at)) == 0), "")
         where: dict[str, Any] = {"in_metro": None} if moved_on else {"place": place} if place else at
-        return question | {"age": age["value"], "age_unit": age["unit"]} | where
+        # A "no" is stored too when the question was never put.
+        confirmed = {each.key for each in county.categories if each.bypass == "confirmed"}
+        was_asked = confirmed & set(question["categories"]) and not question["findings"]
+        bypass = question["stemi_bypass"] or (False if was_asked else None)
+        return question | {"age": age["value"], "age_unit": age["unit"], "stemi_bypass": bypass} | where
 
     def clean(self) -> None:
         super().clean()
@@ -127,11 +157,22 @@ class QuestionForm(WhereForm):
         if "age" in values and values["age"] is None and not values.get("age_group"):
             either = ", or say adult or child" if values.get("findings") else ""
             self.add_error("age", f"Enter the patient's age{either}. An estimate will do.")
+        if self._bypass_matters() and values.get("stemi_bypass", False) is None:
+            self.add_error("stemi_bypass", "Answer yes or no. It can change the hospital.")
+
+    def _bypass_matters(self) -> bool:
+        """In extremis nothing is bypassed."""
+        values = self.cleaned_data
+        if not any(each.key in values.get("categories", ()) for each in self.needs_bypass):
+            return False
+        patient = Patient.model_construct(level=values.get("level", "als"), findings=values.get("findings", ()))
+        return not patient.in_extremis(self.county)
 
     def question(self) -> dict[str, Any]:
         values = {name: value for name, value in self.cleaned_data.items() if name not in SceneForm.base_fields}
         age, group = {"value": values.pop("age"), "unit": values.pop("age_unit")}, values.pop("age_group")
         values |= {"age_group": group} if age["value"] is None else {"age": age}
+        values["stemi_bypass"] = bool(values["stemi_bypass"])
         return values | self.where() | {name: values[name] or None for name in HOSPITAL_FIELDS}
 
     def extremis_rules(self) -> list[tuple[str, str]]:

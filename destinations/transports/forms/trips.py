@@ -5,12 +5,15 @@ from django.db.models import QuerySet
 
 from destinations.transports.models import Routing, RoutingRequest, Transport, Unit
 from edstatus.accounts.models import Organization
+from edstatus.county.selectors import current_county
 from edstatus.hospitals.forms import SERVICES_DOWN, hospital_choice
 from edstatus.web.chips import chosen_or_typed
 from edstatus.web.forms import Form, one_choice, text_field
 from edstatus.web.local_time import LocalTime
 
 NO_NAMES = "Leave out the patient's name."
+DEPARTURES = ("Patient insists", "Patient is worse", "Base hospital's order", "Road or traffic")
+CANCELLATIONS = ("Patient refused", "Handed to another unit", "Started by mistake")
 
 
 class ForUnit(Form):
@@ -23,6 +26,10 @@ class ForUnit(Form):
             self.order_fields(["unit"])
 
 
+def only_emergency_departments(field: Any) -> None:
+    field.queryset = field.queryset.exclude(slug__in=current_county().special_purpose)
+
+
 class ConfirmForm(ForUnit):
     hospital = forms.CharField(required=False, widget=forms.HiddenInput)
     for_call = forms.TypedChoiceField(
@@ -31,7 +38,7 @@ class ConfirmForm(ForUnit):
         widget=forms.RadioSelect,
         error_messages={"required": "Say whether this is the call's patient."},
     )
-    reason = text_field("Why this hospital", "This goes in the record. The ED does not see it.")
+    reason = chosen_or_typed("Why this hospital", DEPARTURES, "Recorded, and not shown to the ED.")
     confirm_closed = forms.BooleanField(label="I know that it is closed. On-call staff will be paged", required=False)
 
 
@@ -40,11 +47,19 @@ class RedirectForm(Form):
     reason = text_field("Reason")
     confirm_closed = forms.BooleanField(label="Go there even if it is closed", required=False)
 
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        only_emergency_departments(self.fields["hospital"])
+
 
 class OrderRequestForm(ForUnit):
     sex = one_choice("Sex", RoutingRequest.Sex.choices)
     impression = text_field("Impression", NO_NAMES)
     proposed = hospital_choice("Your recommendation", required=False, empty_label="None")
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        only_emergency_departments(self.fields["proposed"])
 
 
 class ExceptionForm(ForUnit):
@@ -67,6 +82,10 @@ class AdviceForm(Form):
 
 class WhyForm(Form):
     reason = text_field("Reason")
+
+
+class CancelForm(Form):
+    reason = chosen_or_typed("Reason", CANCELLATIONS)
 
 
 class TransferForm(Form):

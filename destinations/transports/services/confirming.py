@@ -10,6 +10,7 @@ from django.utils import timezone
 from destinations.rules.aboard import sickest_first
 from destinations.transports import selectors
 from destinations.transports.models import Decision, Position, Routing, Transport, Unit
+from destinations.transports.places import require_taken
 from destinations.transports.question import passenger, same_patient
 from destinations.transports.services import sending
 from destinations.transports.services.common import lock, lock_routing
@@ -81,6 +82,7 @@ def confirm(actor: User, decision: Decision, unit: Unit | None, choice: Choice) 
         as_given = _check(decision, now, choice)
         choice = replace(choice, reason=choice.reason or NO_SIGNAL * bool(choice.at))
 
+    require_taken(choice.slug, [decision.scenario.request, *(passenger(each, decision.county) for each in aboard)])
     transport, there_already = _trip(actor, decision, unit, choice), any(each.slug == choice.slug for each in aboard)
     stays = there_already or (transport.pk and transport.slug == choice.slug)
     for_call, about_call = (None, "") if decision.transport else _for_call(unit, choice)

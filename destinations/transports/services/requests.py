@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.models import Decision, RoutingRequest, Unit
+from destinations.transports.places import require_taken
 from destinations.transports.services.common import lock_routing, redraw_unit
 from destinations.transports.services.units import acting_unit
 from edstatus.accounts.models import User
@@ -80,6 +81,7 @@ def give_order(
         raise ValidationError({"hospital": "Choose the hospital."})
     if request.decision.scenario.request.air and not place.helipad:
         raise ValidationError({"hospital": f"This is an aircraft, and {place.name} has no approved helipad."})
+    require_taken(place.slug, [request.decision.scenario.request, *request.decision.scenario.aboard])
     request.hospital = hospital
     if hospital is None:
         request.neighbour, request.facility = place.slug, place.name

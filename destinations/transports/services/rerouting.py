@@ -3,7 +3,6 @@
 from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, QuerySet
-from django.urls import reverse
 
 from destinations.transports.models import Decision, RoutingRequest, Transport
 from destinations.transports.services import decisions, requests
@@ -53,10 +52,10 @@ def _tell_crew(transport: Transport, decision: Decision | None, instead: str | N
     aboard = _unaware().filter(unit=transport.unit, hospital=transport.hospital, drill=transport.drill)
     Transport.objects.filter(pk__in=aboard.values("pk")).update(closure_known=transport.closure_known)
     ask = "Say where you are, to get a new destination." if transport.decision_id else "Get a new destination now."
-    advice, link = _recommending(instead) if instead else ask, ""
+    advice = _recommending(instead) if instead else ask
     if decision:
         decision.save()
-        result, link = decision.recommendation, reverse("decision", args=[decision.pk])
+        result = decision.recommendation
         if centralized and not result.extremis:
             impression = f"Was on the way to {transport.destination}, which has closed"
             requests.file_request(
@@ -70,7 +69,7 @@ def _tell_crew(transport: Transport, decision: Decision | None, instead: str | N
     record(
         None, "transport.rerouted", str(transport), before={"hospital": transport.destination}, after={"told": advice}
     )
-    alarm_crew(transport, "reroute", f"{transport.destination} has CLOSED. {advice}", link=link)
+    alarm_crew(transport, "reroute", f"{transport.destination} has CLOSED. {advice}")
     redraw(transport)
 
 

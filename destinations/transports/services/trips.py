@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.models import Decision, Event, Transport, Unit
+from destinations.transports.places import require_taken
 from destinations.transports.services import inbound
 from destinations.transports.services.common import alarm_crew, lock_routing, log, take
 from destinations.transports.services.confirming import Choice, confirm
@@ -81,6 +82,7 @@ def redirect(
     if transport.decision_id:
         raise Conflict("Get a new destination for this transport, and confirm that.")
     reason = one_line("reason", reason, limit=200, missing="Give the reason.")
+    require_taken(hospital.slug, None)
     lock_routing()
     check_open(hospital, reason, confirm_closed)
     transport = leave(actor, transport, hospital)

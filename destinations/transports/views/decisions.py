@@ -4,12 +4,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 
-from destinations.transports import selectors
+from destinations.transports import asking, selectors
 from destinations.transports.answer import Chooser
 from destinations.transports.forms.question import QuestionForm
 from destinations.transports.forms.trips import ConfirmForm, ExceptionForm, OrderRequestForm
 from destinations.transports.models import Decision, Transport
-from destinations.transports.places import with_place
+from destinations.transports.options import as_now, options
+from destinations.transports.places import refusal, with_place
 from destinations.transports.positions import whereabouts
 from destinations.transports.reach import unpageable_units
 from destinations.transports.services import decisions, requests, trips
@@ -18,7 +19,8 @@ from destinations.transports.signals import CallInHand
 from destinations.transports.standing import standing
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
-from edstatus.county.selectors import current_county
+from edstatus.county.selectors import current_county, current_version
+from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import find_hospital
 from edstatus.web.forms import Form
 from edstatus.web.views import Button, FormPage, SignedIn
@@ -46,6 +48,10 @@ class Ask(FormPage):
         another = "another" in self.request.GET or bool(self.earlier and self.earlier.aboard)
         self.aboard = selectors.aboard_with(self.user) if another and not self.transport else []
         self.for_call = "call" in self.request.GET
+
+    def show(self, status: int = 200, **more: Any) -> HttpResponse:
+        parts = asking.drawn(more["form"], current_version().digest, level_known=bool(self.unit))
+        return super().show(status, drawn=parts, **more)
 
     def idle(self) -> bool:
         return not selectors.own_trips(self.user).exists()
@@ -91,6 +97,9 @@ class Answer(OneDecision, FormPage):
     """Its form asks for an order, under centralized routing."""
 
     template = "transports/answer.html"
+
+    def unfolded(self) -> bool:
+        return "others" in self.request.GET
 
     def form(self, **bound: Any) -> Form:
         return OrderRequestForm(units=self.chooser.units(), **bound)
@@ -140,6 +149,12 @@ class Confirm(OneDecision, FormPage):
         self.title = f"Go to {self.place.name if self.place else 'the facility outside the county'}"
         self.button = "Change destination" if self.decision.transport_id else "Start transport"
         self.grave = bool(self.hospital and self.hospital.closed)
+
+    def context(self) -> dict[str, Any]:
+        listed = next((each for each in options(self.decision) if each.hospital == self.slug), None)
+        status = next((each for each in board(current_county()) if each.slug == self.slug), None)
+        patients = (self.decision.scenario.request, *self.decision.scenario.aboard)
+        return {"option": listed and as_now(listed, status), "refusal": refusal(self.slug, patients)}
 
     def needs_exception(self) -> bool:
         """IV.D.3. In extremis the crew may go first."""

@@ -89,7 +89,7 @@ class TripForm(OneTrip, FormPage):
 
 class Cancel(TripForm):
     roles = DECIDERS
-    form_class = forms.WhyForm
+    form_class = forms.CancelForm
     service = staticmethod(trips.cancel)
     heading, button, done = "cancel the transport", "Cancel the transport", "The transport is cancelled."
     lead = "The ED is told that you are no longer coming."

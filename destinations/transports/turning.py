@@ -1,0 +1,87 @@
+"""What a trip's page offers once its hospital has closed."""
+
+import json
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from django.core.exceptions import ValidationError
+
+from destinations.rules import Reason
+from destinations.transports import selectors
+from destinations.transports.maps import directions
+from destinations.transports.models import Decision, Event, Position, RoutingRequest, Transport
+from destinations.transports.options import Option, options
+from destinations.transports.services import decisions
+from destinations.transports.services.confirming import NO_SIGNAL
+from destinations.transports.standing import standing, standing_when_made
+
+
+@dataclass(frozen=True)
+class Turn:
+    # Where one tap sends the unit.
+    to: Option | None = None
+    directions: str = ""
+    reasons: tuple[Reason, ...] = ()
+    warnings: tuple[Reason, ...] = ()
+    # The decision that on-call staff were asked about, under centralized routing.
+    asked: Decision | None = None
+    # The answers and the position as the API takes them, for a tap that gets no signal.
+    question: str = ""
+    located: bool = False
+    lapses_at: datetime | None = None
+
+
+def is_bound_for_closed(trip: Transport) -> bool:
+    return trip.state == Transport.State.EN_ROUTE and trip.hospital is not None and trip.hospital.closed
+
+
+def must_turn(trip: Transport) -> bool:
+    """Not if its crew chose the hospital knowing that it was closed, and gave a reason."""
+    if not (is_bound_for_closed(trip) and trip.hospital and trip.hospital.closure):
+        return False
+    aboard = Event.objects.filter(transport__in=selectors.on_the_way(trip.unit), kind=Event.Kind.SENT)
+    since = aboard.filter(hospital=trip.hospital, at__gt=trip.hospital.closure.decided_at)
+    return not (trip.closure_known_id and since.exclude(departure__in=("", NO_SIGNAL)).exists())
+
+
+def subjects(trip: Transport) -> str:
+    """The alarms that the closure's card stands for. One trip carries the reroute's for everyone aboard."""
+    aboard = {trip.pk, *selectors.on_the_way(trip.unit).values_list("pk", flat=True)}
+    return " ".join([f"closed:{trip.hospital_id}", *(f"reroute:{pk}" for pk in sorted(aboard))])
+
+
+def turn_for(trip: Transport, device: str) -> Turn:
+    """Worked out from where the unit is now, so it does not go stale as a stored answer would. Nothing is saved."""
+    assert trip.decision
+    open_states = (RoutingRequest.State.WAITING, RoutingRequest.State.ORDERED)
+    if asked := trip.second_thoughts.filter(choices=None, requests__state__in=open_states).last():
+        now = standing(asked, selectors.routing())
+        ordered = now.destination if now.ordered and not now.outdated else None
+        return Turn(asked=asked, **_way(asked, ordered, device))
+    if (question := decisions.from_here(trip, trip.decision.question)) is None:
+        return Turn()
+    # The card has already said why a request for the closed hospital is set aside.
+    question |= {"requested": None} if question.get("requested") == trip.slug else {}
+    try:
+        fresh = decisions.work_out(trip.started_by, question, trip, in_worker=True)
+    except ValidationError:  # the question names something that has since left the county file
+        return Turn(located=True)
+    now, result = standing_when_made(fresh, selectors.routing()), fresh.recommendation
+    return Turn(
+        reasons=result.reasons,
+        warnings=result.warnings,
+        question=json.dumps(fresh.question),
+        located=True,
+        lapses_at=fresh.located + Position.FRESH_FOR,
+        # Advice needs the patient's answer, which the answer's own page asks for.
+        **_way(fresh, None if now.advise else now.destination, device),
+    )
+
+
+def _way(decision: Decision, slug: str | None, device: str) -> dict[str, Any]:
+    option = next((each for each in options(decision) if each.hospital == slug), None)
+    return {
+        "to": option,
+        "directions": directions(decision.county.destinations[option.hospital], device) if option else "",
+    }
