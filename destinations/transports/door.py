@@ -17,7 +17,7 @@ from destinations.transports.acuity import acuity_of
 from destinations.transports.models import Event, HospitalContacts, Transport
 from destinations.transports.roads import Travel
 from edstatus.accounts.roles import Role
-from edstatus.core.prepared import Prepared
+from edstatus.core.prepared import Prepared, moment
 from edstatus.county.schema import County
 
 State, Kind = Transport.State, Event.Kind
@@ -97,10 +97,11 @@ def _active(hospital_id: int) -> QuerySet[Transport, Any]:
 
 
 @Prepared
-def _latest_news(hospital_id: int) -> QuerySet[Event, Any]:
+def _latest_news(hospital_id: int, since: str) -> QuerySet[Event, Any]:
+    """By time: the last so many may lie years back, at an ED whose crews record their own arrivals."""
     by_the_ed = Q(kind__in=(Kind.ARRIVED, Kind.TRANSFERRED), by__role=Role.ED_STAFF)
     events = Event.objects.filter(by_the_ed | Q(kind__in=TURNED_AWAY), hospital=hospital_id)
-    return events.order_by("-pk").values_list(*News._fields)[:30]
+    return events.filter(recorded_at__gt=moment(since)).order_by("-pk").values_list(*News._fields)
 
 
 @Prepared
@@ -117,7 +118,7 @@ def has_contacts(hospital_id: int) -> bool:
 class Door:
     def __init__(self, hospital_id: int, county: County) -> None:
         self.now, self.limits = timezone.now(), county.offload
-        self.news = [News(*each) for each in _latest_news(hospital_id)]
+        self.news = [News(*each) for each in _latest_news(hospital_id, (self.now - GONE_FOR).isoformat())]
         self._arrived, taken = self._just(Kind.ARRIVED), self._just(Kind.TRANSFERRED)
         self.trips = [Trip(*each) for each in _active(hospital_id)]
         if taken:
@@ -161,15 +162,15 @@ class Door:
                 (trip.located_at, POSITION_AGES),
                 (trip.arrived_at, untriaged),
             )
-            yield from (moment + span for moment, span in after if moment)
+            yield from (at + span for at, span in after if at)
 
     def _just(self, kind: str) -> dict[int, datetime]:
         """The time that the ED has just recorded for each. A trip with another time has been corrected since."""
         fresh = [each for each in reversed(self.news) if each.kind == kind and self._lingers(each.recorded_at)]
         return {each.transport: each.at for each in fresh}
 
-    def _lingers(self, moment: datetime | None) -> bool:
-        return moment is not None and self.now - moment < LINGERS
+    def _lingers(self, at: datetime | None) -> bool:
+        return at is not None and self.now - at < LINGERS
 
     def _coming(self) -> list[Trip]:
         trips = self.en_route + [each for each in self.waiting if each.arrived_at == self._arrived.get(each.pk)]

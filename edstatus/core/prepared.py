@@ -11,10 +11,16 @@ from inspect import signature
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import QuerySet
+from django.db.models import DateTimeField, QuerySet, Value
+from django.db.models.functions import Cast
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
+
+
+def moment(iso: str) -> Cast:
+    """Lets a prepared query filter by a time, which its caller gives with `isoformat()`. SQLite rounds it to 1 ms."""
+    return Cast(Value(iso), DateTimeField())
 
 
 class Prepared(Generic[Arguments, Row]):

@@ -1,4 +1,7 @@
-from edstatus.core.prepared import Prepared
+from datetime import timedelta
+from zoneinfo import ZoneInfo
+
+from edstatus.core.prepared import Prepared, moment
 from edstatus.hospitals.selectors import hospitals
 from tests.support.cast import close, report
 
@@ -9,6 +12,16 @@ def by_slug_from(slug: str, position: int):
 
 def figures():
     return hospitals().values_list("slug", "due_at", "report__warnings", "on_call_told")
+
+
+def reported_after(since: str):
+    return hospitals().filter(report__reported_at__gt=moment(since))
+
+
+def test_it_filters_by_a_time_in_any_zone(cast):
+    prepared, second = Prepared(reported_after), timedelta(seconds=1)
+    at = report(cast.nurse, cast.mercy).reported_at.astimezone(ZoneInfo("America/Los_Angeles"))
+    assert (prepared((at - second).isoformat()), prepared((at + second).isoformat())) == ([cast.mercy], [])
 
 
 def test_it_gives_the_orms_instances_for_each_set_of_arguments(cast, django_assert_num_queries):
