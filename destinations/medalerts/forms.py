@@ -12,7 +12,7 @@ from edstatus.accounts.roles import DECIDERS
 from edstatus.accounts.selectors import with_role
 from edstatus.county.schema import County
 from edstatus.hospitals.forms import hospital_choice
-from edstatus.hospitals.selectors import hospitals
+from edstatus.hospitals.models import Hospital
 from edstatus.web.forms import Form, WholeNumber, one_choice, text_field
 
 NO_NAMES = "Everyone involved sees this. Leave out names."
@@ -50,7 +50,7 @@ class DeclareForm(SceneForm, CountsForm):
         super().__init__(county=county, **kwargs)
         self.fields["area"].choices = [  # type: ignore[attr-defined]
             ("reach", f"Within {county.med_alerts.reach_minutes} minutes"),
-            ("metro", f"{county.metro.name} area"),
+            *([("metro", f"{county.metro.name} area")] if county.metro else []),
             ("county", "The whole county"),
         ]
 
@@ -76,11 +76,15 @@ class AnswerForm(CountsForm):
 
 class PollForm(Form):
     hospitals = forms.ModelMultipleChoiceField(
-        hospitals().filter(closure=None),
+        Hospital.objects.none(),
         to_field_name="slug",
         widget=forms.CheckboxSelectMultiple,
         error_messages={"required": "Choose at least one hospital."},
     )
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["hospitals"].queryset = selectors.departments().filter(closure=None)  # type: ignore[attr-defined]
 
 
 class RecountForm(CountsForm):
@@ -99,6 +103,10 @@ class SendForm(CountsForm):
     confirm_closed = forms.BooleanField(label="I know that it is closed. On-call staff will be paged", required=False)
     # From the button that answers "Is this the same trip?".
     again = forms.ChoiceField(choices=Again.choices, required=False, widget=forms.HiddenInput)
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.fields["hospital"].queryset = selectors.departments()  # type: ignore[attr-defined]
 
 
 class RerouteForm(Form):
@@ -160,7 +168,9 @@ class PatientForm(Form):
 
     def __init__(self, *, county: County, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        lists = [each for each in county.categories if each.hospitals and each.key != county.med_alerts.trauma_category]
+        self.fields["hospital"].queryset = selectors.departments()  # type: ignore[attr-defined]
+        lists = [each for each in county.categories if set(each.hospitals) - county.special_purpose]
+        lists = [each for each in lists if each.key != county.med_alerts.trauma_category]
         self.fields["categories"].choices = [(each.key, each.label) for each in lists]  # type: ignore[attr-defined]
 
     def clean_parents(self) -> list[int]:

@@ -205,9 +205,13 @@ class Patient(models.Model):
 
     @property
     def stage(self) -> str:
-        if self.left:
-            return "arrived" if self.arrived_at else "en_route"
-        return "deceased" if self.acuity == self.Acuity.DECEASED else "at_scene"
+        return stage_of(self.acuity, left=self.left, arrived=bool(self.arrived_at))
+
+
+def stage_of(acuity: str, *, left: bool, arrived: bool) -> str:
+    if left:
+        return "arrived" if arrived else "en_route"
+    return "deceased" if acuity == "deceased" else "at_scene"
 
 
 class Entry(AppendOnly):

@@ -6,6 +6,14 @@ from destinations.medalerts.models import Answer, Entry, Incident, Patient
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role, require
 from edstatus.accounts.selectors import on_call_staff, with_role
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Hospital
+from edstatus.hospitals.selectors import hospitals
+
+
+def departments() -> QuerySet[Hospital]:
+    """The hospitals that take an incident's patients. A special-purpose facility does not."""
+    return hospitals().exclude(slug__in=current_county().special_purpose)
 
 
 def incidents() -> QuerySet[Incident]:

@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import timedelta
+from typing import Any
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet, Subquery
 
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Answer, Incident, Patient
 from destinations.medalerts.words import in_words
+from edstatus.core.prepared import Prepared
 
 # A patient who arrived this long before an incident was declared is part of the ED's ordinary load by then.
 SETTLED_IN = timedelta(hours=2)
@@ -46,17 +48,34 @@ def claims_around(incident: Incident) -> Claims:
 
 
 def claims_around_each(incidents: Collection[Incident]) -> dict[int, Claims]:
-    """In two queries, however many there are. Nobody ages out, which would seem to free a place that is not free."""
+    """In three queries, however many there are. Nobody ages out, which would seem to free a place that is not free."""
     if not incidents:
         return {}
-    earliest = min(each.declared_at for each in incidents)
-    open_since = Q(incident__closed_at=None) | Q(incident__closed_at__gt=earliest)
-    others = Patient.objects.exclude(incident__in=incidents) if len(incidents) == 1 else Patient.objects.all()
-    placed = others.filter(open_since, Q(gone_to__isnull=False) | Q(hospital__isnull=False), acuity__in=ACUITIES)
-    patients = list(placed.select_related("incident"))
+    earliest = min(incidents, key=lambda each: each.declared_at).pk
+    alone = earliest if len(incidents) == 1 else 0
+    others, patients, offers = _open_with(earliest), _placed(earliest, alone), _offers()
+    return {each.pk: _claims(each, others, patients, offers) for each in incidents}
+
+
+def _open_since(incident_id: int) -> QuerySet[Incident]:
+    declared_at = Subquery(Incident.objects.filter(pk=incident_id).values("declared_at"))
+    return Incident.objects.filter(Q(closed_at=None) | Q(closed_at__gt=declared_at))
+
+
+_open_with = Prepared(_open_since)
+
+
+@Prepared
+def _placed(since: int, but_for: int) -> QuerySet[Patient, Any]:
+    theirs = Patient.objects.filter(incident__in=_open_since(since).exclude(pk=but_for), acuity__in=ACUITIES)
+    placed = theirs.filter(Q(gone_to__isnull=False) | Q(hospital__isnull=False)).order_by()
+    return placed.values_list("incident", "acuity", "gone_to", "hospital", "arrived_at")  # type: ignore[misc]
+
+
+@Prepared
+def _offers() -> QuerySet[Answer, Any]:
     standing = Answer.objects.filter(poll__open=True, void=False, answered_at__isnull=False)
-    offers = list(standing.select_related("poll__incident"))
-    return {each.pk: _claims(each, patients, offers) for each in incidents}
+    return standing.values_list("poll__incident", "hospital", *ACUITIES)
 
 
 def taken(claims: Collection[Claim]) -> dict[str, int]:
@@ -72,22 +91,23 @@ def reminder(claims: Iterable[Claim]) -> str:
     return f"Give your total, counting those from {said}." if (said := listed(claims)) else ""
 
 
-def _claims(incident: Incident, patients: Iterable[Patient], offers: Iterable[Answer]) -> Claims:
+def _claims(incident: Incident, others: list[Incident], patients: list[Any], offers: list[Any]) -> Claims:
+    overlapping = {each.pk: each for each in others if overlap(incident, each)}
     found: dict[tuple[int, int], Claim] = {}
 
-    def claim(other: Incident, hospital_id: int) -> Claim:
-        return found.setdefault((other.pk, hospital_id), Claim(other))
+    def claim(other: int, hospital_id: int) -> Claim:
+        if (other, hospital_id) not in found:
+            found[other, hospital_id] = Claim(overlapping[other])
+        return found[other, hospital_id]
 
-    for each in patients:
-        settled = each.arrived_at and each.arrived_at < incident.declared_at - SETTLED_IN
-        if overlap(incident, each.incident) and not settled:
-            if each.gone_to:
-                claim(each.incident, each.gone_to).sent[each.acuity] += 1
-            elif each.hospital_id:
-                claim(each.incident, each.hospital_id).assigned[each.acuity] += 1
-    for offer in offers:
-        if overlap(incident, offer.poll.incident):
-            claim(offer.poll.incident, offer.hospital_id).offered = offer.places
+    for other, acuity, gone_to, assigned_to, arrived_at in patients:
+        settled = arrived_at and arrived_at < incident.declared_at - SETTLED_IN
+        if other in overlapping and not settled:
+            counts = claim(other, gone_to).sent if gone_to else claim(other, assigned_to).assigned
+            counts[acuity] += 1
+    for other, hospital_id, *places in offers:
+        if other in overlapping:
+            claim(other, hospital_id).offered = dict(zip(ACUITIES, places, strict=True))
     claims: Claims = defaultdict(list)
     for key in sorted(found):
         claims[key[1]].append(found[key])

@@ -1,11 +1,12 @@
 """The one table that everyone involved works from."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from destinations.medalerts import selectors, sharing
 from destinations.medalerts.allocation import ACUITIES
-from destinations.medalerts.models import Answer, Incident, Patient, Plan
+from destinations.medalerts.facts import Facts
+from destinations.medalerts.models import Answer, Incident
 from edstatus.accounts.models import User
 from edstatus.hospitals.models import Hospital
 
@@ -25,6 +26,11 @@ class Cell:
     @property
     def sent(self) -> int:
         return self.en_route + self.arrived
+
+    @property
+    def unassigned(self) -> int:
+        """Those whom the plan would add to the patients already assigned."""
+        return max(0, self.proposed - self.assigned)
 
     @property
     def remaining(self) -> int | None:
@@ -76,15 +82,17 @@ class Table:
 
 
 def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Table:
+    whole = whole_table(Facts(incident), in_hindsight=in_hindsight)
+    return whole if selectors.involved(user, incident) else replace(whole, rows=[])
+
+
+def whole_table(facts: Facts, *, in_hindsight: bool = False) -> Table:
     """`in_hindsight` takes each hospital's last offer, even if a later poll went unanswered or a closure voided it."""
-    patients = list(Patient.objects.filter(incident=incident))
-    answers = {each.hospital_id: each for each in selectors.latest_answers(incident)}
+    incident, patients, answers, claims, plan = facts.incident, facts.patients, facts.answers, facts.claims, facts.plan
     if in_hindsight:
-        given = Answer.objects.filter(poll__incident=incident, answered_at__isnull=False).order_by("pk")
-        answers |= {each.hospital_id: each for each in given}
-    voided = set(Answer.objects.filter(poll__incident=incident, void=True).values_list("hospital", flat=True))
-    claims = sharing.claims_around(incident)
-    plan = Plan.objects.filter(incident=incident).first()
+        answers = answers | {each.hospital_id: each for each in facts.every_answer if each.answered_at}
+    voided = {each.hospital_id for each in facts.every_answer if each.void}
+    untriaged = Counter(each.gone_to for each in patients if each.acuity not in ACUITIES)
     waiting = [each for each in patients if each.stage == "at_scene"]
     counts = Counter((each.gone_to or each.hospital_id, each.acuity, each.stage) for each in patients)
     planned = plan.assignments if plan and incident.active else {}
@@ -102,8 +110,7 @@ def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Tabl
         answer = answers.get(hospital.pk)
         places = (answer.places if answer else None) or {}
         cells = [cell(hospital, acuity, places.get(acuity)) for acuity in ACUITIES]
-        others = sum(each.gone_to == hospital.pk and each.acuity not in ACUITIES for each in patients)
-        minutes = incident.minutes.get(hospital.slug)
+        others, minutes = untriaged[hospital.pk], incident.minutes.get(hospital.slug)
         return Row(
             hospital, None if minutes is None else max(1, round(minutes)), answer, cells, others, claims[hospital.pk]
         )
@@ -112,9 +119,7 @@ def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Tabl
         dropped_out = row.hospital.closed and row.hospital.pk in voided
         return bool(row.answer or row.in_use or row.proposed or dropped_out)
 
-    rows = list(filter(belongs, map(row, Hospital.objects.order_by("position"))))
-    if not selectors.involved(user, incident):
-        rows = []
+    rows = filter(belongs, map(row, facts.hospitals))
     return Table(
         rows=sorted(rows, key=lambda each: each.minutes or 0),
         at_scene={acuity: sum(each.acuity == acuity for each in waiting) for acuity in ACUITIES},

@@ -60,6 +60,8 @@ def follow_reopening(hospital: Hospital, actor: User | None = None, **kwargs: An
 
 def _concerned(hospital: Hospital) -> Iterator[Incident]:
     """Each locked: those that have polled it, have patients for it, or could plan some there."""
+    if hospital.slug in current_county().special_purpose:
+        return
     lock_routing()
     reach = current_county().med_alerts.reach_minutes
     unclosed = Incident.objects.exclude(state=Incident.State.CLOSED)

@@ -10,12 +10,25 @@ from destinations.medalerts.words import in_words
 from edstatus.accounts.models import User
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
+from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Hospital
 from edstatus.inbox.services import page
 from edstatus.live.bus import announce
 from edstatus.live.listeners import SCREENS
 from notifications.nudging import URGENT, nudge
 
-__all__ = ["MOST", "STANDS", "State", "address_of", "check_counts", "in_words", "lock", "log", "tell"]
+__all__ = [
+    "MOST",
+    "STANDS",
+    "State",
+    "address_of",
+    "check_counts",
+    "check_department",
+    "in_words",
+    "lock",
+    "log",
+    "tell",
+]
 
 State = Incident.State
 
@@ -64,6 +77,11 @@ def tell(to: Iterable[User], incident: Incident, text: str, **options: Any) -> N
 
 def address_of(incident: Incident) -> str:
     return reverse("med-alert", args=[incident.pk])
+
+
+def check_department(hospital: Hospital, field: str = "hospital") -> None:
+    if hospital.slug in (county := current_county()).special_purpose:
+        raise ValidationError({field: f"{hospital.name}: {county.purpose_of(hospital.slug)}."})
 
 
 def check_counts(counts: Mapping[str, int]) -> None:

@@ -64,7 +64,11 @@ def search(*, actor: User, words: str) -> list[Identity]:
 def write(
     *, actor: User, incident: Incident, number: int, name: str = "", details: str = "", do_not_disclose: bool = False
 ) -> Patient:
-    patient = _own(actor, lock(incident), number)
+    return store(actor, _own(actor, lock(incident), number), name, details, do_not_disclose)
+
+
+def store(actor: User, patient: Patient, name: str, details: str, do_not_disclose: bool) -> Patient:
+    """The caller holds the incident's lock, and knows the patient to be the actor's own."""
     if patient.registered_at is None:
         raise Conflict("Register the patient first.")
     if patient.registered_at < _erased_before() and (name or details):

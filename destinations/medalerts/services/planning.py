@@ -6,23 +6,27 @@ from celery import shared_task
 from django.db import transaction
 from django.utils import timezone
 
-from destinations.medalerts import selectors, sharing
+from destinations.medalerts import sharing
 from destinations.medalerts.allocation import ACUITIES, Problem, allocate
-from destinations.medalerts.models import Incident, Patient, Plan
+from destinations.medalerts.facts import Facts
+from destinations.medalerts.models import Incident, Plan
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.selectors import hospitals
 from edstatus.live.bus import announce
 from edstatus.live.listeners import SCREENS
 
 
 def problem_of(incident: Incident, *, moving: frozenset[int] = frozenset()) -> Problem:
     """Patients who have left stay put, but for those numbered in `moving`."""
-    county = current_county()
-    listed = {each.pk: each for each in hospitals() if each.slug in incident.minutes}
-    places = {each.hospital_id: each.places for each in selectors.latest_answers(incident)}
-    others = sharing.claims_around(incident)
+    return _problem(Facts(incident), moving)
+
+
+def _problem(facts: Facts, moving: frozenset[int] = frozenset()) -> Problem:
+    county, incident, others = current_county(), facts.incident, facts.claims
+    departments = incident.minutes.keys() - county.special_purpose
+    listed = {each.pk: each for each in facts.hospitals if each.active and each.slug in departments}
+    places = {pk: each.places for pk, each in facts.answers.items()}
     labels = {each.key: each.label for each in county.categories}
-    everyone = Patient.objects.filter(incident=incident, acuity__in=ACUITIES)
+    everyone = (each for each in facts.patients if each.acuity in ACUITIES)
     patients = [each for each in everyone if not each.left or each.gone_to in listed]
     numbers = {each.number for each in patients}
     return Problem.model_validate(
@@ -61,7 +65,12 @@ def digest(problem: Problem) -> str:
 
 
 def is_current(incident: Incident) -> bool:
-    return Plan.objects.filter(incident=incident, made_from=digest(problem_of(incident))).exists()
+    return follows(Facts(incident))
+
+
+def follows(facts: Facts) -> bool:
+    """Whether the plan was made from these."""
+    return facts.plan is not None and facts.plan.made_from == digest(_problem(facts))
 
 
 @shared_task

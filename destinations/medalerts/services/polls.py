@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from destinations.medalerts import selectors, sharing
 from destinations.medalerts.models import Answer, Incident, Poll
-from destinations.medalerts.services.common import check_counts, in_words, lock, log, tell
+from destinations.medalerts.services.common import check_counts, check_department, in_words, lock, log, tell
 from destinations.transports.models import HospitalContacts
 from destinations.transports.services.common import lock_routing
 from edstatus.accounts.models import User
@@ -19,7 +19,6 @@ from edstatus.accounts.selectors import dispatchers, ed_staff
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.selectors import hospitals as all_hospitals
 from edstatus.hospitals.selectors import is_open
 from notifications.services import settle
 
@@ -43,7 +42,7 @@ def ask(incident: Incident, hospitals: Iterable[Hospital], news: str = "") -> li
     """Add to the latest poll those that are open and not yet in it, and return them. The caller holds the lock."""
     poll = incident.polls.latest("pk")
     polled = poll.answers.filter(void=False).values("hospital")
-    wanted = all_hospitals().filter(pk__in=[each.pk for each in hospitals], closure=None).exclude(pk__in=polled)
+    wanted = selectors.departments().filter(pk__in=[each.pk for each in hospitals], closure=None).exclude(pk__in=polled)
     if asked := list(wanted):
         question, others = f"{news} {summary(incident)} {ASKING}", sharing.claims_around(incident)
         for hospital in asked:
@@ -61,7 +60,7 @@ def ask_too(actor: User | None, incident: Incident, hospitals: Iterable[Hospital
 
 def in_area(incident: Incident) -> list[Hospital]:
     """The hospitals to poll, with the closed ones. The whole county, if none in its area is open."""
-    county, everywhere = current_county(), list(all_hospitals())
+    county, everywhere = current_county(), list(selectors.departments())
     chosen = {
         "metro": [each for each in everywhere if county.by_slug[each.slug].metro],
         "reach": [each for each in everywhere if incident.minutes.get(each.slug, 0) <= county.med_alerts.reach_minutes],
@@ -73,6 +72,8 @@ def in_area(incident: Incident) -> list[Hospital]:
 def poll_again(*, actor: User, incident: Incident, hospitals: Sequence[Hospital] = ()) -> Incident:
     """The same hospitals by default. Earlier answers stay with their own poll, and count no longer."""
     require(actor, DISPATCH)
+    for hospital in hospitals:
+        check_department(hospital, "hospitals")
     incident = lock(incident, Incident.State.ACTIVE)
     open_poll(incident, hospitals or [each.hospital for each in selectors.latest_answers(incident)])
     settle(f"silent:{incident.pk}")
@@ -99,6 +100,7 @@ def answer(
     require_voice(actor, hospital)
     places = {"immediate": immediate, "delayed": delayed, "minor": minor}
     check_counts(places)
+    check_department(hospital)
     lock_routing()
     asked, incident = incident, lock(incident, Incident.State.ACTIVE, follow=True)
     if poll not in (None, asked.polls.latest("pk").pk):

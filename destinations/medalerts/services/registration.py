@@ -12,7 +12,7 @@ from destinations.medalerts import selectors, sharing
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Incident, Patient
 from destinations.medalerts.services import identity
-from destinations.medalerts.services.common import lock, log, tell
+from destinations.medalerts.services.common import STANDS, State, lock, log, tell
 from destinations.medalerts.services.headcount import add_patients
 from destinations.medalerts.services.scene import read_tag
 from destinations.transports.services.common import lock_routing
@@ -24,6 +24,9 @@ from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import require_access
 from notifications.services import settle
+
+# How long after an incident closes a form that was already open is still taken.
+GRACE = timedelta(minutes=30)
 
 
 @transaction.atomic
@@ -38,14 +41,21 @@ def register(
     name: str = "",
     details: str = "",
     do_not_disclose: bool = False,
+    begun_while_open: bool = False,
 ) -> Patient:
-    """A tag is enough. It finds a patient tagged at the scene, else one who has arrived, else it is a walk-in."""
+    """A tag is enough. It finds a patient tagged at the scene, else one who has arrived, else it is a walk-in.
+
+    Somebody who began while the incident was open cannot have known that it would close, and is given time to finish.
+    """
     require_access(actor, hospital)
     tag = read_tag(tag, missing="Type or scan the tag number.")
     if acuity:
         one_of("acuity", acuity, Patient.Acuity.values, missing="")
     lock_routing()
-    incident = lock(incident, follow=True)
+    incident = lock(incident, *State, follow=True)
+    late = incident.closed_at and timezone.now() - incident.closed_at
+    if late is not None and not (begun_while_open and late <= GRACE):
+        raise Conflict(STANDS[State.CLOSED])
     patient = _find(incident, hospital, tag, acuity, walk_in)
     if patient is None:
         patient = Patient.objects.get(pk=add_patients(incident, {acuity: 1}, walk_in=True)[0].pk)
@@ -62,21 +72,10 @@ def register(
         if astray
         else f"from {patient.transport and patient.transport.unit}"
     )
-    log(
-        actor,
-        incident,
-        "registered",
-        f"{hospital.name} registered patient {patient.number}, {patient.acuity or 'not triaged'}, {came}.",
-    )
+    said = f"{hospital.name} registered patient {patient.number}, {patient.acuity or 'not triaged'}, {came}."
+    log(actor, incident, "registered", f"{said}{' It came after the Med-Alert was closed.' * (late is not None)}")
     if name or details or do_not_disclose:
-        identity.write(
-            actor=actor,
-            incident=incident,
-            number=patient.number,
-            name=name,
-            details=details,
-            do_not_disclose=do_not_disclose,
-        )
+        identity.store(actor, patient, name, details, do_not_disclose)
     if not unregistered().filter(incident=incident, transport__hospital=hospital).exists():
         settle(f"register:{incident.pk}:{hospital.pk}")
     return Patient.objects.get(pk=patient.pk)

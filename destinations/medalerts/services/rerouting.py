@@ -8,7 +8,7 @@ from django.db import transaction
 from destinations.medalerts.allocation import place_together
 from destinations.medalerts.models import Incident
 from destinations.medalerts.services import planning, polls
-from destinations.medalerts.services.common import lock
+from destinations.medalerts.services.common import check_department, lock
 from destinations.transports.models import Transport
 from destinations.transports.positions import fresh_position
 from destinations.transports.roads import Travel, travel_minutes
@@ -55,6 +55,7 @@ def suggestion(transport: Transport) -> Suggestion | None:
 def confirm(*, actor: User, transport: Transport, hospital: Hospital) -> Transport:
     """Turn a Med-Alert's vehicle from a closed hospital to an open one. Pressed by two people, it acts once."""
     require_trip(actor, transport, DECIDERS)
+    check_department(hospital)
     minutes, travel, position = None, "", fresh_position(transport.unit)
     if position:  # it may wait on the road server, so before any lock
         from_here, travel = travel_minutes(current_county(), position.point, air=transport.unit.air)

@@ -11,7 +11,7 @@ from destinations.medalerts import selectors
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Incident, Patient, Plan
 from destinations.medalerts.services import planning, polls, rerouting, vehicles
-from destinations.medalerts.services.common import check_counts, in_words, lock, log
+from destinations.medalerts.services.common import check_counts, check_department, in_words, lock, log
 from destinations.medalerts.services.headcount import add_patients, at_scene
 from destinations.transports.models import Event, Transport, Unit
 from destinations.transports.services.common import lock_routing
@@ -96,6 +96,8 @@ def describe(*, actor: User, incident: Incident, number: int, **changes: Any) ->
     if strangers := set(patient.parents) - others:
         raise ValidationError({"parents": f"There is no other patient {min(strangers)}."})
     if "hospital" in changes:
+        if changes["hospital"]:
+            check_department(changes["hospital"])
         _assign(patient, changes["hospital"])
     patient.save()
     if (vehicle := patient.transport) and vehicle.active:

@@ -10,7 +10,7 @@ from django.db import transaction
 from destinations.medalerts import selectors
 from destinations.medalerts.models import Incident, Patient
 from destinations.medalerts.repeats import Again, Earlier, earlier_trip, unit_called
-from destinations.medalerts.services.common import check_counts, lock, log, tell
+from destinations.medalerts.services.common import check_counts, check_department, lock, log, tell
 from destinations.medalerts.services.headcount import bare_counts, take
 from destinations.medalerts.words import by_acuity, in_words
 from destinations.transports.models import Transport, Unit
@@ -61,6 +61,7 @@ def depart(
     if not selectors.runs(actor, incident) and (unit is None or unit != unit_of(actor)):
         raise PermissionDenied("A crew records its own unit. The scene lead or dispatch records the others.")
     check_counts(counts := counts or {})
+    check_department(hospital)
     reason = one_line("reason", reason, limit=200, missing=None)
     if again is not None:
         one_of("again", again, Again.values, missing="Say what this record means.")
