@@ -6,6 +6,7 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from destinations.medalerts import selectors, sharing
+from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Answer, Incident
 from destinations.medalerts.services.polls import summary
 from edstatus.accounts.roles import EVERYONE, Role
@@ -77,5 +78,7 @@ def bed_polls(audiences: Set[str]) -> Iterator[Item]:
             link=reverse("answer-poll", args=[incident.pk, answer.hospital.slug]),
             covers=(f"declared:{incident.pk}",),
             sounds=True,
-            form=render_to_string("medalerts/poll_alarm.html", {"answer": answer, "incident": incident}),
+            form=render_to_string(
+                "medalerts/poll_alarm.html", {"answer": answer, "incident": incident, "acuities": ACUITIES}
+            ),
         )

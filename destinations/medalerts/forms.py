@@ -95,7 +95,7 @@ class RecountForm(CountsForm):
 class SendForm(CountsForm):
     hospital = hospital_choice("To", empty_label="Choose", error_messages={"required": "Choose the hospital."})
     unit = forms.ModelChoiceField(Unit.objects.none(), required=False, empty_label="Another vehicle")
-    vehicle = text_field("Or name any vehicle", "For example: Sheriff 12. Give each vehicle a name of its own.")
+    vehicle = text_field("Or name any vehicle")
     numbers = forms.TypedMultipleChoiceField(
         label="And these patients", coerce=int, required=False, widget=forms.CheckboxSelectMultiple
     )
@@ -107,6 +107,7 @@ class SendForm(CountsForm):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["hospital"].queryset = selectors.departments()  # type: ignore[attr-defined]
+        self.fields["vehicle"].widget.attrs["placeholder"] = "Such as Sheriff 12"
 
 
 class RerouteForm(Form):
@@ -194,6 +195,9 @@ class RegisterForm(IdentityForm):
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.fields["tag"].widget.attrs["autofocus"] = True  # ready for the next scan
+
+    def has_identity(self) -> bool:
+        return any(self[name].value() for name in IdentityForm.base_fields)
 
 
 class SearchForm(Form):

@@ -3,8 +3,10 @@
 import re
 from difflib import SequenceMatcher
 
-from destinations.medalerts import selectors
+from django.db.models import QuerySet
+
 from destinations.medalerts.models import Incident
+from edstatus.core.prepared import Prepared
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import sentence
@@ -20,12 +22,17 @@ def place(incident: Incident, location: Point | None) -> None:
     incident.scene = current_county().whereabouts(location) if location else ""
 
 
+@Prepared
+def _active() -> QuerySet[Incident]:
+    return Incident.objects.filter(state=Incident.State.ACTIVE, overload=False).order_by("pk")
+
+
 def alike(incident: Incident) -> list[Incident]:
     """The active ones that may be the same event, oldest first, unless someone has said that they are not."""
     if incident.overload:
         return []
-    active = selectors.incidents().filter(state=Incident.State.ACTIVE, drill=incident.drill, overload=False)
-    others = active.exclude(pk__in=[incident.pk or 0, *incident.distinct_from]).reverse()
+    settled = {incident.pk, *incident.distinct_from}
+    others = [each for each in _active() if each.drill == incident.drill and each.pk not in settled]
     return [each for each in others if incident.pk not in each.distinct_from and _may_be_one(incident, each)]
 
 

@@ -1,53 +1,43 @@
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.shortcuts import get_object_or_404
-
-from destinations.medalerts import likeness, paging, selectors
-from destinations.medalerts.models import Answer, Incident, Patient, Plan
+from destinations.medalerts import likeness, listing, overview, paging, receiving, selectors, sending
+from destinations.medalerts.allocation import ACUITIES
+from destinations.medalerts.facts import Facts
+from destinations.medalerts.models import Incident
 from destinations.medalerts.offers import offers_of
-from destinations.medalerts.services import planning, polls, registration
-from destinations.medalerts.table import Table, table
+from destinations.medalerts.services import planning
+from destinations.medalerts.table import Table, whole_table
 from destinations.transports.models import HospitalContacts, Transport
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE
+from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Closure
 from edstatus.hospitals.regions import OfOneHospital, Reporter
 from edstatus.hospitals.selectors import hospitals
 from edstatus.live.cues import rows
 from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Viewer, Watched, shared
 from edstatus.paging.feeds import PROGRESS
-from edstatus.web.views import paged
 
 # Announced with every entry on any incident's timeline. Incidents share hospitals, so each watches all.
 CHANGE = "med-alert"
 
 
-@shared
-def _incident(pk: int) -> Incident:
-    return get_object_or_404(selectors.incidents(), pk=pk)
+_incident = shared(selectors.incident_numbered)
+_facts = shared(Facts)
+_table = shared(whole_table)
+_vehicles = shared(overview.vehicles)
+_plan_is_current = shared(planning.follows)
 
 
 @shared
-def _table(incident: Incident) -> Table:
-    return table(incident, ANY_EMS_STAFF)
+def _involved(facts: Facts) -> set[int | None]:
+    return {each.hospital_id for each in facts.every_answer} | {each.gone_to for each in facts.patients}
 
 
 @shared
-def _vehicles(incident: Incident) -> list[Transport]:
-    sent = Transport.objects.filter(casualties__incident=incident).distinct()
-    return list(sent.select_related("unit", "hospital").order_by("-pk"))
-
-
-@shared
-def _polled(incident: Incident) -> set[int]:
-    return set(Answer.objects.filter(poll__incident=incident).values_list("hospital", flat=True))
-
-
-@shared
-def _receiving(incident: Incident) -> set[int]:
-    return set(Patient.objects.filter(incident=incident).values_list("gone_to", flat=True))  # type: ignore[misc]
+def _trips(facts: Facts) -> list[str]:
+    return [rows(Transport, pk=pk) for pk in {each.transport_id for each in facts.patients} if pk]
 
 
 class OfOneIncident(Region[Viewer]):
@@ -58,19 +48,30 @@ class OfOneIncident(Region[Viewer]):
     def incident(self) -> Incident:
         return _incident(self.pk)
 
+    @property
+    def facts(self) -> Facts:
+        return _facts(self.incident)
+
+    @property
+    def table(self) -> Table:
+        return _table(self.facts)
+
+    @property
+    def is_planning(self) -> bool:
+        return self.incident.active and bool(self.table.totals.get("at_scene"))
+
     def runs(self, user: User) -> bool:
         return selectors.runs(user, self.incident)
 
     def involves(self, user: User) -> bool:
         """As `selectors.involved`, with no query for each viewer."""
-        hospital = user.organization_id
-        return not user.is_ed_staff or hospital in _polled(self.incident) or hospital in _receiving(self.incident)
+        return not user.is_ed_staff or user.organization_id in _involved(self.facts)
 
     def about(self) -> dict[str, Any]:
         return {"incident": self.incident, "withdrawn": self.incident.void or self.incident.merged_into_id}
 
     def watches(self, viewer: Viewer) -> Watched:
-        return [CHANGE, Closure, *_vehicles(self.incident)]
+        return [CHANGE, Closure, *_trips(self.facts)]
 
 
 class Paging(OfOneIncident[bool]):
@@ -96,7 +97,7 @@ class Summary(OfOneIncident[bool]):
 
     def context(self, viewer: bool) -> dict[str, Any]:
         alike = likeness.alike(self.incident) if viewer and self.incident.state != Incident.State.CLOSED else []
-        return self.about() | {"table": _table(self.incident), "alike": alike}
+        return self.about() | {"table": self.table, "at_scene": overview.load_of(self.table.at_scene), "alike": alike}
 
 
 class Part(NamedTuple):
@@ -106,6 +107,7 @@ class Part(NamedTuple):
     dispatches: bool = False
     commands: bool = False
     involved: bool = False
+    plans: bool = False
     hospital: str = ""
 
 
@@ -125,7 +127,7 @@ class Actions(OfOneIncident[Part]):
         return [CHANGE]
 
 
-class Proposal(OfOneIncident[Part]):
+class NextVehicle(OfOneIncident[Part]):
     name, template = "plan", "medalerts/live/plan.html"
 
     def audience(self, user: User) -> Part:
@@ -133,13 +135,14 @@ class Proposal(OfOneIncident[Part]):
 
     @cached_property
     def proposal(self) -> dict[str, Any]:
-        if not (self.incident.active and _table(self.incident).totals.get("at_scene")):
-            return {}
+        if not self.is_planning:
+            return {"cleared": self.incident.active and bool(self.table.totals["all"])}
+        centres = current_county().trauma_centers if self.incident.trauma else ()
         return {
             "proposes": True,
-            "table": _table(self.incident),
-            "plan": Plan.objects.filter(incident=self.incident).first(),
-            "plan_is_current": planning.is_current(self.incident),
+            "load": sending.first(sending.loads(self.facts, self.table), centres),
+            "unmet": self.facts.plan.unmet if self.facts.plan else [],
+            "plan_is_current": _plan_is_current(self.facts),
         }
 
     def context(self, viewer: Part) -> dict[str, Any]:
@@ -150,20 +153,25 @@ class Tally(OfOneIncident[Part]):
     name, template = "tally", "medalerts/live/tally.html"
 
     def audience(self, user: User) -> Part:
-        return Part(dispatches=user.role in DISPATCH, involved=self.involves(user))
-
-    @cached_property
-    def unregistered(self) -> set[int]:
-        overdue = registration.unregistered().filter(incident=self.incident, reminders=2)
-        return set(overdue.values_list("transport__hospital", flat=True))
+        return Part(self.runs(user), user.role in DISPATCH, involved=self.involves(user), plans=not user.is_ed_staff)
 
     def context(self, viewer: Part) -> dict[str, Any]:
-        whole = _table(self.incident)
+        table, active = self.table, self.incident.active
+        lines = overview.lines(self.facts, table, with_plan=viewer.plans, with_phones=viewer.runs)
+        cells = [cell for row in table.rows for cell in row.cells]
+        assigns = viewer.runs and self.is_planning
         return self.about() | {
-            "table": whole if viewer.involved else replace(whole, rows=[]),
-            "dispatches": viewer.dispatches,
-            "phones": polls.phone_numbers() if viewer.dispatches else {},
-            "unregistered": self.unregistered,
+            "acuities": ACUITIES,
+            "lines": lines if viewer.involved else [],
+            "answers": viewer.dispatches and active,
+            "calls": viewer.runs and active,
+            "sends": viewer.runs and active and not self.incident.overload,
+            "shows_plan": viewer.plans and self.is_planning,
+            "shows_assigned": any(each.assigned for each in cells),
+            "shows_others": bool(table.shared),
+            "assigns": assigns,
+            "plan_is_current": assigns and _plan_is_current(self.facts),
+            "as_proposed": all(each.assigned == each.proposed for each in cells),
         }
 
     def watches(self, viewer: Part) -> Watched:
@@ -172,6 +180,8 @@ class Tally(OfOneIncident[Part]):
 
 class Vehicles(OfOneIncident[Part]):
     name, template = "vehicles", "medalerts/live/vehicles.html"
+    # For a phone, where the list is folded unless a vehicle is bound for a closed hospital.
+    brief: bool = False
 
     def audience(self, user: User) -> Part:
         return Part(self.runs(user), user.role in DISPATCH, user.pk == self.incident.commander_id, self.involves(user))
@@ -179,20 +189,26 @@ class Vehicles(OfOneIncident[Part]):
     def context(self, viewer: Part) -> dict[str, Any]:
         incident = self.incident
         correctable = viewer.runs and incident.state != Incident.State.CLOSED and not incident.overload
-        shown = {"vehicles": _vehicles(incident) if viewer.involved else [], "correctable": correctable}
+        sent = _vehicles(self.facts) if viewer.involved else []
+        shown = {
+            "on_the_road": [each for each in sent if each.on_the_road],
+            "finished": [each for each in sent if not each.on_the_road],
+            "unfolded": not self.brief or any(each.closed for each in sent),
+            "correctable": correctable,
+        }
         return self.about() | viewer._asdict() | shown
 
 
 class Timeline(OfOneIncident[bool]):
     name, template = "timeline", "medalerts/live/timeline.html"
+    # For a phone, where only what people wrote is unfolded.
+    brief: bool = False
 
     def audience(self, user: User) -> bool:
         return self.involves(user)
 
     def context(self, viewer: bool) -> dict[str, Any]:
-        entries = selectors.entries(self.incident).select_related("by__organization", "incident").order_by("-pk")
-        # One more than is shown, to tell that there are more.
-        return self.about() | {"timeline": list(entries[:61]) if viewer else []}
+        return overview.timeline(self.incident, brief=self.brief) if viewer else {}
 
 
 class Patients(OfOneIncident[int | None]):
@@ -215,10 +231,10 @@ class Incidents(Common):
     page: str
 
     def context(self, viewer: None) -> dict[str, Any]:
-        return {"rows": paged(selectors.incidents(), self.page)}
+        return listing.page_of(self.page)
 
     def watches(self, viewer: None) -> Watched:
-        return [CHANGE]
+        return [CHANGE, Transport]
 
 
 class OurPatients(OfOneHospital):
@@ -230,16 +246,15 @@ class OurPatients(OfOneHospital):
         return _incident(self.pk).merged_into or _incident(self.pk)
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        here = Patient.objects.sent_to(self.ed.pk).filter(incident=self.incident).select_related("transport__unit")
-        coming = {each.transport for each in here if each.transport and each.transport.state == "en_route"}
-        return {
-            "incident": self.incident,
-            "patients": sorted(here, key=lambda each: (bool(each.registered_at), not each.arrived_at)),
-            "coming": sorted(coming, key=str),
-        }
+        return receiving.at(self.ed, self.incident)
 
     def watches(self, viewer: Reporter) -> Watched:
-        return [CHANGE, rows(Closure, hospital=self.ed), *_vehicles(self.incident)]
+        return [
+            CHANGE,
+            rows(Closure, hospital=self.ed),
+            rows(Transport, hospital=self.ed),
+            *_trips(_facts(self.incident)),
+        ]
 
 
 class OurIncidents(OfOneHospital):

@@ -1,11 +1,13 @@
 from django.core.exceptions import PermissionDenied
 from django.db.models import Prefetch, Q, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from destinations.medalerts.models import Answer, Entry, Incident, Patient
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role, require
 from edstatus.accounts.selectors import on_call_staff, with_role
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
@@ -30,9 +32,20 @@ def merge_targets(incident: Incident) -> QuerySet[Incident]:
     return incidents().filter(state__in=states, drill=incident.drill, overload=False).exclude(pk=incident.pk)
 
 
+@Prepared
+def _numbered(pk: int) -> QuerySet[Incident]:
+    return incidents().filter(pk=pk)
+
+
+def incident_numbered(pk: int) -> Incident:
+    for incident in _numbered(pk) if 0 < pk < 2**31 else ():
+        return incident
+    raise Http404("There is no such Med-Alert.")
+
+
 def incident_for(user: User, pk: int) -> Incident:
     require(user, PEOPLE)
-    return get_object_or_404(incidents(), pk=pk)
+    return incident_numbered(pk)
 
 
 def runs(user: User, incident: Incident) -> bool:

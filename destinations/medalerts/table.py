@@ -60,6 +60,10 @@ class Row:
         return [each for each in self.cells if each.proposed]
 
     @property
+    def answered(self) -> bool:
+        return self.answer is not None and self.answer.answered_at is not None
+
+    @property
     def silent(self) -> bool:
         return self.answer is not None and self.answer.answered_at is None
 

@@ -17,12 +17,22 @@ const headline = (alarm) => alarm.querySelector(".alarm-words > *").textContent;
 // It is kept on the device, so that it holds for every tab and page.
 const isHushed = ({ dataset }) => Math.abs(Date.now() - recall("hushed", {})[dataset.subject]) < HUSH_MS;
 
-function sound() {
+function setHushed(subject, at) {
+  const others = Object.entries(recall("hushed", {})).filter(([, since]) => Date.now() - since < HUSH_MS);
+  keep("hushed", { ...Object.fromEntries(others), [subject]: at });
+  labelHushes();
+}
+
+function labelHushes() {
   for (const alarm of alarms()) {
     const hush = alarm.querySelector("[data-hush]");
     const label = isHushed(alarm) ? "Hushed" : "Hush 1 min";
     if (hush && hush.textContent !== label) hush.textContent = label;
   }
+}
+
+function sound() {
+  labelHushes();
   if (alarms().every((each) => isHushed(each) || "quiet" in each.dataset)) return;
   ringOnce();
 }
@@ -57,13 +67,13 @@ function notify(alarm) {
 document.addEventListener("click", ({ target }) => {
   const alarm = target.closest("[data-hush]")?.closest(".alarm");
   if (!alarm) return;
-  const others = Object.entries(recall("hushed", {})).filter(([, at]) => Date.now() - at < HUSH_MS);
-  keep("hushed", { ...Object.fromEntries(others), [alarm.dataset.subject]: Date.now() });
-  target.textContent = "Hushed";
+  setHushed(alarm.dataset.subject, Date.now());
   alarm.querySelector("input:not([type=hidden]):invalid")?.focus();
 });
 
 on("arranged", mark);
+on("hush", (subject) => setHushed(subject, Date.now()));
+on("unhush", (subject) => setHushed(subject, 0));
 on("ring", ringOnce);
 on("new-alarm", (alarm) => {
   notify(alarm);

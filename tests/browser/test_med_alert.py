@@ -10,6 +10,10 @@ def fill(within, **counts):
         within.get_by_label(acuity.capitalize(), exact=True).fill(str(count))
 
 
+def bars(page, slug):
+    return page.locator(f"#tally-{slug}").get_by_role("img")
+
+
 def test_a_whole_incident(portal, visit, accessible):
     dispatcher, lead = visit("dispatch"), visit("supervisor", "phone")
     mercy, kern = visit("nurse-mercy"), visit("nurse-kern-medical", "phone")
@@ -37,15 +41,15 @@ def test_a_whole_incident(portal, visit, accessible):
     mercy.keyboard.type("6\n")
     expect(poll).to_have_count(0)
     expect(mercy.get_by_label("ESI 3")).to_have_value("7")
-    expect(dispatcher.locator("#tally-mercy [data-acuity]")).to_have_text(["1", "2", "6"])
+    expect(bars(dispatcher, "mercy")).to_contain_text(["0 of 1", "0 of 2", "0 of 6"])
 
     poll = kern.get_by_role("form", name="Bed poll: Bus crash")
     fill(poll, immediate=3, delayed=0, minor=0)
     accessible(kern)
     poll.get_by_role("button").click()
-    expect(lead.locator("#plan li")).to_have_text(
-        [re.compile(r"Mercy Hospital\s*4 minor"), re.compile(r"Kern Medical\s*2 immediate")]
-    )
+    expect(bars(lead, "mercy").last).to_have_accessible_name("Minor: 6 offered, 4 planned, 6 remaining")
+    expect(bars(lead, "kern-medical").first).to_have_accessible_name("Immediate: 3 offered, 2 planned, 3 remaining")
+    expect(lead.get_by_role("img", name="planned")).to_have_count(2)
     acknowledge(lead, "Gas leak")
     accessible(lead)
 
@@ -55,6 +59,7 @@ def test_a_whole_incident(portal, visit, accessible):
     accessible(lead)
     press(lead, "It has left")
     expect(kern.locator("#ambulances")).to_contain_text("Med-Alert: 2 immediate")
+    expect(dispatcher.locator("#next")).to_contain_text(re.compile(r"4 Minor\s+to Mercy Hospital"))
     press(dispatcher, "Send to Mercy Hospital")
     dispatcher.get_by_label("Or name any vehicle").fill("Sheriff 12")
     fill(dispatcher, minor=4)

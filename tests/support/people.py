@@ -73,7 +73,8 @@ class Person:
 
     def planned_hospitals(self):
         expect(self.page.get_by_role("button", name="Assign as proposed")).to_be_visible()
-        return self.page.get_by_role("link", name=re.compile("^Send to "))
+        planned = self.page.get_by_role("img", name=re.compile(r"\d+ planned"))
+        return self.page.get_by_role("row").filter(has=planned).get_by_role("link", name=re.compile("^Send to "))
 
     def sends(self, incident, to, *, unit=None, vehicle=None, **counts):
         self.opens(incident)

@@ -104,7 +104,7 @@ def answer(
     lock_routing()
     asked, incident = incident, lock(incident, Incident.State.ACTIVE, follow=True)
     if poll not in (None, asked.polls.latest("pk").pk):
-        raise Conflict("A new poll has replaced that one. Answer the new one.")
+        raise Conflict("A new poll has replaced that one. Check your figures, and send them again.")
     if not is_open(hospital):
         raise Conflict(f"{hospital.name} is CLOSED, so it can offer no places. It is asked again when it reopens.")
     latest, now = incident.polls.latest("pk"), timezone.now()

@@ -116,7 +116,9 @@ class Overview(OneIncident, FormPage):
 
     def context(self) -> dict[str, Any]:
         mapped = self.incident.state != Incident.State.CLOSED and not self.incident.overload
-        return {"incident": self.incident, "mapped": mapped}
+        # At a scene the signal may be poor, so a phone fetches the map only when asked. Its long lists are folded.
+        on_phone = "Mobi" in self.request.headers.get("User-Agent", "")
+        return {"incident": self.incident, "mapped": mapped, "on_phone": on_phone}
 
 
 class Update(Running, FormPage):
@@ -189,7 +191,7 @@ class End(Running, FormPage):
 class Close(OneIncident, FormPage):
     roles = DISPATCH
     title = "Close the Med-Alert"
-    lead = "Hospitals can then enter no more patients."
+    lead = "Hospitals can then enter no more patients, beyond one that somebody is entering now."
     button = "Close it"
 
     def form(self, **bound: Any) -> Form:

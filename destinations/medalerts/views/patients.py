@@ -4,6 +4,7 @@ from django.http import HttpResponse
 from django.urls import reverse
 
 from destinations.medalerts import forms, selectors
+from destinations.medalerts.offers import offers_of
 from destinations.medalerts.services import identity, registration, scene
 from destinations.medalerts.views.incidents import OneIncident
 from edstatus.accounts.roles import REPORTERS
@@ -38,12 +39,16 @@ class Register(OneIncident, FormPage):
         return forms.RegisterForm(initial={"acuity": ""}, **bound)
 
     def context(self) -> dict[str, Any]:
-        return {"incident": self.incident, "hospital": self.hospital}
+        others = [each.incident for each in offers_of(self.hospital.pk) if each.incident != self.incident]
+        return {"incident": self.incident, "hospital": self.hospital, "others": others}
 
     def perform(self, values: dict[str, Any]) -> str:
         if doubts := registration.doubts(self.incident, self.hospital, tag=values["tag"], walk_in=values["walk_in"]):
             raise Conflict(f'{doubts[0]} Register them there, or tick "walk-in" if this is someone else.')
-        patient = registration.register(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
+        # The page has no form once the incident is closed.
+        patient = registration.register(
+            actor=self.user, incident=self.incident, hospital=self.hospital, begun_while_open=True, **values
+        )
         came = (
             f"from {patient.transport.unit}"
             if patient.transport

@@ -8,11 +8,12 @@ from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from destinations.medalerts import forms, selectors, sharing
+from destinations.medalerts import forms, selectors, sending, sharing
 from destinations.medalerts.allocation import ACUITIES
+from destinations.medalerts.facts import Facts
 from destinations.medalerts.models import Patient, Plan
 from destinations.medalerts.services import polls, rerouting, scene, vehicles
-from destinations.medalerts.table import table
+from destinations.medalerts.table import Table, whole_table
 from destinations.medalerts.views.incidents import OneIncident, Running
 from destinations.transports.models import Unit
 from destinations.transports.selectors import transport_for, unit_of
@@ -20,12 +21,13 @@ from destinations.transports.services.common import address_of
 from edstatus.accounts.roles import DECIDERS, DISPATCH, Role
 from edstatus.hospitals.selectors import find_hospital, hospitals
 from edstatus.web.forms import Form
+from edstatus.web.navigation import landing
 from edstatus.web.views import Button, FormPage
 
 
 class Answer(OneIncident, FormPage):
     roles = DISPATCH | {Role.ED_STAFF}
-    template = "medalerts/counts.html"
+    template = "medalerts/answer.html"
     lead = "In all, counting any already sent. You may be sent more, and cannot refuse them."
     button = "Send the answer"
 
@@ -34,16 +36,26 @@ class Answer(OneIncident, FormPage):
         self.hospital = get_object_or_404(hospitals(), slug=self.kwargs["slug"])
         polls.require_voice(self.user, self.hospital)
         self.title = f"How many can {self.hospital.name} take?"
+        self.summary = polls.summary(self.incident)
         self.shared = sharing.reminder(sharing.claims_around(self.incident)[self.hospital.pk])
 
     def form(self, **bound: Any) -> Form:
         last = selectors.latest_answers(self.incident).filter(hospital=self.hospital).first()
         initial = {"poll": self.incident.polls.latest("pk").pk, **((last and last.places) or {})}
+        if "data" in bound:  # once told that there is a new poll, the user may send the same figures to that
+            self.sent = forms.AnswerForm(**bound)
+            bound["data"] = bound["data"].copy()
+            bound["data"]["poll"] = initial["poll"]
         return forms.AnswerForm(initial=initial, **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
+        values |= {"poll": self.sent.cleaned_data["poll"] if self.sent.is_valid() else None}
         polls.answer(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
         return "The answer is in."
+
+    def back(self) -> str:
+        """A nurse goes back to her desk, which shows the offer."""
+        return landing(self.user) if self.user.is_ed_staff else super().back()
 
 
 class PollAgain(OneIncident, FormPage):
@@ -100,17 +112,31 @@ class Send(OneIncident, FormPage):
     def form(self, **bound: Any) -> Form:
         runs, own = selectors.runs(self.user, self.incident), unit_of(self.user)
         units = Unit.objects.filter(active=True).order_by("name")
-        initial = {"hospital": self.request.GET.get("hospital"), "unit": None if runs else own}
+        initial: dict[str, Any] = {"hospital": self.request.GET.get("hospital"), "unit": None if runs else own}
+        facts = Facts(self.incident)
+        table = whole_table(facts)
+        if runs and not bound:
+            initial |= self._suggested(facts, table)
         self.asked = form = forms.SendForm(initial=initial, **bound)
         form.fields["unit"].queryset = units if runs else units.filter(shifts__user=self.user)  # type: ignore[attr-defined]
         form.fields["numbers"].choices = self._known()  # type: ignore[attr-defined]
-        chosen = find_hospital(str(form["hospital"].value()))
-        rows = (row for row in table(self.incident, self.user).rows if row.hospital == chosen)
+        self.chosen = chosen = find_hospital(str(form["hospital"].value()))
+        rows = (row for row in table.rows if row.hospital == chosen)
         self.proposed = ", ".join(f"{cell.proposed} {cell.acuity}" for row in rows for cell in row.proposed)
         unwanted = ["vehicle"] * (not runs) + ["reason", "confirm_closed"] * (not (chosen and chosen.closed))
         for name in unwanted:
             del form.fields[name]
         return form
+
+    def _suggested(self, facts: Facts, table: Table) -> dict[str, int]:
+        """The count that the Med-Alert's page showed, less any who have to be sent by name."""
+        for load in sending.loads(facts, table):
+            if load.row.hospital.slug == self.request.GET.get("hospital"):
+                bound = sending.meant_for(facts)
+                bare = (each for each in scene.at_scene(self.incident)[1] if each.acuity == load.acuity)
+                count = min(load.count, sum(bound.get(each.number) == load.row.hospital.pk for each in bare))
+                return {load.acuity: count} if count else {}
+        return {}
 
     def _known(self) -> list[tuple[int, str]]:
         plan, names = (

@@ -152,7 +152,10 @@ def test_after_three_minutes_a_silent_hospital_is_paged_again_and_dispatch_told_
     assert (len(pages(cast.other_nurse)), len(pages(cast.nurse))) == (2, 1)
     (text,) = pages(cast.dispatcher, about="Phone:")
     assert ("Bakersfield Heart Hospital 555-0155" in text, "Mercy Hospital" in text) == (True, False)
-    assert "Phone 555-0155" in browser(cast.dispatcher).get(crash.page).text
+    assert all(
+        'href="tel:5550155"' in browser(each).get(crash.page).text for each in (cast.dispatcher, cast.supervisor)
+    )
+    assert "5550155" not in browser(cast.nurse).get(crash.page).text
     assert crash.answer(cast.dispatcher, "heart").status_code == 200
 
 

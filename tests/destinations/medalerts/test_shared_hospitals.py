@@ -43,7 +43,8 @@ def test_a_second_incident_counts_and_shows_what_the_first_has_taken(cast, first
     fire.answer(cast.other_nurse, "heart", 3, 0, 0)
     assert (planned(fire), fire.cell("mercy", "immediate")) == ({"heart": 3}, (3, 0, 0, 0, 0))
     assert fire.get()["elsewhere"]["mercy"][0][how] == {"immediate": 3}
-    assert browser(cast.dispatcher).get(fire.page).text.count(said) == 2  # in the plan, and in the table
+    page = browser(cast.dispatcher).get(fire.page).text
+    assert (page.count(said), "Immediate: 3 offered, 3 of other incidents, 0 remaining" in page) == (1, True)
     fire.answer(cast.nurse, "mercy", 5, 0, 0)
     assert fire.cell("mercy", "immediate")[-1] == 2
 
