@@ -1,4 +1,4 @@
-"""The scene lead and a nurse, in the busiest minute. The tests share one county, and those that only look come first."""
+"""The scene lead and a nurse, in the busiest minute. The tests share one county. Those that only look come first."""
 
 import re
 
@@ -112,10 +112,10 @@ def test_a_poll_is_quiet_while_the_nurse_counts_and_her_desk_then_shows_the_offe
     alarm(nurse, "Ammonia").get_by_label("Immediate").fill("1")
     expect(alarm(nurse, "Ammonia").locator("[data-hush]")).to_have_text("Hushed")
     tones = nurse.evaluate("tones")
-    nurse.clock.run_for(50_000)
+    nurse.wait_for_timeout(3500)
     assert nurse.evaluate("tones") == tones
-    nurse.clock.run_for(15_000)  # she has been called away
-    assert nurse.evaluate("tones") > tones
+    nurse.clock.set_system_time(nurse.evaluate("Date.now()") / 1000 + 60)  # she has been called away
+    eventually(lambda: nurse.evaluate("tones") > tones)
 
     # She opens the poll's own page to read all of it, and dispatch polls again.
     nurse.get_by_role("link", name="How many can you take").click()

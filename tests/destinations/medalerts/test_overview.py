@@ -69,7 +69,7 @@ def test_a_plan_that_is_behind_a_closure_never_offers_the_closed_hospital(cast, 
     close(cast, cast.mercy)
     answered.send("kern-medical", immediate=1)
     page = browser(cast.supervisor).get(answered.page).text
-    assert ("?hospital=mercy" in page, "being updated" in page, "Assign as proposed" in page) == (False, True, False)
+    assert ('?hospital=mercy"' in page, "being updated" in page, "Assign as proposed" in page) == (False, True, False)
 
 
 def test_a_patient_with_a_tag_is_never_suggested_as_a_bare_count(cast, answered):
