@@ -1,6 +1,7 @@
 """The part of the map that stands still. A browser fetches it once, and again only when its version changes."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 from typing import Any
 from zlib import crc32
 
@@ -31,7 +32,8 @@ def ground(county: County) -> Json:
     short = short_names(county)
     return outline() | {
         "bounds": bounds(county.named_points.values()),
-        "metro": {"name": county.metro.name, "boundary": county.metro.boundary},
+        "metro": county.metro and {"name": county.metro.name, "boundary": county.metro.boundary},
+        "key": list(_key(county)),
         "roads": [{"name": each.name, "points": each.points} for each in county.roads],
         "hospitals": [at(each) for each in county.hospitals],
         "places": [{"name": each.name, "at": at(each)} for each in county.places],
@@ -40,6 +42,20 @@ def ground(county: County) -> Json:
             for each in county.neighbours
         ],
     }
+
+
+def _key(county: County) -> Iterator[tuple[str, str]]:
+    """Each look that one of this county's hospitals can have, in the county's own words."""
+    if county.score:
+        for load, bands in groupby(county.score.bands, key=lambda each: each.load):
+            first, *rest = (each.label for each in bands)
+            yield load, f"{first} to {rest[-1].lower()}" if rest else first
+        yield "unknown", "Unknown"
+    if county.score is None or county.special_purpose:
+        yield "open", "Open"
+    if county.statuses:
+        yield "avoid", f"Open, with {' or '.join(each.label for each in county.statuses)}"
+    yield "closed", "Closed"
 
 
 def bounds(points: Iterable[Point]) -> list[list[float]]:

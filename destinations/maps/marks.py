@@ -16,7 +16,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import DISPATCH, FIELD
 from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
-from edstatus.hospitals.board import board
+from edstatus.hospitals.board import Status, board
 
 
 @Prepared
@@ -47,21 +47,9 @@ class Marks:
 
     def hospitals(self) -> list[Json]:
         short = short_names(self.county)
-        return [
-            {
-                "id": each.slug,
-                "name": each.name,
-                "label": short[each.slug],
-                "at": at(self.county.by_slug[each.slug]),
-                "state": "closed" if each.closed else each.load,
-                "score": None if each.closed else each.score,
-                "overdue": each.overdue and not each.closed,
-                "since": each.closed_since or each.updated_at,
-                "notes": [each.closure_reason] if each.closed else [notice.text for notice in each.advisories],
-            }
-            for each in board(self.county)
-            if each.slug in self.county.by_slug  # a new county file may have come since this reading began
-        ]
+        # A new county file may have come since this reading began.
+        listed = (each for each in board(self.county) if each.slug in self.county.by_slug)
+        return [_hospital(each, short[each.slug], self.county) for each in listed]
 
     def units_for(self, viewer: User) -> list[Json]:
         """Those of `positions_for(viewer)`, which would cost a query for each viewer. A test holds the two alike."""
@@ -93,6 +81,24 @@ class Marks:
     @cached_property
     def _open_calls(self) -> list[Json]:
         return [call(each) for each in _calls()]
+
+
+def _hospital(each: Status, label: str, county: County) -> Json:
+    flags = () if each.closed else each.flags
+    return {
+        "id": each.slug,
+        "name": each.name,
+        "label": label,
+        "at": at(county.by_slug[each.slug]),
+        "state": "closed" if each.closed else each.load if county.reports(each.slug) else "open",
+        "score": None if each.closed else each.score,
+        "band": "" if each.closed or each.score is None else each.band,
+        "overdue": each.overdue and not each.closed,
+        "since": each.closed_since or each.updated_at,
+        "notes": [each.closure_reason] if each.closed else [notice.text for notice in each.advisories],
+        "statuses": [{"label": flag.label, "hint": flag.hint, "lapses_at": flag.lapses_at} for flag in flags],
+        "purpose": county.purpose_of(each.slug) if each.slug in county.special_purpose else "",
+    }
 
 
 def _unit(position: Position) -> Json:

@@ -24,15 +24,27 @@ class TilesSerializer(Exact):
     attribution = serializers.CharField(allow_blank=True, default="")
 
 
+class MapStatusSerializer(Serializer):
+    label = serializers.CharField()
+    hint = serializers.CharField()
+    lapses_at = serializers.DateTimeField(allow_null=True)
+
+
 class MapHospitalSerializer(Serializer):
     id = serializers.CharField(help_text="Its slug.")
     name = serializers.CharField()
     at = _point()
-    state = serializers.ChoiceField(["normal", "full", "overloaded", "unknown", "closed"])
+    state = serializers.ChoiceField(
+        ["normal", "full", "overloaded", "unknown", "open", "closed"],
+        help_text="`open` is for a hospital that keeps no score.",
+    )
     score = serializers.IntegerField(allow_null=True)
+    band = serializers.CharField(help_text="The county's word for that score.")
     overdue = serializers.BooleanField()
     since = serializers.DateTimeField(allow_null=True, help_text="When it closed, or else last reported.")
     notes = serializers.ListField(child=serializers.CharField(), help_text="Why it is closed, or else its advisories.")
+    statuses = MapStatusSerializer(many=True, help_text="Such as diversion. With any of them it is still open.")
+    purpose = serializers.CharField(help_text="Whom it takes, if it is not an emergency department.")
 
 
 class MapUnitSerializer(Serializer):

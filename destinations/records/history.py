@@ -14,6 +14,7 @@ from edstatus.core.periods import Period
 from edstatus.county.schema import County
 from edstatus.hospitals.models import Advisory, Closure, Hospital, Report, Spell
 from edstatus.hospitals.score import load_level
+from edstatus.hospitals.status_hours import hours_on_each
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class Standing:
     report: Report | None
     closure: Closure | None
     advisories: list[Advisory]
+    statuses: tuple[str, ...] = ()
 
 
 def closures(hospitals: Collection[Hospital], start: datetime, end: datetime) -> QuerySet[Closure]:
@@ -51,8 +53,16 @@ def standings(hospitals: Collection[Hospital], at: datetime) -> list[Standing]:
     reports = {each.hospital_id: each for each in reports_at(hospitals, at)}
     closed = {each.hospital_id: each for each in closures(hospitals, at, at)}
     posted = Advisory.objects.filter(Q(cleared_at=None) | Q(cleared_at__gt=at), posted_at__lte=at).order_by("pk")
+    spells = Spell.objects.filter(Q(ended_at=None) | Q(ended_at__gt=at), began_at__lte=at).exclude(lapses_at__lte=at)
+    raised = list(spells.order_by("pk").values_list("hospital", "label"))
     return [
-        Standing(each, reports.get(each.pk), closed.get(each.pk), [one for one in posted if one.hospital_id == each.pk])
+        Standing(
+            each,
+            reports.get(each.pk),
+            closed.get(each.pk),
+            [one for one in posted if one.hospital_id == each.pk],
+            tuple(label for pk, label in raised if pk == each.pk),
+        )
         for each in hospitals
     ]
 
@@ -114,16 +124,8 @@ class History:
         for moment, until in pairwise(sorted(each for each in changes if start <= each <= end)):
             hours[self._state(moment)] += (until - moment) / timedelta(hours=1)
         on_time = sum(map(self._on_time, range(first, after)))
-        return Summary(hours, self.scores[first:after], on_time, self._status_hours(period.start, end))
-
-    def _status_hours(self, start: datetime, end: datetime) -> dict[str, float]:
-        hours: defaultdict[str, float] = defaultdict(float)
-        for each in self.spells:
-            lasted = min(end, each.ended_at or each.lapses_at or end) - max(start, each.began_at or end)
-            if lasted > timedelta():
-                kind = self.county.status_kinds.get(each.status)
-                hours[kind.label if kind else each.label] += lasted / timedelta(hours=1)
-        return dict(hours)
+        statuses = hours_on_each(self.county, self.spells, period.start, end)
+        return Summary(hours, self.scores[first:after], on_time, statuses)
 
     def _state(self, moment: datetime) -> str:
         if any(start <= moment < end for start, end in self.closed):

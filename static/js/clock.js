@@ -8,7 +8,7 @@ export const now = () => Date.now() + ahead;
 
 export const clockTime = new Intl.DateTimeFormat("en-GB", { timeStyle: "short", timeZone: portal.zone }).format;
 
-function span(minutes) {
+export function span(minutes) {
   if (minutes < 60) return `${minutes} min`;
   if (minutes < 48 * 60) return `${Math.floor(minutes / 60)} h${minutes % 60 ? ` ${minutes % 60} min` : ""}`;
   return `${Math.floor(minutes / (24 * 60))} days`;

@@ -29,7 +29,8 @@ document.addEventListener("click", ({ target }) => {
 
 // Likewise the dispatch console's and the printed board's. A form's answer can bring either up without them.
 on("drawn", () => document.getElementById("intake") && import("./console.js"));
-on("drawn", () => document.getElementById("sheet-head") && import("./paper.js"));
+// If the portal goes down before this one comes, the sheet says for itself what it lacks.
+on("drawn", () => document.getElementById("sheet-head") && import("./paper.js").catch(() => {}));
 
 restoreDraft();
 // As after a form that was sent by script: a scanner's next tag must land in its field, and replace the last.

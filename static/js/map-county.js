@@ -163,7 +163,7 @@ export class CountyMap {
 
   go(view, options = {}) {
     const { bounds, metro } = this.ground;
-    const extent = { county: bounds, metro: metro.boundary, area: this.options.area ?? bounds }[view];
+    const extent = { county: bounds, metro: metro?.boundary, area: this.options.area ?? bounds }[view];
     this.leaflet.fitBounds(extent ?? this.aroundScene(), { ...MARGINS, maxZoom: CLOSE_ZOOM, ...options });
   }
 

@@ -1,12 +1,8 @@
 // What surrounds the drawing: buttons, the key, notices and the place for the text.
 import { element } from "./page.js";
 
+// A hospital's entries are the county's own, and come with the ground.
 const KEY = [
-  ["hospital", "normal", "Has room"],
-  ["hospital", "full", "Full"],
-  ["hospital", "overloaded", "Overloaded"],
-  ["hospital", "unknown", "Unknown"],
-  ["hospital", "closed", "Closed"],
   ["neighbour", "neighbour", "Out of county"],
   ["unit", "fresh", "Unit"],
   ["unit", "stale", "Stale position"],
@@ -24,17 +20,22 @@ export const button = (text, attributes = {}) => tagged("button", "", { type: "b
 
 export const shape = (state) => element("i", `map-shape is-${state}`);
 
+export function keyEntries(ofHospitals) {
+  const all = [...ofHospitals.map((each) => ["hospital", ...each]), ...KEY];
+  return all.map(([kind, state, word]) => tagged("li", "", { "data-for": kind, hidden: "" }, shape(state), word));
+}
+
 export function frame({ picks }) {
   const keys = `Arrow keys move it, and plus and minus zoom.${picks ? " Enter sets the scene at its centre." : ""}`;
-  const entries = KEY.map(([kind, state, word]) => tagged("li", "", { "data-for": kind, hidden: "" }, shape(state), word));
   const parts = {
     canvas: tagged("div", "map-canvas", { role: "application", "aria-label": `Map. ${keys}` }),
+    metroButton: button("Metro", { "data-view": "metro", hidden: "" }),
     sceneButton: button("Scene", { "data-view": "scene", hidden: "" }),
     card: tagged("div", "map-card", { role: "status", "aria-atomic": "false" }),
     notice: element("p", "map-notice"),
     crowding: element("p", "map-crowding"),
     answer: tagged("p", "map-answer", { role: "status" }),
-    key: tagged("ul", "map-key", { "aria-label": "Key" }, ...entries),
+    key: tagged("ul", "map-key", { "aria-label": "Key" }),
     switches: element("div", "map-switches"),
     credit: element("p", "map-credit hint"),
     text: tagged("div", "map-text", { role: "group", "aria-label": "The map as text", tabindex: 0 }),
@@ -47,7 +48,7 @@ export function frame({ picks }) {
       "div",
       "map-tools",
       button("County", { "data-view": "county" }),
-      button("Metro", { "data-view": "metro" }),
+      parts.metroButton,
       parts.sceneButton,
     ),
     element(

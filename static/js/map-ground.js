@@ -1,5 +1,5 @@
 // What stands still: the metro area, roads, places, neighbours, and an administrator's layers and tiles.
-import { tagged } from "./map-frame.js";
+import { keyEntries, tagged } from "./map-frame.js";
 import { lettering, neighbour } from "./map-marks.js";
 import { element, request } from "./page.js";
 
@@ -46,12 +46,17 @@ const Tiles = L.GridLayer.extend({
   },
 });
 
+function metroName({ name, boundary }) {
+  const extent = L.latLngBounds(boundary);
+  return lettering("metro", 8, `${name} metro`, [extent.getSouth(), extent.getCenter().lng]);
+}
+
 export class Ground {
   marks = [];
   added = new Map(); // the layers, by id
 
-  constructor({ leaflet, switches, credit }, choose) {
-    Object.assign(this, { leaflet, switches, credit, choose });
+  constructor({ leaflet, switches, credit, key, metroButton }, choose) {
+    Object.assign(this, { leaflet, switches, credit, key, metroButton, choose });
     leaflet.createPane("layers").style.zIndex = 350; // over the tiles, and under the roads
     this.lines = L.layerGroup().addTo(leaflet);
     L.control.scale({ metric: false }).addTo(leaflet);
@@ -59,16 +64,16 @@ export class Ground {
   }
 
   async load() {
-    const { version, bounds, metro, roads, places, hospitals, neighbours, layers, tiles } = await fetchJson("ground");
+    const { version, bounds, metro, roads, places, hospitals, neighbours, layers, tiles, key } = await fetchJson("ground");
     Object.assign(this, { version, bounds, metro, roads, places, hospitals });
     this.drawLines();
     this.drawTiles(tiles);
     this.drawLayers(layers);
-    const { lat: south } = L.latLngBounds(metro.boundary).getSouthWest();
-    const { lng: middle } = L.latLngBounds(metro.boundary).getCenter();
+    this.key.replaceChildren(...keyEntries(key));
+    this.metroButton.hidden = !metro;
     this.marks = [
       ...neighbours.map(neighbour),
-      lettering("metro", 8, `${metro.name} metro`, [south, middle]),
+      ...(metro ? [metroName(metro)] : []),
       ...places.map((each) => lettering("place", 9, each.name, each.at)),
       ...roads.flatMap(roadNames).slice(0, MOST_ROAD_NAMES),
     ];
@@ -79,9 +84,9 @@ export class Ground {
     const [major, minor] = [true, false].map((numbered) =>
       this.roads.filter((each) => Boolean(roadNumber(each)) === numbered).map((each) => each.points),
     );
+    this.lines.clearLayers();
+    if (this.metro) this.lines.addLayer(L.polygon(this.metro.boundary, drawn("map-metro")));
     this.lines
-      .clearLayers()
-      .addLayer(L.polygon(this.metro.boundary, drawn("map-metro")))
       .addLayer(L.polyline(minor, drawn("map-road")))
       .addLayer(L.polyline(major, drawn("map-casing")))
       .addLayer(L.polyline(major, drawn("map-highway")));

@@ -33,7 +33,7 @@ export class Labels {
   draw(mark) {
     const item = this.drawn.get(mark.id) ?? this.add(mark);
     const badge = mark.badge && element("b", "map-badge", shape(mark.state), mark.badge);
-    const name = element("span", "map-name", mark.label, ...(mark.note ? [" · ", element("small", "", mark.note)] : []));
+    const name = element("span", "map-name", mark.label, ...(mark.note ? [mark.state === "avoid" ? " " : " · ", element("small", "", mark.note)] : []));
     const label = element("span", "map-label", ...[badge, name].filter(Boolean));
     const pinned = !UNPINNED.includes(mark.kind);
     delete item.root.dataset.shows; // so that the whole label is measured

@@ -19,6 +19,9 @@ function sentences(mark, ground) {
   return all;
 }
 
+const boundaryOf = ({ boundary }) =>
+  `Its boundary runs through ${boundary.length} points: ${boundary.map((each) => each.join(", ")).join("; ")}`;
+
 export const describe = (mark, ground) => [element("b", "", mark.name), sentences(mark, ground)];
 
 export class TextList {
@@ -70,9 +73,8 @@ export class TextList {
 
   drawRest() {
     const { metro, places, roads, added } = this.ground;
-    const inside = `Its boundary runs through ${metro.boundary.length} points`;
     const parts = [
-      [`${metro.name} metro area`, [`${inside}: ${metro.boundary.map((each) => each.join(", ")).join("; ")}`]],
+      ...(metro ? [[`${metro.name} metro area`, [boundaryOf(metro)]]] : []),
       ["Places", places.map((each) => each.name)],
       ["Roads", [...new Set(roads.map(wholeRoad))]],
       ...[...added.values()].map(({ name, names }) => [name, names.length ? names : ["Its shapes have no names"]]),

@@ -1,8 +1,7 @@
 // What each thing on the map says: in its label, and in a sentence. The lower its rank, the sooner it gets room.
-import { now } from "./clock.js";
+import { now, span } from "./clock.js";
 import { tagged } from "./map-frame.js";
 
-const LOADS = { normal: "has room", full: "full", overloaded: "overloaded" };
 const METRES_IN_A_FOOT = 0.3048;
 
 /** clock.js keeps it counting. */
@@ -11,25 +10,50 @@ const time = (style, moment) => tagged("time", "", { datetime: moment, [`data-${
 /** A mark is drawn again only when its signature changes. */
 const signed = (source, mark) => ({ ...mark, signature: JSON.stringify([source, mark.state, mark.note]) });
 
-export function hospital(each) {
-  const { state, score, overdue, since, notes } = each;
-  const closed = state === "closed";
-  const unknown = state === "unknown";
-  const load = unknown ? "Score unknown." : `Score ${score}, ${LOADS[state]}.`;
+function timeLeft(label, lapses_at) {
+  if (!lapses_at) return label;
+  return `${label}, ${span(Math.max(1, Math.ceil((Date.parse(lapses_at) - now()) / 60_000)))} left`;
+}
+
+function statusWords({ label, hint, lapses_at }) {
+  const ends = lapses_at ? [", which ends ", time("ago", lapses_at)] : [];
+  return [` ${label}`, ...ends, hint ? `: ${hint.replace(/\.$/, "")}.` : "."];
+}
+
+function openWords({ state, score, band, overdue, since, notes, statuses, purpose }) {
+  const load = { open: "", unknown: " Score unknown." }[state] ?? ` Score ${score}, ${band.toLowerCase()}.`;
+  const updated = since && state !== "open" ? [overdue ? " Overdue: updated " : " Updated ", time("ago", since), "."] : [];
   const advisories = notes.map((text) => ` Advisory: ${text}`);
-  const updated = () => (since ? [overdue ? " Overdue: updated " : " Updated ", time("ago", since), "."] : []);
-  const flags = [overdue && !unknown && "overdue", notes.length && !closed && "advisory"];
+  return ["Open.", purpose && ` ${purpose}.`, ...statuses.flatMap(statusWords), load, ...updated, ...advisories];
+}
+
+/** The badge is all that shows when room is short. With no score to put there, it has the first status. */
+function badgeOf({ state, score, statuses, purpose }) {
+  if (state === "closed") return "CLOSED";
+  if (state !== "open") return String(score ?? "unknown");
+  return statuses[0]?.label ?? (purpose ? "Not an ED" : "Open");
+}
+
+/** One with a status is still open, and so is never red. */
+export function hospital(each) {
+  const { state, overdue, notes, statuses } = each;
+  const [closed, badge] = [state === "closed", badgeOf(each)];
+  const flags = [
+    ...statuses.map(({ label, lapses_at }) => timeLeft(label === badge ? "still open" : label, lapses_at)),
+    overdue && state !== "unknown" && "overdue",
+    notes.length && !closed && "advisory",
+  ];
   return signed(each, {
     id: `hospital-${each.id}`,
     kind: "hospital",
-    rank: closed ? 2 : 3,
+    rank: closed || statuses.length ? 2 : 3,
     at: each.at,
-    state,
+    state: statuses.length ? "avoid" : state,
     name: each.name,
     label: each.label,
-    badge: closed ? "CLOSED" : String(score ?? "unknown"),
-    note: flags.filter(Boolean).join(", "),
-    words: () => (closed ? [`CLOSED. Do not transport here. ${notes[0]}`] : [`Open. ${load}`, ...updated(), ...advisories]),
+    badge,
+    note: flags.filter(Boolean).join(statuses.length ? "\n" : ", "),
+    words: () => (closed ? [`CLOSED. Do not transport here. ${notes[0]}`] : openWords(each)),
   });
 }
 

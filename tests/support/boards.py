@@ -4,6 +4,16 @@ from playwright.sync_api import expect
 
 from tests.support.screens import HINDRANCE
 
+# An update in Basin County, which scores 175.
+CROWDED = {
+    "patients": 30,
+    "ed_beds": 20,
+    "admits": 8,
+    "hospital_beds": 200,
+    "ventilated": 2,
+    "longest_admit_hours": 4,
+    "last_wait_hours": 2,
+}
 # The words on the screen whose type is smaller than so many pixels.
 SMALLER_THAN = """(least) => {
     const walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), found = [];

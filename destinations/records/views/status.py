@@ -16,7 +16,7 @@ from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.reporting import LastWeekForm, PeriodForm, ReportPage, WholeForm
-from edstatus.hospitals.score import load_level
+from edstatus.hospitals.score import load_word
 from edstatus.hospitals.selectors import hospitals
 from edstatus.web.reports import Cell, Line, Table, action, percent
 from edstatus.web.templatetags.portal import stamp
@@ -117,15 +117,17 @@ class PastBoard(ReportPage):
             self._row(each, at, county)
             for each in history.standings([self.hospital] if self.hospital else list(then), at)
         ]
-        return [Table("Hospitals", ["Hospital", "Status", "Score", "Load", "Last update", "Advisories"], rows)]
+        of_scores = ["Score", "Load", "Last update"] if county.score else []
+        return [Table("Hospitals", ["Hospital", "Status", *of_scores, "Advisories"], rows)]
 
     def _row(self, then: history.Standing, at: datetime, county: County) -> list[object]:
-        hospital, report, closure = then.hospital, then.report, then.closure
+        report, closure = then.report, then.closure
         score = report.score_at(at, county) if report else None
+        of_scores = [score, load_word(county.score, score), stamp(report.reported_at) if report else ""]
         return [
-            *(hospital.name, f"CLOSED: {closure.reason}" if closure else "Open", score),
-            load_level(county.score, score).capitalize().replace("Normal", "Has room"),
-            stamp(report.reported_at) if report else "",
+            then.hospital.name,
+            f"CLOSED: {closure.reason}" if closure else ", ".join(["Open", *then.statuses]),
+            *(of_scores if county.score else ()),
             "; ".join(map(str, then.advisories)),
         ]
 

@@ -11,7 +11,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS
 from edstatus.county.scores import BEDS_AND_COUNTS
 from edstatus.county.selectors import current_county
-from edstatus.hospitals import census, selectors
+from edstatus.hospitals import census, selectors, status_hours
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services import reports
 from edstatus.hospitals.update_form import UpdateForm, last_figures, update_owed
@@ -107,12 +107,18 @@ class History(OneHospital, Page):
 
     def context(self) -> dict[str, Any]:
         reports = self.hospital.reports.select_related("signed_by").order_by("-pk")
-        page, rules = self.paged(reports), current_county().score
+        county = current_county()
+        page, rules = self.paged(reports), county.score
+        statuses = status_hours.lately(county, self.hospital)
         # An update keeps the boxes that the county's score had then.
         keys = list(dict.fromkeys(key for each in page for key in each.census))
         labels = {each.key: each.label for each in (*BEDS_AND_COUNTS, *(rules.inputs if rules else ()))}
         return {
             "hospital": self.hospital,
+            "title": f"{'History of' if statuses.hours or not rules else 'Updates from'} {self.hospital.name}",
+            "statuses": statuses,
+            "spans": status_hours.SPANS,
+            "has_updates": bool(page) or county.reports(self.hospital.slug),
             "rows": page,
             "columns": [labels.get(key, key) for key in keys],
             "updates": [(each, [each.census.get(key, "") for key in keys]) for each in page],

@@ -63,7 +63,7 @@ def part(user, element_id, address="/board/"):
 
 def test_a_hospitals_wall_lists_its_own_ambulances_and_nothing_of_their_patients(cast):
     start(cast, "heart")
-    assert part(cast.wall, "own-ambulances") == "Waiting 0 Inbound 0"
+    assert part(cast.wall, "own-ambulances") == "Waiting 0 None Inbound 0 None"
     trip = start(cast, "mercy", crew=crewed(cast))
     shown = part(cast.wall, "own-ambulances")
     assert f"Inbound 1 {trip.unit.name}" in shown
