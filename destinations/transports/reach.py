@@ -3,19 +3,29 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 from django.urls import reverse
 
 from destinations.transports.models import Shift, Unit
 from edstatus.accounts.models import User
+from edstatus.core.prepared import Prepared
 from edstatus.paging.reach import Gap, finds_gaps
 from notifications.reach import causes, team_causes
 
 
+def _shifts() -> QuerySet[Shift]:
+    shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
+    return shifts.select_related("user", "unit").order_by("unit__name")
+
+
+@Prepared
+def _shifts_on(unit_id: int) -> QuerySet[Shift]:
+    return _shifts().filter(unit=unit_id)
+
+
 def crews(only: Unit | None = None) -> dict[Unit, list[User]]:
     found = defaultdict(list)
-    shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
-    for shift in (shifts.filter(unit=only) if only else shifts).select_related("user", "unit").order_by("unit__name"):
+    for shift in _shifts_on(only.pk) if only else _shifts():
         found[shift.unit].append(shift.user)
     return found
 

@@ -2,7 +2,7 @@
 import { keep, recall } from "./device.js";
 import "./locate.js";
 import { asked, fault, inWords, lacksBypass, offerList, question } from "./nearby.js";
-import { drawn, request } from "./page.js";
+import { drawn, element, request } from "./page.js";
 import { queueStart, send, show, unsentStart } from "./stamps.js";
 import { steady } from "./steady.js";
 
@@ -13,6 +13,17 @@ let waitingForAnswer = Boolean(asked);
 function fill(id, draw) {
   draw(byId(id));
   byId(id).hidden = false;
+}
+
+/** The card is as the trip's page last showed it. The board may have heard of a closure since, on another page. */
+function heedClosure(card) {
+  if (card?.dataset.state !== "en_route" || !byId(`hospital-${card.dataset.boundFor}`)?.matches(".closed")) return;
+  const notice = element("p", "notice shut when-kept", element("b", "", "This hospital has CLOSED. Choose another."));
+  notice.dataset.in = "en_route";
+  card.prepend(notice);
+  card.classList.remove("good");
+  card.querySelector("[data-directions]").remove();
+  delete card.dataset.boundFor;
 }
 
 function drawTrip() {
@@ -99,6 +110,7 @@ if (board) {
   fill("kept-designations", (section) => section.insertAdjacentHTML("beforeend", board.designations));
 }
 drawTrip();
+heedClosure(document.querySelector("[data-trip]"));
 if (recall("kept-county")) offerList(start);
 else byId("nearby").remove();
 // Whoever has just asked about a patient wants the list, even with a trip under way.

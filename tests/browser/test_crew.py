@@ -61,6 +61,18 @@ def test_an_arrests_destination_is_one_tap_even_before_gps_has_answered(phone, a
     accessible(crew)
 
 
+def test_an_arrest_with_no_gps_asks_for_the_place_in_view_and_stays_an_arrest(phone, accessible):
+    crew = phone(permissions=[])
+    taps = Taps(crew)
+    taps.on(control(crew, "Cardiac arrest Child"))
+    expect(crew.locator(".summary")).to_contain_text("Choose the nearest place")
+    assert_in_view(crew.get_by_label("Scene", exact=True))
+    accessible(crew)
+    crew.get_by_label("Scene", exact=True).select_option("Mojave")
+    taps.on(control(crew, "Where do we go"))
+    expect(crew.locator(".verdict .patient")).to_contain_text("Child, age unknown, in extremis")
+
+
 def test_an_ordinary_transport_is_three_taps_and_the_age(phone, accessible):
     crew = phone()
     assert_in_view(*crew.locator(".problem:visible").all(), crew.get_by_text("In extremis?"))

@@ -214,6 +214,20 @@ def test_a_reroute_pressed_with_no_signal_is_sent_later(portal, mountains):
     portal.post("oncall", f"closures/{closure['id']}/lift/", reason="Out")
 
 
+def test_a_trip_kept_on_the_phone_does_not_navigate_to_a_hospital_that_the_board_says_is_closed(portal, mountains):
+    crew, link = mountains
+    ask(crew)
+    press(crew, "Start transport")
+    press(crew, "Messages")
+    closure = portal.post("oncall", "hospitals/kern-valley/closures/", reason="Flood", cdph_notified=True)
+    crew.wait_for_function("() => JSON.parse(localStorage['kept-board']).rows.includes('Flood')")
+    link.up.clear()
+    crew.goto("/offline/")
+    expect(crew.locator("#kept-trip")).to_contain_text("This hospital has CLOSED")
+    expect(crew.locator("#kept-trip").get_by_role("link", name="Navigate")).to_have_count(0)
+    portal.post("oncall", f"closures/{closure['id']}/lift/", reason="Dry")
+
+
 def test_with_no_signal_a_special_purpose_facility_is_listed_only_for_its_own_patients(portal, visit):
     text = loader.KERN.read_text().replace('slug = "heart"', 'special_purpose = true\nslug = "heart"')
     version = portal.get("admin", "county/versions/")["results"][0]

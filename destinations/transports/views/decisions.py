@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -8,7 +9,7 @@ from destinations.transports import asking, selectors
 from destinations.transports.answer import Chooser
 from destinations.transports.forms.question import QuestionForm
 from destinations.transports.forms.trips import ConfirmForm, ExceptionForm, OrderRequestForm
-from destinations.transports.models import Decision, Transport
+from destinations.transports.models import Decision, Transport, Unit
 from destinations.transports.options import as_now, options
 from destinations.transports.places import refusal, with_place
 from destinations.transports.positions import whereabouts
@@ -19,11 +20,23 @@ from destinations.transports.signals import CallInHand
 from destinations.transports.standing import standing
 from edstatus.accounts.roles import DECIDERS
 from edstatus.core.errors import Conflict
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county, current_version
 from edstatus.hospitals.board import board
 from edstatus.hospitals.selectors import find_hospital
 from edstatus.web.forms import Form
 from edstatus.web.views import Button, FormPage, SignedIn
+
+
+@Prepared
+def _crewed_by(user_id: int, provider_id: int) -> QuerySet[Unit]:
+    return Unit.objects.filter(active=True, shifts__user=user_id, provider=provider_id)
+
+
+@Prepared
+def _under_way(user_id: int, unit_id: int) -> QuerySet[Transport, int]:
+    own = Q(unit=unit_id) | Q(started_by=user_id, decision__isnull=False)
+    return Transport.objects.filter(own, state__in=Transport.ACTIVE).values_list("pk", flat=True)[:1]
 
 
 class Ask(FormPage):
@@ -44,7 +57,7 @@ class Ask(FormPage):
             # Changing a decision that was confirmed changes that trip. It does not start a second.
             taken = self.earlier.choices.filter(transport__state=Transport.State.EN_ROUTE).first()
             self.transport = taken.transport if taken else self.earlier.transport
-        self.unit = selectors.unit_of(self.user)
+        self.unit = next(iter(_crewed_by(self.user.pk, self.user.organization_id)), None) if self.user.is_crew else None
         another = "another" in self.request.GET or bool(self.earlier and self.earlier.aboard)
         self.aboard = selectors.aboard_with(self.user) if another and not self.transport else []
         self.for_call = "call" in self.request.GET
@@ -54,7 +67,7 @@ class Ask(FormPage):
         return super().show(status, drawn=parts, **more)
 
     def idle(self) -> bool:
-        return not selectors.own_trips(self.user).exists()
+        return not _under_way(self.user.pk, self.unit.pk if self.unit else 0)
 
     def unpageable(self) -> str:
         return unpageable_units(self.unit).get(self.unit.pk, "") if self.unit else ""
