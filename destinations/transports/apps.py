@@ -7,8 +7,9 @@ class TransportsConfig(AppConfig):
     name = "destinations.transports"
 
     def ready(self) -> None:
-        from destinations.transports import board_regions, tasks  # noqa: F401 (its regions register themselves)
+        from destinations.transports import board_regions, replaying, tasks  # noqa: F401 (regions register themselves)
         from destinations.transports.services import trips, units
+        from edstatus.county.replaying import REPLAYERS
         from edstatus.hospitals.signals import hospital_closed
         from edstatus.inbox.signals import acknowledging
         from edstatus.paging.signals import reach_narrowed
@@ -20,3 +21,4 @@ class TransportsConfig(AppConfig):
         hospital_closed.connect(reroute_soon, weak=False)
         acknowledging.connect(trips.acknowledge_by_alarm)
         reach_narrowed.connect(units.warn_if_unpageable)
+        REPLAYERS.append(replaying.replay)

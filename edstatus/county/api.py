@@ -6,6 +6,7 @@ from rest_framework.response import Response
 from edstatus.accounts.roles import ADMINS
 from edstatus.county import loader, services
 from edstatus.county.models import CountyVersion
+from edstatus.county.replaying import replay
 from edstatus.web.api import ApiView, Serializer, lists
 from edstatus.web.signed import SignedApiView
 
@@ -33,7 +34,22 @@ class ChangeSerializer(Serializer):
     note = serializers.CharField()
 
 
+class MoveSerializer(Serializer):
+    before = serializers.CharField()
+    after = serializers.CharField()
+    decisions = serializers.IntegerField()
+
+
+class ReplaySerializer(Serializer):
+    days = serializers.IntegerField()
+    decisions = serializers.IntegerField()
+    changed = serializers.IntegerField(help_text="How many would have had another destination.")
+    unreplayable = serializers.IntegerField()
+    moves = MoveSerializer(many=True)
+
+
 class PreviewSerializer(Serializer):
+    replay = ReplaySerializer()
     replaces = serializers.IntegerField()
     changes = ChangeSerializer(many=True)
     warnings = serializers.ListField(child=serializers.CharField(), help_text=WARNINGS)
@@ -63,4 +79,4 @@ class Preview(ApiView):
         text = self.read(FileSerializer)["text"]
         current, changes = services.preview(actor=self.user, text=text)
         preview = {"replaces": current.number, "changes": changes, "warnings": loader.warnings(text)}
-        return Response(PreviewSerializer(preview).data)
+        return Response(PreviewSerializer(preview | {"replay": replay(current, loader.parse(text))}).data)

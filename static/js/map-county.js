@@ -18,7 +18,7 @@ export class CountyMap {
   marks = [];
 
   constructor(place) {
-    const { fields } = JSON.parse(place.dataset.options);
+    const { fields, noun } = JSON.parse(place.dataset.options);
     Object.assign(this, frame({ picks: Boolean(fields) }));
     this.moveTo(place);
     const animate = !matchMedia("(prefers-reduced-motion)").matches;
@@ -39,7 +39,7 @@ export class CountyMap {
     this.ground = new Ground(this, tapped);
     this.labels = new Labels(this.leaflet, tapped);
     this.list = new TextList(this.text, (mark) => this.show(mark));
-    this.picker = fields && new Picker(this, fields);
+    this.picker = fields && new Picker(this, fields, noun);
     this.listen();
     this.refresh();
   }

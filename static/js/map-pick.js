@@ -3,8 +3,8 @@
 const DECIMALS = 5; // about a metre
 
 export class Picker {
-  constructor(map, fieldIds) {
-    Object.assign(this, { map, fieldIds });
+  constructor(map, fieldIds, noun) {
+    Object.assign(this, { map, fieldIds, noun });
     map.leaflet.on("click", ({ latlng }) => this.set(latlng));
     map.canvas.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" || !map.placed) return;
@@ -36,11 +36,12 @@ export class Picker {
   marks() {
     const { answer, ground, leaflet } = this.map;
     const at = this.point();
-    const said = at ? `Scene: ${ground.whereabouts(at)}. Tap to move it.` : "Tap the map where the scene is.";
+    const label = this.noun[0].toUpperCase() + this.noun.slice(1);
+    const said = at ? `${label}: ${ground.whereabouts(at)}. Tap to move it.` : `Tap the map where the ${this.noun} is.`;
     if (answer.textContent !== said) {
       answer.textContent = said;
       if (at && !leaflet.getBounds().contains(at)) leaflet.panTo(at, { animate: false });
     }
-    return at ? [{ id: "pick", kind: "pick", rank: 0, at, state: "pick", label: "Scene", signature: String(at) }] : [];
+    return at ? [{ id: "pick", kind: "pick", rank: 0, at, state: "pick", label, signature: String(at) }] : [];
   }
 }

@@ -20,11 +20,14 @@ def county_map(
     pick: BaseForm | None = None,
     area: str = "",
     press: bool = False,
+    noun: str = "scene",
 ) -> dict[str, Any]:
     """A place for the map, which static/js/map.js fills. It makes no query, so a page is no slower for having it.
 
     It opens on the scene of `incident` or `call`, or on the hospitals of `area`. A tap sets the `latitude` and
-    `longitude` of the form `pick`. With `press`, and always for a crew, nothing is fetched until a button is pressed.
+    `longitude` of the form `pick`, which places a `noun`.
+
+    With `press`, and always for a crew, nothing is fetched until a button is pressed.
     """
     user, county = context["user"], context["county"]
     within = [county.by_slug[slug] for slug in county.areas.get(area, ())]
@@ -33,7 +36,9 @@ def county_map(
     return {
         "offered": not user.is_wall,
         "key": "-".join([scene["id"] if scene else "county", *(fields or ())]),
-        "options": json.dumps({"scene": scene, "fields": fields, "area": bounds(within) if within else None}),
+        "options": json.dumps(
+            {"scene": scene, "fields": fields, "noun": noun, "area": bounds(within) if within else None}
+        ),
         "waits": press or user.is_crew,
         "invitation": "Choose on the map" if pick else "Show the map",
     }

@@ -8,12 +8,50 @@ from django.utils.http import content_disposition_header
 
 from edstatus.accounts.roles import ADMINS
 from edstatus.county import loader, services
-from edstatus.county.forms import ConfirmForm, UploadForm
+from edstatus.county.forms.files import ConfirmForm, UploadForm
 from edstatus.county.models import CountyVersion
+from edstatus.county.replaying import replay
+from edstatus.county.schema import County
 from edstatus.county.selectors import current_version
 from edstatus.web.forms import Form
 from edstatus.web.signed import BehindPassword
 from edstatus.web.views import FormPage, SignedIn
+
+
+def preview(page: SignedIn, text: str, name: str) -> HttpResponse:
+    """Every new version passes through this page, whether it came as a file or from a form."""
+    current, changes = services.preview(actor=page.user, text=text, name=name)
+    context = {
+        "name": name,
+        "current": current,
+        "changes": changes,
+        "warnings": loader.warnings(text, name),
+        "replay": replay(current, loader.parse(text, name)) if changes else None,
+        "form": ConfirmForm(initial={"text": text, "replaces": current.number}),
+    }
+    return render(page.request, "county/preview.html", context)
+
+
+def _parts(county: County) -> list[tuple[str, str, str]]:
+    """Each form, with how its part stands."""
+    hours, pads = county.business_hours, sum(each.helipad for each in county.hospitals)
+    turns = ", ".join(county.by_slug[slug].name for slug in county.rotation)
+    return [
+        (
+            "Phone numbers",
+            "county-numbers",
+            f"When the portal is down: {county.fallback_name}, {county.fallback_phone}",
+        ),
+        ("Hospitals and helipads", "county-hospitals", f"{len(county.hospitals)} in all, {pads} with a helipad"),
+        ("Designations", "county-designations", ", ".join(each.label for each in county.categories) or "None"),
+        ("Rotation order", "county-rotation", turns or "None"),
+        ("Intervals", "county-intervals", "Updates, reminders and escalation"),
+        (
+            "Hours and holidays",
+            "county-hours",
+            f"{hours.opens:%H:%M} to {hours.closes:%H:%M}. Holidays: {len(hours.holidays)}",
+        ),
+    ]
 
 
 class Versions(FormPage):
@@ -26,16 +64,13 @@ class Versions(FormPage):
         current = current_version()
         return {
             "versions": CountyVersion.objects.select_related("loaded_by").defer("text").order_by("-number"),
+            "parts": _parts(current.county),
             "warnings": current.warnings,
             "straight_lines": not current.county.roads and not settings.OSRM_URL,
         }
 
     def submit(self, form: Form) -> HttpResponse:
-        text, name = form.cleaned_data["text"], str(form.files["text"])
-        current, changes = services.preview(actor=self.user, text=text, name=name)
-        confirm = ConfirmForm(initial={"text": text, "replaces": current.number})
-        context = {"name": name, "current": current, "changes": changes, "form": confirm}
-        return render(self.request, "county/preview.html", context | {"warnings": loader.warnings(text, name)})
+        return preview(self, form.cleaned_data["text"], str(form.files["text"]))
 
 
 class Load(BehindPassword):

@@ -30,3 +30,11 @@ class ConfirmForm(Form):
 
     def clean_text(self) -> str:
         return str(self.cleaned_data["text"]).replace("\r\n", "\n")
+
+
+class FacilitiesForm(Form):
+    file = forms.FileField(
+        label="Facility list",
+        help_text="CSV or Excel, with each facility's name, latitude and longitude.",
+        error_messages={"required": "Choose a file."},
+    )

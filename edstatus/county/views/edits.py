@@ -1,0 +1,116 @@
+"""Changing the county without a text editor. Each page makes a new version of the file, and previews it."""
+
+import re
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.http import Http404, HttpResponse
+from django.urls import reverse
+
+from edstatus.accounts.roles import ADMINS
+from edstatus.core.errors import Conflict
+from edstatus.county.editing import Draft
+from edstatus.county.forms import edits
+from edstatus.county.selectors import current_version
+from edstatus.county.views.versions import preview
+from edstatus.web.forms import Form
+from edstatus.web.views import FormPage, Page, SignedIn
+
+NAME = "this edit"
+# Nobody has seen the draft's lines or keys, so they would be no help.
+WHERE = re.compile(rf"^{NAME}(, line \d+)?: ([\w.]+: )?")
+
+
+def preview_draft(page: SignedIn, draft: Draft) -> HttpResponse:
+    try:
+        return preview(page, draft.text, NAME)
+    except ValidationError as error:
+        raise ValidationError([WHERE.sub("", each) for each in error.messages]) from None
+
+
+class EditPage(FormPage):
+    roles = ADMINS
+    button = "Preview changes"
+
+    def load(self) -> None:
+        self.version = current_version()
+
+    def form(self, **bound: Any) -> Form:
+        return self.form_class(*self.subjects(), initial={"based_on": self.version.number}, **bound)
+
+    def subjects(self) -> tuple[Any, ...]:
+        return (self.version.county,)
+
+    def submit(self, form: Form) -> HttpResponse:
+        if form.cleaned_data["based_on"] != self.version.number:
+            raise Conflict(f"Someone has loaded {self.version} since you opened this page. Open it again.")
+        draft = Draft(self.version.text)
+        self.write(form, draft)
+        return preview_draft(self, draft)
+
+    def write(self, form: Any, draft: Draft) -> None:
+        form.write(draft)
+
+    def back(self) -> str:
+        return reverse("county")
+
+
+class Numbers(EditPage):
+    form_class = edits.Numbers
+    title = "Phone numbers"
+
+
+class Designations(EditPage):
+    form_class = edits.Designations
+    template = "county/designations.html"
+    title = "Designations"
+    lead = "A patient in a category goes to a hospital that is ticked in its column."
+
+
+class Rotation(EditPage):
+    form_class = edits.Rotation
+    title = "Rotation order"
+    lead = "Under rotation, hospitals take ambulances in this order. It also breaks ties, and orders the board."
+
+
+class Intervals(EditPage):
+    form_class = edits.Intervals
+    title = "Intervals"
+    lead = "Each is in minutes."
+
+
+class Hours(EditPage):
+    form_class = edits.Hours
+    title = "Business hours and holidays"
+    lead = "Routine messages to on-call staff wait for these hours, which are in the county's time."
+
+
+class Hospitals(Page):
+    roles = ADMINS
+    template = "county/hospitals.html"
+
+
+class OneHospital(EditPage):
+    form_class = edits.OneHospital
+    template = "county/hospital.html"
+
+    def load(self) -> None:
+        super().load()
+        self.hospital = self.version.county.by_slug.get(self.kwargs.get("slug", ""))
+        if self.kwargs and self.hospital is None:
+            raise Http404
+        self.title = self.hospital.name if self.hospital else "Add a hospital"
+
+    def subjects(self) -> tuple[Any, ...]:
+        return self.version.county, self.hospital
+
+    def write(self, form: Any, draft: Draft) -> None:
+        if not (self.hospital and "remove" in self.request.POST):
+            form.write(draft)
+        elif len(draft.county.hospitals) == 1:
+            raise ValidationError("A county needs at least one hospital. Add another first.")
+        else:
+            draft.remove_hospital(self.hospital.slug)
+
+    def back(self) -> str:
+        return reverse("county-hospitals")
