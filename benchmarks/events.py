@@ -84,11 +84,11 @@ class Cast:
         places = {"immediate": 3, "delayed": 5, "minor": minor}
         saving = ("PUT", f"med-alerts/{self.incident.pk}/capacity/{slug}/", places)
         sign = f"5 delayed, {minor} minor"
-        return await self._save(self.desks[slug][0], saving, "timeline", sign, self.on_the_med_alert)
+        return await self._save(self.desks[slug][0], saving, "answers", sign, self.on_the_med_alert)
 
     async def message(self, n: int) -> Event:
         saving = ("POST", f"med-alerts/{self.incident.pk}/messages/", {"text": (sign := f"Message {n} from the scene")})
-        return await self._save(self.on_the_med_alert[0], saving, "timeline", sign, self.on_the_med_alert)
+        return await self._save(self.on_the_med_alert[0], saving, "messages", sign, self.on_the_med_alert)
 
     async def start(self, n: int) -> Event:
         """The crew asks first, and its phone goes on to the trip's page afterwards. Neither is timed."""
