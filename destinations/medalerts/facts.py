@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 
 from destinations.medalerts import sharing
 from destinations.medalerts.models import Answer, Incident, Patient, Plan, Poll, stage_of
+from destinations.transports.models import HospitalContacts
 from edstatus.core.prepared import Prepared
 from edstatus.hospitals.models import Hospital
 
@@ -58,6 +59,11 @@ def _hospitals() -> QuerySet[Hospital]:
     return Hospital.objects.order_by("position")
 
 
+@Prepared
+def _phones() -> QuerySet[HospitalContacts, Any]:
+    return HospitalContacts.objects.values_list("hospital", "ed_phone")
+
+
 class Facts:
     def __init__(self, incident: Incident) -> None:
         self.incident = incident
@@ -89,3 +95,8 @@ class Facts:
     def hospitals(self) -> list[Hospital]:
         """With any that has since left the county's list."""
         return _hospitals()
+
+    @cached_property
+    def phones(self) -> dict[int, str]:
+        """Each ED's, by hospital."""
+        return dict(_phones())

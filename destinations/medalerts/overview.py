@@ -6,14 +6,14 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
-from django.urls import reverse
 
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.facts import Facts
 from destinations.medalerts.models import Entry, Incident, Patient
 from destinations.medalerts.table import Cell, Row, Table
-from destinations.transports.models import HospitalContacts, Transport
+from destinations.transports.models import Transport
 from edstatus.core.prepared import Prepared
+from edstatus.web.components import kept_rows
 
 # So that one place is never drawn as wide as a column.
 LEAST_SCALE = 5
@@ -36,38 +36,58 @@ class Bar(NamedTuple):
         return max(self.offered or 0, self.arrived + self.en_route + self.elsewhere + self.assigned + self.planned)
 
 
+class Powers(NamedTuple):
+    """What the viewer may do about a hospital, and whether they are shown the plan."""
+
+    plans: bool
+    answers: bool
+    calls: bool
+    sends: bool
+
+
 class Line(NamedTuple):
     """One hospital."""
 
-    row: Row
-    # Each with the scale of its column. There are none for a hospital with no offer and no patients.
-    bars: list[tuple[Bar, int]]
+    incident: int
+    powers: Powers
+    slug: str
+    name: str
+    closed: bool
+    polled: bool
+    answered: bool
+    awaited_since: datetime | None
+    # Only while its answer is awaited, and for those who may call.
     phone: str
+    # Each with the scale of its column. There are none for a hospital with no offer and no patients.
+    bars: tuple[tuple[Bar, int], ...]
     notes: str
+    shared_with: str
     unregistered: bool
 
 
-@Prepared
-def _phones() -> QuerySet[HospitalContacts, Any]:
-    return HospitalContacts.objects.values_list("hospital", "ed_phone")
-
-
-def lines(facts: Facts, table: Table, *, with_plan: bool, with_phones: bool) -> list[Line]:
+def lines(facts: Facts, table: Table, powers: Powers) -> list[Line]:
     def bar(cell: Cell) -> Bar:
-        planned = cell.unassigned if with_plan else 0
+        planned = cell.unassigned if powers.plans else 0
         return Bar(cell.acuity, cell.offered, cell.arrived, cell.en_route, cell.elsewhere, cell.assigned, planned)
 
-    bars = [[bar(cell) for cell in row.cells] for row in table.rows]
+    incident, bars = facts.incident, [[bar(cell) for cell in row.cells] for row in table.rows]
     scales = [max(LEAST_SCALE, *(each.length for each in column)) for column in zip(*bars, strict=True)]
-    phones = dict(_phones()) if with_phones else {}
     overdue = {each.gone_to for each in facts.patients if each.reminders == 2 and not each.registered_at}
     return [
         Line(
-            row=row,
-            bars=list(zip(ours, scales, strict=True)) if row.answered or any(each.length for each in ours) else [],
-            phone=phones.get(row.hospital.pk, ""),
+            incident=incident.pk,
+            powers=powers,
+            slug=row.hospital.slug,
+            name=row.hospital.name,
+            closed=row.hospital.closed,
+            polled=row.answer is not None,
+            answered=row.answered,
+            awaited_since=row.answer.asked_at if row.answer and row.silent and incident.active else None,
+            phone=facts.phones.get(row.hospital.pk, "") if row.silent and powers.calls else "",
+            bars=tuple(zip(ours, scales, strict=True)) if row.answered or any(each.length for each in ours) else (),
             notes=_notes(row),
-            unregistered=row.hospital.pk in overdue and facts.incident.state != Incident.State.CLOSED,
+            shared_with=row.shared_with,
+            unregistered=row.hospital.pk in overdue and incident.state != Incident.State.CLOSED,
         )
         for row, ours in zip(table.rows, bars, strict=True)
     ]
@@ -92,6 +112,7 @@ class Vehicle(NamedTuple):
     expected_at: datetime | None
     started_at: datetime
     load: tuple[tuple[str, int], ...]
+    linked: bool = False
 
     @property
     def on_the_road(self) -> bool:
@@ -100,10 +121,6 @@ class Vehicle(NamedTuple):
     @property
     def standing(self) -> str:
         return str(Transport.State(self.state).label)
-
-    @property
-    def address(self) -> str:
-        return reverse("transport", args=[self.pk])
 
 
 @Prepared
@@ -152,7 +169,7 @@ def timeline(incident: Incident, *, brief: bool) -> dict[str, Any]:
     shown = 0 if brief else LATEST_ENTRIES
     older = entries[shown:MOST_ENTRIES]
     return {
-        "latest": entries[:shown] + [each for each in older if each.message],
-        "earlier": [each for each in older if not each.message],
+        "latest": kept_rows("medalerts/said.html", entries[:shown] + [each for each in older if each.message]),
+        "earlier": kept_rows("medalerts/said.html", [each for each in older if not each.message]),
         "cut": len(entries) > MOST_ENTRIES,
     }

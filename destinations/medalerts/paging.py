@@ -8,8 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from destinations.medalerts import selectors
-from destinations.medalerts.models import Incident
-from destinations.transports.models import HospitalContacts
+from destinations.medalerts.facts import Facts
 from edstatus.accounts.roles import DECIDERS
 from edstatus.hospitals.models import Hospital
 from edstatus.paging.api import ProgressSerializer
@@ -48,10 +47,11 @@ class Paging:
         return [each for each in self.hospitals if not each.progress.in_trouble]
 
 
-def of(incident: Incident) -> Paging:
-    waiting = {f"poll:{each.pk}": each.hospital for each in selectors.latest_answers(incident) if not each.answered_at}
+def of(facts: Facts) -> Paging:
+    incident, answers, phones = facts.incident, facts.answers, facts.phones
+    polled = [(answers[each.pk], each) for each in facts.hospitals if each.pk in answers]
+    waiting = {f"poll:{answer.pk}": hospital for answer, hospital in polled if not answer.answered_at}
     found = progress.of([f"declared:{incident.pk}", *waiting])
-    phones = dict(HospitalContacts.objects.values_list("hospital", "ed_phone"))
     asked = [Asked(each, found[key], phones.get(each.pk, "")) for key, each in waiting.items() if key in found]
     return Paging(found.get(f"declared:{incident.pk}"), asked)
 
@@ -67,6 +67,6 @@ class Pages(ApiView):
     @extend_schema(responses=PagingSerializer)
     def get(self, request: Request, pk: int) -> Response:
         """How far its pages have got."""
-        found = of(selectors.incident_for(self.user, pk))
+        found = of(Facts(selectors.incident_for(self.user, pk)))
         hospitals = {each.hospital.slug: each.progress for each in found.hospitals}
         return Response(PagingSerializer({"leaders": found.leaders, "hospitals": hospitals}).data)

@@ -18,6 +18,7 @@ from edstatus.hospitals.selectors import hospitals
 from edstatus.live.cues import rows
 from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Viewer, Watched, shared
 from edstatus.paging.feeds import PROGRESS
+from edstatus.web.components import kept_rows
 
 # Announced with every entry on any incident's timeline. Incidents share hospitals, so each watches all.
 CHANGE = "med-alert"
@@ -83,7 +84,7 @@ class Paging(OfOneIncident[bool]):
         return user.role in DECIDERS
 
     def context(self, viewer: bool) -> dict[str, Any]:
-        return {"paging": paging.of(self.incident) if viewer and self.incident.state == Incident.State.ACTIVE else None}
+        return {"paging": paging.of(self.facts) if viewer and self.incident.active else None}
 
     def watches(self, viewer: bool) -> Watched:
         return [CHANGE, PROGRESS] if viewer else []
@@ -157,15 +158,16 @@ class Tally(OfOneIncident[Part]):
 
     def context(self, viewer: Part) -> dict[str, Any]:
         table, active = self.table, self.incident.active
-        lines = overview.lines(self.facts, table, with_plan=viewer.plans, with_phones=viewer.runs)
+        runs = viewer.runs and active
+        powers = overview.Powers(viewer.plans, viewer.dispatches and active, runs, runs and not self.incident.overload)
+        lines = overview.lines(self.facts, table, powers) if viewer.involved else []
         cells = [cell for row in table.rows for cell in row.cells]
         assigns = viewer.runs and self.is_planning
         return self.about() | {
             "acuities": ACUITIES,
-            "lines": lines if viewer.involved else [],
-            "answers": viewer.dispatches and active,
-            "calls": viewer.runs and active,
-            "sends": viewer.runs and active and not self.incident.overload,
+            "lines": kept_rows("medalerts/line.html", lines),
+            "involved": viewer.involved,
+            "calls": powers.calls,
             "shows_plan": viewer.plans and self.is_planning,
             "shows_assigned": any(each.assigned for each in cells),
             "shows_others": bool(table.shared),
@@ -189,10 +191,13 @@ class Vehicles(OfOneIncident[Part]):
     def context(self, viewer: Part) -> dict[str, Any]:
         incident = self.incident
         correctable = viewer.runs and incident.state != Incident.State.CLOSED and not incident.overload
-        sent = _vehicles(self.facts) if viewer.involved else []
+        sent = [each._replace(linked=viewer.runs) for each in _vehicles(self.facts)] if viewer.involved else []
+        on_the_road, finished = ([each for each in sent if each.on_the_road == wanted] for wanted in (True, False))
         shown = {
-            "on_the_road": [each for each in sent if each.on_the_road],
-            "finished": [each for each in sent if not each.on_the_road],
+            "on_the_road": on_the_road,
+            "on_the_road_rows": kept_rows("medalerts/sent.html", on_the_road),
+            "finished": finished,
+            "finished_rows": kept_rows("medalerts/sent.html", finished),
             "unfolded": not self.brief or any(each.closed for each in sent),
             "correctable": correctable,
         }

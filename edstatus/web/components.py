@@ -1,6 +1,7 @@
 """The parts that pages are made of. Each is a folder in templates/components."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
+from datetime import date, tzinfo
 from functools import lru_cache, wraps
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 from django.conf import settings
 from django.template import Library
 from django.template.loader import render_to_string
+from django.utils import timezone
 from django.utils.safestring import SafeString
 
 Values = Callable[..., dict[str, Any]]
@@ -34,3 +36,15 @@ def component(register: Library, *, remember: bool = False) -> Callable[[Values]
         return tag
 
     return decorate
+
+
+def kept_rows(template: str, rows: Iterable[Hashable]) -> SafeString:
+    """The template, drawn for each `row`. Few rows change from one drawing to the next, so each is kept."""
+    zone, today = timezone.get_current_timezone(), timezone.localdate()
+    return SafeString("".join(_kept_row(template, row, zone, today) for row in rows))
+
+
+@lru_cache(maxsize=4096)
+def _kept_row(template: str, row: Hashable, zone: tzinfo, today: date) -> str:
+    """A time is written by the zone and the day."""
+    return render_to_string(template, {"row": row})
