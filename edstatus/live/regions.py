@@ -29,6 +29,7 @@ REGIONS: dict[str, type["Region[Any]"]] = {}
 ANY_EMS_STAFF = User(role=Role.ON_CALL, organization=Organization(kind=Organization.Kind.AGENCY))
 
 worked_out: ContextVar[dict[Hashable, Any]] = ContextVar("what shared functions gave")
+_NOT_YET = object()
 
 
 @dataclass_transform(kw_only_default=True)
@@ -86,10 +87,10 @@ def shared(work: Callable[[*Arguments], Result]) -> Callable[[*Arguments], Resul
 
     @wraps(work)
     def once(*arguments: *Arguments) -> Result:
-        known = worked_out.get({})
-        if (work, arguments) not in known:
-            known[work, arguments] = work(*arguments)
-        return cast(Result, known[work, arguments])
+        known, key = worked_out.get({}), (work, arguments)
+        if (result := known.get(key, _NOT_YET)) is _NOT_YET:
+            result = known[key] = work(*arguments)
+        return cast(Result, result)
 
     return once
 

@@ -18,7 +18,8 @@ PHONE_NUMBER = re.compile(r"\+?\(?[0-9][0-9 ().-]{1,22}[0-9]")
 def clock(moment: datetime) -> str:
     """24-hour county time, with the date unless it is today."""
     local = timezone.localtime(moment)
-    return f"{local:%H:%M}" if local.date() == timezone.localdate() else f"{local:%b} {local.day}, {local:%H:%M}"
+    is_today = local.date() == timezone.localdate(timezone=local.tzinfo)
+    return f"{local:%H:%M}" if is_today else f"{local:%b} {local.day}, {local:%H:%M}"
 
 
 @register.filter
