@@ -22,7 +22,9 @@ def run(rig: Rig) -> None:
     for name, (page, empty) in times[SOME].items():
         compare(f"{name}, with {SOME} ambulances", page, empty, 5)
     for name in times[SOME]:
-        compare(f"{name}, with {MANY} against {FEW}", times[MANY][name][0], times[FEW][name][0], 2)
+        (few, empty_then), (many, empty_now) = times[FEW][name], times[MANY][name]
+        # These two cannot take turns, so the empty view stands for how the machine's speed has drifted between them.
+        compare(f"{name}, with {MANY} against {FEW}", many, few * empty_now / empty_then, 2)
 
 
 def visits(incident: Incident) -> dict[str, tuple[str, str]]:
