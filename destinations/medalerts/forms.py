@@ -94,7 +94,7 @@ class RecountForm(CountsForm):
 
 class SendForm(CountsForm):
     hospital = hospital_choice("To", empty_label="Choose", error_messages={"required": "Choose the hospital."})
-    unit = forms.ModelChoiceField(Unit.objects.none(), required=False, empty_label="Another vehicle")
+    unit = forms.ModelChoiceField(Unit.objects.none(), required=False, empty_label="Choose")
     vehicle = text_field("Or name any vehicle")
     numbers = forms.TypedMultipleChoiceField(
         label="And these patients", coerce=int, required=False, widget=forms.CheckboxSelectMultiple

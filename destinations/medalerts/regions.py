@@ -168,7 +168,7 @@ class Tally(OfOneIncident[Part]):
             "lines": kept_rows("medalerts/line.html", lines),
             "involved": viewer.involved,
             "calls": powers.calls,
-            "shows_plan": viewer.plans and self.is_planning,
+            "shows_plan": viewer.plans and any(each.unassigned for each in cells),
             "shows_assigned": any(each.assigned for each in cells),
             "shows_others": bool(table.shared),
             "assigns": assigns,
@@ -227,7 +227,8 @@ class Patients(OfOneIncident[int | None]):
 
     def context(self, viewer: int | None) -> dict[str, Any]:
         patients = selectors.patients_for(ANY_EMS_STAFF, self.incident)
-        shown = [each for each in patients if viewer in (None, each.gone_to)]
+        # Those still at the scene come first: there is most to decide about them.
+        shown = sorted((each for each in patients if viewer in (None, each.gone_to)), key=lambda each: each.left)
         return self.about() | {"patients": shown, "names": {each.pk: each.name for each in hospitals()}}
 
 

@@ -39,11 +39,15 @@ function forget(form) {
   emit("unhush", form.dataset.countsFor);
 }
 
+function remember(form) {
+  sessionStorage[draft(form)] = JSON.stringify({ values: counts(form).map(({ value }) => value), at: Date.now() });
+  emit("hush", form.dataset.countsFor);
+}
+
 document.addEventListener("input", ({ target: { form } }) => {
   if (!form?.matches(FORMS)) return;
-  sessionStorage[draft(form)] = JSON.stringify({ values: counts(form).map(({ value }) => value), at: Date.now() });
+  remember(form);
   form.querySelector("output")?.replaceChildren();
-  emit("hush", form.dataset.countsFor);
 });
 
 document.addEventListener("pointerdown", ({ target }) => {
@@ -53,11 +57,12 @@ document.addEventListener("pointerdown", ({ target }) => {
 document.addEventListener("submit", (event) => {
     const form = event.target;
     if (!form.matches(FORMS)) return;
-    // The page keeps what was typed if it is refused.
-    if (!form.dataset.poll) return forget(form);
+      if (!form.dataset.poll) return forget(form);
     event.preventDefault();
     send(form);
 });
 
+// The page's form has come back refused.
+on("navigated", () => document.querySelectorAll(`main ${FORMS}[data-edited]`).forEach(remember));
 on("new-alarm", restore);
 restore();

@@ -43,6 +43,7 @@ def capacity(bar: Bar, scale: int) -> dict[str, Any]:
         "bar": bar,
         "scale": max(scale, bar.length, 1),
         "parts": parts,
+        "outlined": [each for each in parts if each["kind"] in ("assigned", "planned")],
         "taken": sent + bar.elsewhere,
         "over": over,
         "exceeded": bar.offered is not None and start > bar.offered,
