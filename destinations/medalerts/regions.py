@@ -26,9 +26,13 @@ CHANGE = "med-alert"
 
 _incident = shared(selectors.incident_numbered)
 _facts = shared(Facts)
-_table = shared(whole_table)
 _vehicles = shared(overview.vehicles)
 _plan_is_current = shared(planning.follows)
+
+
+@shared
+def _table(facts: Facts) -> Table:
+    return whole_table(facts)
 
 
 @shared
@@ -45,15 +49,15 @@ class OfOneIncident(Region[Viewer]):
     roles = PEOPLE
     pk: int
 
-    @property
+    @cached_property
     def incident(self) -> Incident:
         return _incident(self.pk)
 
-    @property
+    @cached_property
     def facts(self) -> Facts:
         return _facts(self.incident)
 
-    @property
+    @cached_property
     def table(self) -> Table:
         return _table(self.facts)
 

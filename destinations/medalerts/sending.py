@@ -15,7 +15,7 @@ LOADS = {"immediate": 2, "delayed": 2, "minor": 4}
 class Load(NamedTuple):
     row: Row
     acuity: str
-    count: int
+    patients: int
 
 
 def meant_for(facts: Facts) -> dict[int, int | None]:

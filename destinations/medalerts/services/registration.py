@@ -53,7 +53,7 @@ def register(
         one_of("acuity", acuity, Patient.Acuity.values, missing="")
     lock_routing()
     incident = lock(incident, *State, follow=True)
-    late = incident.closed_at and timezone.now() - incident.closed_at
+    late = timezone.now() - incident.closed_at if incident.closed_at else None
     if late is not None and not (begun_while_open and late <= GRACE):
         raise Conflict(STANDS[State.CLOSED])
     patient = _find(incident, hospital, tag, acuity, walk_in)

@@ -134,7 +134,7 @@ class Send(OneIncident, FormPage):
             if load.row.hospital.slug == self.request.GET.get("hospital"):
                 bound = sending.meant_for(facts)
                 bare = (each for each in scene.at_scene(self.incident)[1] if each.acuity == load.acuity)
-                count = min(load.count, sum(bound.get(each.number) == load.row.hospital.pk for each in bare))
+                count = min(load.patients, sum(bound.get(each.number) == load.row.hospital.pk for each in bare))
                 return {load.acuity: count} if count else {}
         return {}
 
