@@ -60,20 +60,24 @@ function withdraw(region) {
   drawn(region);
 }
 
+/** Gives what it has changed. */
 function place(id) {
   const old = document.getElementById(id);
-  if (!old) return;
+  if (!old) return [];
   const placed = patch(old, fragments.get(id));
   placeWithin(placed);
-  drawn(placed);
+  return [placed];
 }
 
 /** What was drawn a moment ago may already be behind a fragment inside it. */
 function placeWithin(part) {
-  for (const id of fragments.keys()) {
-    const inner = document.getElementById(id);
-    if (inner !== part && part.contains(inner)) place(id);
-  }
+  const inner = [...part.querySelectorAll("[id]")].filter(({ id }) => fragments.has(id));
+  return inner.flatMap(({ id }) => place(id));
+}
+
+/** Those who are told measure the page, so a table's rows are told of together, and not 300 times. */
+function allDrawn(placed) {
+  for (const part of new Set(placed.map((each) => each.closest("table") ?? each))) drawn(part);
 }
 
 function doubtAll() {
@@ -95,11 +99,11 @@ on("region", (news) => {
 });
 
 on("fragments", ({ complete, ...groups }) => {
-  for (const { id, html } of Object.values(groups).flat()) {
-    if (fragments.get(id) === html) continue;
-    fragments.set(id, html);
-    place(id);
-  }
+  const changed = Object.values(groups)
+    .flat()
+    .filter(({ id, html }) => fragments.get(id) !== html);
+  for (const { id, html } of changed) fragments.set(id, html);
+  allDrawn(changed.flatMap(({ id }) => place(id)));
 });
 
 on("broken", () => {
@@ -109,7 +113,7 @@ on("broken", () => {
 });
 
 on("navigated", () => {
-  placeWithin(document.body);
+  allDrawn(placeWithin(document.body));
   begin();
 });
 
