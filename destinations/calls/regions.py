@@ -51,7 +51,7 @@ class Details(Common):
         return {"call": call, "plan": call.plan, "form": form, "has_addresses": finding.are_loaded()}
 
     def watches(self, viewer: None) -> Watched:
-        return [_call(self.pk), rows(Entry, call=self.pk)]
+        return [_call(self.pk), rows(Entry, call=self.pk), "addresses"]
 
 
 class Response(Personal):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from destinations.transports.models import RoutingRequest
+from destinations.transports.models import Position, RoutingRequest
 from destinations.transports.options import worth_listing
 from destinations.transports.positions import fresh_position
 from destinations.transports.question import Here, decide_afresh
@@ -12,6 +12,7 @@ from destinations.transports.standing import has_moved_on
 from destinations.transports.traffic import traffic
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.board import board
+from edstatus.live.cues import rows
 
 
 def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
@@ -43,6 +44,7 @@ def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
             "located": fix.at if fix else decision.located,
             "travel": here.travel if here else decision.travel_source,
             "moved_on": not here and has_moved_on(decision),
+            "cue": rows(Position, unit=request.unit_id),
         }
         entries.append(
             {"request": request, "suggestion": result, "options": options, "asked_for": asked_for} | whereabouts
