@@ -32,7 +32,8 @@ class County:
             url = f"{self.webs[next(self.turns) % len(self.webs)].url}/api/v1/{path}"
             with suppress(httpx.TransportError):
                 reply = self.client.request(method, url, json=body, headers=headers)
-                if reply.status_code < 500:
+                # With the database down, a crew is answered all the same, and told that nothing was recorded.
+                if reply.status_code < 500 and '"recorded":false' not in reply.text:
                     assert reply.is_success, (path, reply.text)
                     return reply
             self.repeated += 1
