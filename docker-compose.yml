@@ -1,8 +1,8 @@
 # docs/deploying.md goes through this. No secret has a default: put them in a file named .env beside it.
 
 x-portal: &portal
-  build: .
   image: edstatus
+  pull_policy: never
   restart: unless-stopped
   init: true
   stop_grace_period: 30s
@@ -30,8 +30,10 @@ x-often: &often
   start_period: 45s
 
 services:
+  # Only this one builds the image. Several builds of one tag at once can fail.
   migrate:
     <<: *portal
+    build: .
     command: [edstatus, migrate]
     restart: "no"
     depends_on:

@@ -50,6 +50,12 @@ def test_only_the_proxy_is_published_and_everything_that_stays_up_is_checked():
     assert re.findall(r"^USER (\w+)", (ROOT / "Dockerfile").read_text(), re.MULTILINE) == ["edstatus"]
 
 
+def test_each_image_is_built_once_and_never_fetched_from_a_stranger():
+    services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"].values()
+    assert sorted(each["image"] for each in services if "build" in each) == ["edstatus", "edstatus-osrm"]
+    assert {each["pull_policy"] for each in services if each["image"] == "edstatus"} == {"never"}
+
+
 def test_the_road_server_is_optional_and_nothing_waits_for_it():
     services = yaml.safe_load((ROOT / "docker-compose.yml").read_text())["services"]
     assert [name for name, each in services.items() if "profiles" in each] == ["osrm"]
