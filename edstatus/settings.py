@@ -54,6 +54,7 @@ INSTALLED_APPS = [
     "edstatus.health",
     "edstatus.feed",
     "edstatus.running",
+    "edstatus.readiness",
     "destinations.transports",
     "destinations.medalerts",
     "destinations.offload",
@@ -177,10 +178,12 @@ SWEEPS = [
     "destinations.offload.tasks.sweep",
     "notifications.tasks.sweep",
     "edstatus.health.tasks.sweep",
+    "edstatus.readiness.tasks.sweep",
     "edstatus.core.tasks.prune",
 ]
-# Seconds between runs. Nobody waits on pruning.
-SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5) | {"edstatus.core.tasks.prune": 60}
+# Seconds between runs. Nobody waits on pruning or on a backup.
+SCHEDULE = dict.fromkeys([*SWEEPS, "notifications.tasks.deliver"], 5)
+SCHEDULE |= dict.fromkeys(["edstatus.core.tasks.prune", "edstatus.readiness.tasks.sweep"], 60)
 if DEMO == "living":
     SCHEDULE["destinations.demo.tasks.simulate"] = 10
 

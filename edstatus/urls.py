@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("edstatus.paging.urls")),
     path("", include("edstatus.health.urls")),
     path("", include("edstatus.feed.urls")),
+    path("", include("edstatus.readiness.urls")),
     path("", include("destinations.transports.urls")),
     path("", include("destinations.medalerts.urls")),
     path("", include("destinations.offload.urls")),

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator
 from typing import NamedTuple, Protocol
 
-from django.conf import settings
 from django.db.models import QuerySet
 
+from notifications import mail
 from notifications.models import Address, Delivery, Message, Preference
 
 Email = Preference.Email
@@ -57,7 +57,7 @@ def reachable(people: Collection[Recipient]) -> set[int]:
     """Those who have any way to be paged, on duty or not."""
     ids = [each.pk for each in people]
     no_email = set(Preference.objects.filter(user__in=ids, email=Email.NEVER).values_list("user", flat=True))
-    by_email = {each.pk for each in people if each.email and settings.PAGE_BY_EMAIL} - no_email
+    by_email = {each.pk for each in people if each.email} - no_email if mail.is_on() else set()
     return by_email | set(_usable().filter(user__in=ids).values_list("user", flat=True))
 
 
@@ -75,7 +75,7 @@ def _ways(
 ) -> Iterator[tuple[Delivery, bool]]:
     for address in addresses:
         yield to_address(message, address), address.backup
-    if person.email and settings.PAGE_BY_EMAIL and wishes.email != Email.NEVER:
+    if person.email and mail.is_on() and wishes.email != Email.NEVER:
         by_email = Delivery(message=message, user_id=person.pk, channel="email", lane="email", address=person.email)
         yield by_email, wishes.email == Email.BACKUP
 

@@ -2,16 +2,15 @@
 
 from uuid import uuid4
 
-from django.conf import settings
 from django.db import transaction
 
-from notifications import services, validation
+from notifications import mail, services, validation
 from notifications.models import Delivery, Gateway, Message
 from notifications.sealing import seal
 
 
 def can_email() -> bool:
-    return bool(settings.PAGE_BY_EMAIL)
+    return mail.is_on()
 
 
 def can_text() -> bool:
@@ -41,7 +40,7 @@ def send(*, to: str, text: str, secret: str = "") -> Delivery:
     secret = seal(secret)
     if "@" in to:
         if not can_email():
-            raise ValueError("EMAIL_URL is not set on the server, so no e-mail can be sent.")
+            raise ValueError(mail.NOT_SET_UP)
         return _queue(
             Delivery(channel="email", lane="email", address=validation.address("email", to), secret=secret), text
         )

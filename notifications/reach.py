@@ -6,10 +6,10 @@ from datetime import timedelta
 from enum import StrEnum
 from typing import TypeVar
 
-from django.conf import settings
 from django.db.models import Q
 from django.utils import timezone
 
+from notifications import mail
 from notifications.addressing import Recipient
 from notifications.models import Address, Preference, Trouble
 
@@ -54,14 +54,14 @@ class Troubles:
 def causes(people: Collection[Recipient], *, insist: bool = False) -> dict[int, Cause]:
     """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
     ids = [each.pk for each in people]
-    preferences, troubles = Preference.objects.in_bulk(ids), Troubles()
+    preferences, troubles, by_email = Preference.objects.in_bulk(ids), Troubles(), mail.is_on()
     ways: dict[int | None, list[Cause | None]] = defaultdict(list)
     for address in Address.objects.in_use().filter(user__in=ids):
         ways[address.user_id].append(troubles.of(address))
     found = {}
     for person in people:
         wishes, mine = preferences.get(person.pk) or Preference(), ways[person.pk]
-        if person.email and settings.PAGE_BY_EMAIL and wishes.email != Preference.Email.NEVER:
+        if person.email and by_email and wishes.email != Preference.Email.NEVER:
             mine = [*mine, troubles.at("email", person.email)]
         if None not in mine:
             found[person.pk] = _nearest(mine, otherwise=Cause.NO_ADDRESS)

@@ -10,3 +10,12 @@ class Heartbeat(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Monitor(models.Model):
+    """One row, if an outside monitor was set up in the portal."""
+
+    url = models.CharField(max_length=500)
+
+    def __str__(self) -> str:
+        return "The outside monitor"

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from edstatus.health import selectors
-from edstatus.health.models import Heartbeat
+from edstatus.health.models import Heartbeat, Monitor
 
 logger = logging.getLogger(__name__)
 
@@ -18,17 +18,22 @@ def beat(name: str, streams: int = 0) -> None:
     Heartbeat.objects.bulk_create(fresh, update_conflicts=True, unique_fields=["name"], update_fields=["at", "streams"])
 
 
+def monitor_url() -> str:
+    """The environment's wins."""
+    return settings.HEARTBEAT_URL or Monitor.objects.values_list("url", flat=True).first() or ""
+
+
 def call_outside() -> None:
     """A monitor elsewhere raises the alarm when these calls stop, which covers faults that stop the portal's own."""
     now = timezone.now()
-    if not settings.HEARTBEAT_URL or selectors.health().faults:
+    if not (url := monitor_url()) or selectors.health().faults:
         return
     _, first = Heartbeat.objects.get_or_create(name=OUTSIDE, defaults={"at": now})
     if first or Heartbeat.objects.filter(name=OUTSIDE).exclude(
         at__range=(now - timedelta(seconds=59), now + timedelta(seconds=5))
     ).update(at=now):
         try:
-            requests.get(settings.HEARTBEAT_URL, timeout=3).close()
+            requests.get(url, timeout=3).close()
         except requests.RequestException as error:
             logger.warning("The heartbeat URL did not answer: %s", type(error).__name__)
 

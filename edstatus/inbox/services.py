@@ -1,7 +1,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -14,6 +13,7 @@ from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.inbox.selectors import FIELD_AUDIENCE, inbox
 from edstatus.inbox.signals import acknowledging
+from notifications import mail
 from notifications import services as notifications
 from notifications.addressing import Person
 from notifications.models import Message, Page
@@ -38,7 +38,7 @@ def _field_with_email() -> QuerySet[User, tuple[int, str]]:
 
 def tell_the_field(kind: str, text: str, **options: Any) -> Message:
     """Routine news for every crew, supervisor and dispatcher. It can sound no alarm."""
-    people = map(Person._make, _field_with_addresses() + (_field_with_email() if settings.PAGE_BY_EMAIL else []))
+    people = map(Person._make, _field_with_addresses() + (_field_with_email() if mail.is_on() else []))
     return notifications.send(to=people, kind=kind, text=_stamped(text), audience=FIELD_AUDIENCE, **options)
 
 

@@ -5,7 +5,6 @@ from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
-from django.conf import settings as server
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import IntegrityError, transaction
 from django.db.models import Q
@@ -22,7 +21,7 @@ from edstatus.inbox.services import page, sentence
 from edstatus.paging import notices, replies, selectors
 from edstatus.paging.selectors import TOPICS
 from edstatus.paging.signals import reach_narrowed
-from notifications import addressing, answers, kinds, numbers, validation
+from notifications import addressing, answers, kinds, mail, numbers, validation
 from notifications import services as notifications
 from notifications.models import Address, Delivery, Gateway, Message, Preference, Trouble
 
@@ -117,8 +116,8 @@ def add_pager(
             channel, gateway_url, value = validation.pager_url(
                 _url(kinds.GROUP_PAGERS, kind, settings) or url, selectors.region()
             )
-        if channel == "email" and not server.PAGE_BY_EMAIL:
-            raise ValueError("EMAIL_URL is not set on the server, so no e-mail can be sent.")
+        if channel == "email" and not mail.is_on():
+            raise ValueError(mail.NOT_SET_UP)
     pager = Address(
         name=name,
         channel=channel,

@@ -3,11 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
-from django.conf import settings
-
 from edstatus.accounts.models import User
 from edstatus.paging import selectors
-from notifications import numbers
+from notifications import mail, numbers
 from notifications.models import Address, Preference
 from notifications.reach import Cause, Troubles, causes
 
@@ -61,7 +59,7 @@ def way(address: Address, troubles: Troubles) -> Way:
 
 
 def _email(person: User, troubles: Troubles) -> Way:
-    if not settings.PAGE_BY_EMAIL:
+    if not mail.is_on():
         return Way("E-mail", "Not set up on this portal.", "Off", "unknown")
     if not person.email:
         return Way("E-mail", "This account has no e-mail address.", "Off", "unknown")

@@ -5,6 +5,7 @@ migrates forward, which is how a backup from an earlier release opens in a later
 """
 
 import json
+import os
 import zipfile
 import zlib
 from base64 import b64encode
@@ -37,7 +38,7 @@ class BackupError(Exception):
 
 
 def write(path: Path) -> int:
-    """Safe while the portal runs. Gives the number of rows."""
+    """Safe while the portal runs. It takes its name only once it is on disk and has been read back. Gives its rows."""
     executor = MigrationExecutor(connection)
     applied = sorted(executor.loader.applied_migrations)
     draft = path.with_name(f"{path.name}.draft")
@@ -49,10 +50,36 @@ def write(path: Path) -> int:
             # The key signs sign-ins. One that comes from the environment is the operator's to keep.
             key = settings.SECRET_KEY_FILE.read_text() if settings.SECRET_KEY_FILE.exists() else ""
             archive.writestr("manifest.json", json.dumps(manifest | {"secret_key": key}))
+        _sync(draft)
+        check(draft)
         draft.replace(path)
+        if os.name == "posix":  # elsewhere a folder cannot be opened
+            _sync(path.parent)
     finally:
         draft.unlink(missing_ok=True)
     return sum(counts.values())
+
+
+def check(path: Path) -> None:
+    """Read every row, against the zip's checksums and the manifest's counts."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            for table, rows in json.loads(archive.read("manifest.json"))["rows"].items():
+                with archive.open(f"{table}.jsonl") as lines:
+                    if sum(isinstance(json.loads(line), dict) for line in lines) != rows:
+                        raise BackupError(f"it is missing rows of {table}")
+    except (zipfile.BadZipFile, zlib.error, KeyError, ValueError):
+        raise BackupError("it is damaged") from None
+
+
+def _sync(path: Path) -> None:
+    handle = os.open(path, os.O_RDONLY if path.is_dir() else os.O_RDWR)
+    try:
+        os.fsync(handle)
+        if hasattr(os, "posix_fadvise"):  # so that reading it back reads the disk, and not memory
+            os.posix_fadvise(handle, 0, 0, os.POSIX_FADV_DONTNEED)
+    finally:
+        os.close(handle)
 
 
 def restore(path: Path) -> int:

@@ -3,10 +3,12 @@ import smtplib
 from contextlib import suppress
 from dataclasses import replace
 
-from django.core.mail import EmailMessage, get_connection
+from django.core.mail import EmailMessage
 
+from notifications import mail
 from notifications.channels import base
 from notifications.channels.base import Envelope, PassingFailure, PermanentFailure
+from notifications.models import MailServer
 
 # The server wants a login or TLS (RFC 4954, RFC 3207). That is the portal's setting at fault, and not the address.
 LOGIN_WANTED = (530, 534, 535, 538)
@@ -19,12 +21,17 @@ def send(envelope: Envelope) -> str:
     subject = subject.replace("=?", "= ?")  # or a mail reader would decode it as an RFC 2047 word
     body = "\n\n".join(filter(None, [envelope.text, envelope.ending, envelope.link])).strip()
     headers = {"Auto-Submitted": "auto-generated"} | ({"Importance": "high"} if envelope.urgent else {})
-    server = get_connection()
+    return post(EmailMessage(subject, body, to=[envelope.address], headers=headers), mail.saved_server())
+
+
+def post(message: EmailMessage, saved: MailServer | None) -> str:
+    server = message.connection = mail.backend(saved)
+    message.from_email = saved.sender if saved else message.from_email
     try:
         server.open()
         if smtp := getattr(server, "connection", None):
             smtp.sock.settimeout(base.ANSWER_SECONDS)
-        EmailMessage(subject, body, to=[envelope.address], headers=headers, connection=server).send()
+        message.send()
     except smtplib.SMTPRecipientsRefused as error:
         raise _failure(*next(iter(error.recipients.values()))) from None
     except smtplib.SMTPDataError as error:

@@ -13,7 +13,7 @@ from edstatus.paging import forms, selectors, services, standing
 from edstatus.web.forms import Form
 from edstatus.web.signed import BehindPassword, signed
 from edstatus.web.views import FormPage, Page, SignedIn, button
-from notifications import kinds
+from notifications import kinds, mail
 from notifications.models import Delivery
 from notifications.reach import Troubles
 
@@ -36,7 +36,7 @@ class Gateways(Administration, Page):
             "gateways": selectors.gateways(),
             "rows": rows,
             "pagers": [standing.way(each, troubles) for each in rows],
-            "by_email": settings.PAGE_BY_EMAIL,
+            "by_email": mail.is_on(),
             "replies_at": settings.CALLBACK_URL and settings.CALLBACK_URL + reverse("twilio-replies"),
         }
 

@@ -21,3 +21,5 @@ class Command(BaseCommand):
             self.stdout.write(f"Wrote {backups.write(options['file'])} rows to {options['file']}")
         except OSError as error:
             raise CommandError(f"{options['file']} cannot be written: {error.strerror}.") from None
+        except backups.BackupError as error:
+            raise CommandError(f"{options['file']} did not read back: {error}.") from None

@@ -5,6 +5,7 @@ from django.conf import settings
 from django.core.management import BaseCommand, CommandError
 
 from edstatus.running import installation, safety, serving
+from notifications import mail
 
 
 class Command(BaseCommand):
@@ -31,8 +32,8 @@ class Command(BaseCommand):
             installation.prepare()
         elif installation.unapplied_migrations():
             raise CommandError("The database is not up to date. Run `edstatus migrate` once, then start this again.")
-        if not settings.PAGE_BY_EMAIL:
-            self.stderr.write("EMAIL_URL is not set, so no page goes by e-mail.")
+        if not mail.is_on():
+            self.stderr.write("No page goes by e-mail. Set EMAIL_URL, or set it up under Manage.")
         self.stdout.write(f"Serving on http://{options['host']}:{listener.getsockname()[1]}/")
         self.stdout.flush()
         serving.serve(listener, with_celery=not options["web_only"], workers=options["workers"])

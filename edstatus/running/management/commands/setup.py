@@ -52,6 +52,6 @@ class Command(BaseCommand):
             f"  User name:          {admin.username}\n"
             f"  One-time password:  {password}\n\n"
             "Have a phone with an authenticator app at hand: an administrator's sign-in needs a second factor.\n"
-            f"The fallback phone number is {loaded.fallback_phone}. Check it, and the helipads, before going live.\n"
+            f"The fallback phone number is {loaded.fallback_phone}. The go-live checklist starts with checking it.\n"
             f"Next: edstatus serve --data {shlex.quote(str(settings.DATA_DIR))}"
         )
