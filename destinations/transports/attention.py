@@ -1,5 +1,6 @@
 from collections.abc import Iterator, Set
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
@@ -8,13 +9,14 @@ from django.urls import reverse
 from django.utils import timezone
 
 from destinations.transports import selectors
+from destinations.transports.door import TURNED_AWAY
 from destinations.transports.models import Event, Routing, RoutingRequest, Transport
 from destinations.transports.queue import queue_entries
 from destinations.transports.signals import transport_changed
 from edstatus.accounts.roles import CREWS, EMS, EVERYONE, Role
 from edstatus.attention.items import Action, Chip, Item, Panel, Rank
 from edstatus.attention.sources import alarm, source
-from edstatus.core.prepared import Prepared
+from edstatus.core.prepared import Prepared, moment
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
@@ -76,6 +78,7 @@ def _on_the_way() -> QuerySet[Transport, Any]:
 def inbound(audiences: Set[str]) -> Iterator[Item]:
     """An ED hears once of each unit, whichever page it has open. An urgent patient has a page to sound instead."""
     extremis, fresh = current_county().extremis, timezone.now() - timedelta(minutes=FRESH_MINUTES)
+    desk_of = cache(lambda slug: reverse("desk", args=[slug]))
     for trip in map(_Inbound._make, _on_the_way()):
         if (audience := organization_screens(trip.hospital)) not in audiences:
             continue
@@ -91,16 +94,21 @@ def inbound(audiences: Set[str]) -> Iterator[Item]:
             title=f"{unit} is inbound: {found}." if in_extremis else f"{unit} is inbound",
             detail=f"Expected at {clock(trip.expected_at)}." if trip.expected_at else "",
             keeps_words=in_extremis,
-            link=reverse("desk", args=[trip.hospital__slug]),
+            link=desk_of(trip.hospital__slug),
             chip=Chip(f"{unit}: inbound", "plain", "{} inbound"),
             chime=f"{trip.pk}@{trip.sent_at.timestamp():.0f}" if trip.sent_at > fresh and not trip.urgent else "",
         )
 
 
+@Prepared
+def _turned_away(since: str) -> QuerySet[Event]:
+    events = Event.objects.filter(kind__in=TURNED_AWAY, hospital__isnull=False, recorded_at__gt=moment(since))
+    return events.select_related("transport__unit").order_by("pk")
+
+
 @source({Role.ED_STAFF, Role.WALL})
 def no_longer_coming(audiences: Set[str]) -> Iterator[Item]:
-    turned = selectors.recent_news(minutes=FRESH_MINUTES).exclude(kind=Event.Kind.SENT).exclude(hospital=None)
-    for event in turned:
+    for event in _turned_away((timezone.now() - timedelta(minutes=FRESH_MINUTES)).isoformat()):
         title = f"{event.transport.caller}: no longer coming"
         yield Item(
             subject=f"turned-away:{event.transport_id}",

@@ -4,14 +4,11 @@ A row that she has just acted on lingers in its place. So her next press finds t
 """
 
 from collections.abc import Iterator
-from datetime import date, datetime, timedelta, tzinfo
-from functools import lru_cache
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
-from django.template.loader import render_to_string
 from django.utils import timezone
-from django.utils.safestring import SafeString
 
 from destinations.transports.acuity import acuity_of
 from destinations.transports.models import Event, HospitalContacts, Transport
@@ -218,15 +215,3 @@ def _patient(trip: Trip) -> tuple[int, str, str, str, str]:
     unsaid = ", ".join(each for each in condition.split(", ") if each.casefold() != acuity)
     about = ". ".join(filter(None, (unsaid, trip.note)))
     return trip.pk, f"{'DRILL ' * trip.drill}{trip.unit__name}", acuity, age, about
-
-
-def drawn(template: str, rows: list[Row]) -> SafeString:
-    """Few rows change from one drawing to the next, so each is kept."""
-    zone, today = timezone.get_current_timezone(), timezone.localdate()
-    return SafeString("".join(_drawn(template, row, zone, today) for row in rows))
-
-
-@lru_cache(maxsize=2048)
-def _drawn(template: str, row: Row, zone: tzinfo, today: date) -> str:
-    """A time is written by the zone and the day."""
-    return render_to_string(template, {"row": row})

@@ -4,7 +4,7 @@ from destinations.transports import selectors, turning
 from destinations.transports.acuity import acuity_of
 from destinations.transports.answer import Chooser, answer
 from destinations.transports.closing import effects_of_closing
-from destinations.transports.door import Door, drawn, has_contacts
+from destinations.transports.door import Door, has_contacts
 from destinations.transports.forms.trips import OrderRequestForm, TransferForm
 from destinations.transports.maps import directions
 from destinations.transports.models import (
@@ -26,6 +26,7 @@ from edstatus.hospitals.models import Advisory, Closure, Hospital
 from edstatus.hospitals.regions import OfOneHospital, Reporter
 from edstatus.live.cues import follow, rows
 from edstatus.live.regions import Personal, Watched, shared
+from edstatus.web.components import kept_rows
 from edstatus.web.views import paged
 
 follow(Event, HospitalContacts, Position, Routing, RoutingRequest, Shift, Transport, Unit)
@@ -54,9 +55,9 @@ class Coming(AtOneDoor):
         return {
             "hospital": self.ed,
             "title": "New and urgent" if any(each.urgent for each in door.en_route) else "New",
-            "first": drawn("transports/door/coming_row.html", first),
+            "first": kept_rows("transports/door/coming_row.html", first),
             "first_count": sum(not each.over for each in first),
-            "inbound": drawn("transports/door/coming_row.html", inbound),
+            "inbound": kept_rows("transports/door/coming_row.html", inbound),
             "inbound_count": sum(not each.over for each in inbound),
             "new": [each.pk for each in first if each.owed],
             "seen": " ".join(f"inbound:{each.pk}" for each in door.en_route if each.acknowledged_at),
@@ -76,7 +77,7 @@ class Waiting(AtOneDoor):
         door = _door(self.ed.pk)
         return {
             "hospital": self.ed,
-            "rows": drawn("transports/door/waiting_row.html", door.at_the_door(for_ed_staff=viewer.is_ed_staff)),
+            "rows": kept_rows("transports/door/waiting_row.html", door.at_the_door(for_ed_staff=viewer.is_ed_staff)),
             "count": len(door.waiting),
             "longest": min((each.arrived_at for each in door.waiting if each.arrived_at), default=None),
         }
