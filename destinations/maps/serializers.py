@@ -25,7 +25,7 @@ class TilesSerializer(Exact):
 
 
 class MapStatusSerializer(Serializer):
-    label = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
     hint = serializers.CharField()
     lapses_at = serializers.DateTimeField(allow_null=True)
 

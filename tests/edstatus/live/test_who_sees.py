@@ -36,7 +36,7 @@ WHO_SEES = {
     # A crew's pages
     "answer?pk={decision}&for_call=0&device=": OF_THE_TRIP,
     "trip?pk={trip}&device=": OF_THE_TRIP | {"nurse"},
-    "trip-news?pk={trip}": OF_THE_TRIP | {"nurse"},
+    "trip-news?pk={trip}&device=": OF_THE_TRIP | {"nurse"},
     "trip-more?pk={trip}": OF_THE_TRIP | {"nurse"},
     "trips?page=": EMS | FIELD,
     # Med-Alerts
