@@ -1,9 +1,10 @@
 """From `edstatus setup` to a nurse's first update, with no shell and no TOML. docs/going-live.md is this walk."""
 
 import re
-from datetime import date, timedelta
+from datetime import timedelta
 
 import pytest
+from django.utils import timezone
 from playwright.sync_api import expect
 
 from edstatus.county import loader
@@ -103,7 +104,7 @@ def bring_in_staff(page):
     put_right(page, "Nobody is on call from")
     press(page, "Add rotation")
     page.locator("main select").first.select_option(label="Officer")
-    send(page, name="Weekly", first_day=date.today() - timedelta(days=2))
+    send(page, name="Weekly", first_day=timezone.localdate() - timedelta(days=2))
 
 
 def test_an_administrator_goes_live_and_an_invited_nurse_sends_an_update(portal, visit, accessible):

@@ -9,6 +9,7 @@ import subprocess
 from contextlib import contextmanager, suppress
 
 import httpx
+import pytest
 
 from tests.support.forgetful_relay import ForgetfulRelay
 from tests.support.portal import MANAGE
@@ -52,7 +53,9 @@ class Process:
     def __init__(self, portal, postgres, redis, name, *command):
         self.portal, self.name, self.command, self.process = portal, name, command, None
         self.to_database, self.to_broker = ForgetfulRelay(postgres.port), ForgetfulRelay(redis.port)
+        self.log = portal.folder / f"{name}.log"
         self.env = portal.env | {
+            "PYTHONFAULTHANDLER": "1",
             "DATABASE_URL": postgres.url.replace(str(postgres.port), str(self.to_database.port)),
             "REDIS_URL": redis.url.replace(str(redis.port), str(self.to_broker.port)),
         }
@@ -69,13 +72,21 @@ class Process:
     def start(self):
         def is_up():
             if not self.process or self.process.poll() is not None:  # as its supervisor would
-                with (self.portal.folder / f"{self.name}.log").open("a") as log:
+                with self.log.open("a") as log:
                     command = [*MANAGE, *self.command, "--data", str(self.portal.data)]
                     self.process = subprocess.Popen(command, env=self.env, stdout=log, stderr=log)
             return self.has_connected(before)
 
         before = self.to_broker.connections
-        eventually(is_up, 180)
+        self._await(is_up, "start")
+
+    def _await(self, done, what):
+        try:
+            eventually(done, 180)
+        except AssertionError:
+            self.process.send_signal(signal.SIGABRT)  # it logs where each thread stands
+            self.process.wait()
+            pytest.fail(f"{self.name} did not {what}:\n{self.log.read_text()[-8000:]}")
 
     def has_connected(self, before):
         return self.to_broker.connections > before
@@ -84,7 +95,7 @@ class Process:
     def _ended_by(self, how):
         assert self.process.poll() is None, f"{self.name} ended by itself"
         self.process.send_signal(how)
-        self.process.wait(120)
+        self._await(lambda: self.process.poll() is not None, "stop")
         yield
         self.start()
 
