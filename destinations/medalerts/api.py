@@ -9,7 +9,8 @@ from rest_framework.response import Response
 
 from destinations.medalerts import likeness, selectors
 from destinations.medalerts import serializers as shapes
-from destinations.medalerts.models import Incident, Plan
+from destinations.medalerts.facts import Facts
+from destinations.medalerts.models import Incident
 from destinations.medalerts.services import (
     identity,
     incidents,
@@ -21,7 +22,7 @@ from destinations.medalerts.services import (
     scene,
     vehicles,
 )
-from destinations.medalerts.table import table
+from destinations.medalerts.table import seen_by
 from destinations.transports.api.serializers import TransportSerializer
 from destinations.transports.selectors import transport_for
 from edstatus.accounts.models import User
@@ -32,8 +33,9 @@ from edstatus.web.api import ApiView, ReasonSerializer, Serializer, lists, step
 
 
 def described(incident: Incident, user: User, warnings: list[str] | None = None) -> dict[str, Any]:
-    now = table(incident, user)
-    current = now.rows and incident.active and planning.is_current(incident)
+    facts = Facts(incident)
+    now = seen_by(user, facts)
+    current = now.rows and incident.active and planning.follows(facts)
     situation = {
         "poll": incident.polls.latest("pk").pk,
         "capacity": {row.hospital.slug: row.answer.places for row in now.rows if row.answer},
@@ -42,7 +44,7 @@ def described(incident: Incident, user: User, warnings: list[str] | None = None)
         "minutes": {row.hospital.slug: row.minutes for row in now.rows},
         "at_scene": now.at_scene,
         "may_duplicate": [each.pk for each in likeness.alike(incident)] if incident.active else [],
-        "plan": Plan.objects.get(incident=incident) if current else None,
+        "plan": facts.plan if current else None,
         "warnings": warnings or [],
     }
     return {**shapes.IncidentSerializer(incident).data, **shapes.SituationSerializer(situation).data}

@@ -86,8 +86,12 @@ class Table:
 
 
 def table(incident: Incident, user: User, *, in_hindsight: bool = False) -> Table:
-    whole = whole_table(Facts(incident), in_hindsight=in_hindsight)
-    return whole if selectors.involved(user, incident) else replace(whole, rows=[])
+    return seen_by(user, Facts(incident), in_hindsight=in_hindsight)
+
+
+def seen_by(user: User, facts: Facts, *, in_hindsight: bool = False) -> Table:
+    whole = whole_table(facts, in_hindsight=in_hindsight)
+    return whole if selectors.involved(user, facts.incident) else replace(whole, rows=[])
 
 
 def whole_table(facts: Facts, *, in_hindsight: bool = False) -> Table:
