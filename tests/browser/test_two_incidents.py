@@ -5,6 +5,7 @@ from types import SimpleNamespace
 
 from playwright.sync_api import expect
 
+from tests.support.cast import DOWNTOWN
 from tests.support.people import Crew, Dispatcher, Nurse, OnCall, Person
 
 MERCY, KERN = "Mercy Hospital", "Kern Medical"
@@ -79,8 +80,15 @@ def a_call_is_taken_twice_and_takes_a_unit_from_a_drill(night):
     dispatcher.adds_it_to_the_first_call()
 
 
+def takes_a_fresh_fix(*crews):
+    """The browser dates a pretended position from when it was set, and the night is longer than a fix lasts."""
+    for crew in crews:
+        crew.page.context.set_geolocation(DOWNTOWN)
+
+
 def the_unit_leaves_with_two_walk_up_patients(night, partner):
     medic, nurse = night.medic, night.mercy
+    takes_a_fresh_fix(medic, partner)
     medic.finds_a_patient(*BLEEDING)
     medic.presses("No, another patient. Start transport")
     night.dispatcher.hears("UNCOVERED")
@@ -100,6 +108,7 @@ def the_unit_leaves_with_two_walk_up_patients(night, partner):
     nurse.expects("Medic 1", times=1)
 
     # Alone, this one would go to the trauma centre.
+    takes_a_fresh_fix(medic)
     medic.presses("Another patient")
     medic.asks(30, "Trauma")
     medic.is_shown(MERCY)

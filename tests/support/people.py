@@ -6,9 +6,6 @@ from playwright.sync_api import expect
 
 from tests.support.steps import acknowledge, alarm, press, settled
 
-WHERE_IT_IS = """() => new Promise((found) => navigator.geolocation.getCurrentPosition(found))
-    .then(({ coords: { latitude, longitude } }) => ({ latitude, longitude }))"""
-
 
 def fill_counts(within, counts):
     for acuity, count in counts.items():
@@ -122,8 +119,6 @@ def rows_of(table):
 class Crew(Person):
     def asks(self, age=58, *ticks, unit="years", transfer_to=None):
         """From where the phone is."""
-        # The browser dates its pretended position from when it was set, which in a long test is too old to use.
-        self.page.context.set_geolocation(self.page.evaluate(WHERE_IT_IS))
         self.sees("GPS has you")
         self.page.get_by_label("Age", exact=True).fill(str(age))
         self.page.get_by_role("radio", name=unit).check()
