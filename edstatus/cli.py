@@ -31,6 +31,7 @@ Usage: edstatus COMMAND [options]
   serve           Run the portal
   worker, beat    Run one Celery process, when `serve --web-only` leaves that to you
   backup, restore Copy everything to one file, and back, on either database
+  doctor          Print the go-live checklist
   health          Say whether all is well, for a container's health check
   reset_password  Give an account a new one-time password
   check_county    Check a county file

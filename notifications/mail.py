@@ -1,8 +1,11 @@
 """Which mail server is used: the environment's if it names one, or else the one that was set up in the portal."""
 
+from typing import cast
+
 from django.conf import settings
 from django.core.mail import get_connection
 from django.core.mail.backends.base import BaseEmailBackend
+from django.core.mail.backends.smtp import EmailBackend
 from django.db import connection
 
 from notifications.models import MailServer
@@ -26,9 +29,8 @@ def saved_server() -> MailServer | None:
 def backend(server: MailServer | None) -> BaseEmailBackend:
     """With no server, the environment's."""
     if server is None:
-        return get_connection()
-    return get_connection(
-        "django.core.mail.backends.smtp.EmailBackend",
+        return cast(BaseEmailBackend, get_connection())
+    return EmailBackend(
         host=server.host,
         port=server.port,
         username=server.login,

@@ -26,7 +26,7 @@ from edstatus.web.navigation import is_offered
 
 def _shape(name: str, field: forms.Field) -> dict[str, Any]:
     """An intake field, in the OpenAPI description. Null clears it."""
-    shape: dict[str, Any] = {"type": ["string", "null"], "title": field.label}
+    shape: dict[str, Any] = {"type": ["string", "null"], "title": field.label or ""}
     if isinstance(field, forms.BooleanField):
         return shape | {"type": ["boolean", "null"]}
     if isinstance(field, forms.FloatField):

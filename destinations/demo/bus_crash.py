@@ -37,7 +37,7 @@ def play() -> Incident:
     county = current_county()
     title, site, area = "Bus crash, Hwy 99 at 7th Standard", SCENE, "metro"
     if not (county.metro and county.in_metro(SCENE)):
-        place = (*county.places, *county.hospitals)[0]
+        place = county.places[0] if county.places else county.hospitals[0]
         title, area = f"Bus crash near {place.name}"[:100], "county"
         site = Point(latitude=place.latitude, longitude=place.longitude)
     incident = incidents.declare(actor=lead, title=title, patients=PATIENTS, location=site, area=area)

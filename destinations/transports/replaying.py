@@ -78,12 +78,11 @@ class _Under:
         county, board = self.county, decision.inputs["hospitals"]
         scores = [each["score"] for each in board.values() if each["score"] is not None]
         newcomer = {"score": median_low(scores) if scores else None}
-        hospitals = {}
+        hospitals: Json = {}
         for slug in county.destinations:
-            state = board.get(slug) or (newcomer if slug in county.by_slug else {})
-            hospitals[slug] = state | {
-                "statuses": [each for each in state.get("statuses", ()) if each in county.status_kinds]
-            }
+            state: Json = board.get(slug) or (newcomer if slug in county.by_slug else {})
+            statuses = [each for each in state.get("statuses", ()) if each in county.status_kinds]
+            hospitals[slug] = state | {"statuses": statuses}
         by_street_map = Travel(decision.travel).kind == Travel.ROAD
         retimed = set(hospitals) if self.roads_differ and not by_street_map else self.moved | (hospitals.keys() - board)
         if retimed:

@@ -218,7 +218,9 @@ class Examples:
             "GET calls/addresses/": Example("dispatcher", after=("POST calls/addresses/use/",), query={"q": "100 ma"}),
             "PUT calls/addresses/files/": by("admin", file=points),
             "POST calls/addresses/use/": by("admin", file=waiting),
-            "POST calls/addresses/remove/": by("admin", file=waiting),
+            "POST calls/addresses/remove/": Example(
+                "admin", body={"file": waiting}, after=("POST calls/addresses/use/", "PUT calls/addresses/files/")
+            ),
             step("duplicate"): Example("dispatcher", {"of": call.pk}, path={"id": other.pk}),
             "POST calls/": by("dispatcher", address="3 Main St", determinant="10D01"),
             "PATCH calls/{id}/": by("dispatcher", determinant="17B01"),

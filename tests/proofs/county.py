@@ -141,6 +141,10 @@ class BusyCounty:
         Suspension.objects.update(ends_at=timezone.now())
         asked = do(statuses.set_status, cast.nurse, hospital=cast.mercy, status="bypass")
         do(statuses.deny, ems, spell=asked, reason=Typed("answer to a status request"))
+        if "status-requests" not in self.subjects:
+            self.subject(
+                "status-requests", do(statuses.set_status, cast.other_nurse, hospital=cast.heart, status="bypass")
+            )
         for hospital in (cast.mercy, self.open):
             do(statuses.set_status, ems, hospital=hospital, status="diversion")
             do(statuses.set_status, ems, hospital=hospital, status="bypass")

@@ -1,4 +1,4 @@
-from drf_spectacular.utils import OpenApiParameter, extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -63,10 +63,15 @@ class Review(Scoped):
         return Response(SentinelSerializer(event).data, status=201)
 
 
+@extend_schema_field({"type": ["string", "number", "null"]})
+class Cell(serializers.JSONField):
+    pass
+
+
 class ReportTableSerializer(Serializer):
     title = serializers.CharField()
     headers = serializers.ListField(child=serializers.CharField(), help_text="Each with its unit, if it has one.")
-    rows = serializers.ListField(child=serializers.ListField(child=serializers.JSONField(allow_null=True)))
+    rows = serializers.ListField(child=serializers.ListField(child=Cell()))
 
 
 class QuarterlyReportSerializer(Serializer):

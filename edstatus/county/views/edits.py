@@ -36,10 +36,7 @@ class EditPage(FormPage):
         self.version = current_version()
 
     def form(self, **bound: Any) -> Form:
-        return self.form_class(*self.subjects(), initial={"based_on": self.version.number}, **bound)
-
-    def subjects(self) -> tuple[Any, ...]:
-        return (self.version.county,)
+        return super().form(initial={"based_on": self.version.number}, county=self.version.county, **bound)
 
     def submit(self, form: Form) -> HttpResponse:
         if form.cleaned_data["based_on"] != self.version.number:
@@ -101,8 +98,8 @@ class OneHospital(EditPage):
             raise Http404
         self.title = self.hospital.name if self.hospital else "Add a hospital"
 
-    def subjects(self) -> tuple[Any, ...]:
-        return self.version.county, self.hospital
+    def form(self, **bound: Any) -> Form:
+        return super().form(hospital=self.hospital, **bound)
 
     def write(self, form: Any, draft: Draft) -> None:
         if not (self.hospital and "remove" in self.request.POST):

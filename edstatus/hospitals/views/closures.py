@@ -1,5 +1,5 @@
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 from edstatus.accounts.roles import EMS, REPORTERS
 from edstatus.county.selectors import current_county
@@ -67,7 +67,7 @@ class Ruling(GivesReason):
     """EMS staff's answer on one closure."""
 
     roles = EMS
-    form_class: type[Form] = ReasonForm
+    form_class: ClassVar[type[Form]] = ReasonForm
     heading = ""
 
     def load(self) -> None:
