@@ -2,7 +2,7 @@
 
 import json
 import re
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 from io import BytesIO
 from itertools import count
 
@@ -34,6 +34,8 @@ from edstatus.oncall import roster, rotations
 from edstatus.oncall.services import contact_on_call, mark_handled
 from edstatus.paging import replies
 from edstatus.paging import services as paging
+from edstatus.readiness import statements
+from edstatus.readiness.models import Backup, BackupSchedule
 from notifications import outbox
 from notifications.channels.base import PermanentFailure
 from notifications.models import Delivery
@@ -50,6 +52,9 @@ READERS = ("admin", "nurse", "crew", "dispatcher", "supervisor", "on_call", "oth
 BY_ROLE = re.compile(
     r"(board|pages|contact|calls|destination)/|(hospitals|decisions|transports|med-alerts|calls)/<\w+>/"
 )
+
+
+FAR_OFF = datetime(2099, 1, 1, tzinfo=UTC)
 
 
 class Typed(str):
@@ -82,6 +87,13 @@ class BusyCounty:
             part()
         self.pages()
         self.map()
+        self.readiness()
+
+    def readiness(self):
+        vouched = statements.readings()[self.n % 40 :][:1]
+        self.do(statements.confirm, self.cast.admin, statements=vouched, confirmed_by=Typed("confirmed by"))
+        Backup.objects.create(at=timezone.now(), path="/nowhere/backup.zip", rows=1, size=1)
+        BackupSchedule.objects.get_or_create(folder="/nowhere", every_hours=24, keep_days=7, due_at=FAR_OFF)
 
     def places(self):
         slugs = [f"open-{self.n}", f"closed-{self.n}"]
@@ -137,7 +149,7 @@ class BusyCounty:
             do(closures.lift_closure, ems, closure=closure, reason=Typed("reopening reason"))
             contact = {"text": Typed("message to on-call"), "call_back": Typed("call-back number")}
             do(mark_handled, ems, contact=do(contact_on_call, cast.nurse, urgent=False, **contact))
-            do(contact_on_call, staff, urgent=True, **contact)
+            self.subject("contacts", do(contact_on_call, staff, urgent=True, **contact))
         Suspension.objects.update(ends_at=timezone.now())
         asked = do(statuses.set_status, cast.nurse, hospital=cast.mercy, status="bypass")
         do(statuses.deny, ems, spell=asked, reason=Typed("answer to a status request"))

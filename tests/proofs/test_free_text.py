@@ -49,6 +49,7 @@ LIMITS = {
     100: [
         *("provider name", "person's name", "token name", "gateway name", "pager name", "phoned by", "receiver"),
         *("outside facility", "Med-Alert title", "commander's name", "patient's name", "call caller"),
+        "confirmed by",
     ],
     120: ["advisory", "note for the ED", "advice to a crew"],
     200: [
@@ -66,14 +67,15 @@ LIMIT_OF = {field: limit for limit, fields in LIMITS.items() for field in fields
 # Text columns that hold nothing typed freely: the portal writes them, or they must fit a pattern.
 NOT_FREE = {
     "notifications": "channel url value pem key kind topic audience about link series alarm lane address "
-    "secret fault receipt id number",
+    "secret fault receipt id number host security login password sender",
+    "readiness": "statement folder path fault",
     "core": "key fingerprint",
     "accounts": "slug password username email mobile address digest",
     "audit": "action",
     "county": "digest",
     "oncall": "alarm",
     "hospitals": "status",
-    "health": "name",
+    "health": "name url",
     "transports": "neighbour travel",
     "maps": "url",
     "medalerts": "made_from travel area",

@@ -17,7 +17,7 @@ from tests.support.cast import WEDNESDAY_NOON
 BUDGETS = {"page": 35, "route": 20, "source": 10, "frames": 20}
 # These have one row, or none that a page lists.
 DO_NOT_GROW = {"core", "health", "transports.Routing", "notifications.PushKey", "accounts.RecoveryCode"}
-DO_NOT_GROW |= {"calls.AddressFile", "maps.Tiles"}
+DO_NOT_GROW |= {"calls.AddressFile", "maps.Tiles", "notifications.MailServer", "readiness.BackupSchedule"}
 
 
 def queries(action):

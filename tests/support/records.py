@@ -45,9 +45,9 @@ def records(cast):
     load_version(actor=cast.admin, text=with_plan(loader.KERN.read_text(), "pinellas") + STATUSES, replaces=1)
     statuses.set_status(actor=cast.nurse, hospital=cast.mercy, status="diversion")
     call, _ = take_call(actor=cast.dispatcher, details={"address": "1 Main St"})
-    call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
     locate(cast.crew, "Oildale")
-    transport = start(cast)
+    transport = start(cast)  # first, since a walk-up patient would take the unit off its call
+    call.assignments.create(pk=1, unit=cast.unit, kind="ambulance", role="ambulance")
     return {
         "calls": call,
         "imports": batch,

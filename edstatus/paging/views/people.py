@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.core.exceptions import PermissionDenied
 from django.urls import reverse
 
 from edstatus.accounts.models import User
@@ -114,6 +115,8 @@ class Person(FormPage):
     def load(self) -> None:
         self.person = selectors.person_for(self.user, self.kwargs["pk"])
         self.may_change = self.user.role in ADMINS or self.person == self.user
+        if self.request.method == "POST" and not self.may_change:
+            raise PermissionDenied("Only an administrator can change another person's numbers.")
 
     def context(self) -> dict[str, Any]:
         return {"can_add": selectors.gateways().exists(), "person": self.person}
