@@ -41,25 +41,30 @@ def save(page: Page, name: str) -> None:
     page.screenshot(path=IMAGES / f"{name}.png")
 
 
+def pages(as_user: Visit, *wanted: tuple[str, str, str, int, int]) -> None:
+    for name, username, path, width, height in wanted:
+        with as_user(username, width, height, dark=name == "wall") as page:
+            page.goto(path)
+            save(page, name)
+
+
 def quiet_day(as_user: Visit) -> None:
-    for name, username, path, width, height in [
-        ("desk", "nurse-kern-medical", "/", 1100, 845),
+    pages(
+        as_user,
         ("board", "dispatch", "/board/", 1440, 870),
         ("transports", "supervisor", "/transports/", 1100, 560),
         ("manage", "admin", "/manage/", 1280, 760),
+        ("checklist", "admin", "/checklist/", 900, 900),
         ("offload", "admin", "/offload/", 1280, 900),
-    ]:
-        with as_user(username, width, height) as page:
-            page.goto(path)
-            save(page, name)
-    with as_user("wall", 1280, 720, dark=True) as wall:
-        save(wall, "wall")
+        ("quarterly", "admin", "/review/", 1100, 1250),
+    )
 
 
 def a_call(as_user: Visit) -> None:
-    with as_user("crew-als", 360, 700) as crew, as_user("dispatch", 1280, 800) as dispatch:
-        crew.fill("#id_age", "67")
-        crew.get_by_label("STEMI").check()
+    with as_user("crew-als", 360, 640) as crew, as_user("dispatch", 1280, 800) as dispatch:
+        crew.locator("#gps").get_by_text("GPS has you").wait_for()
+        crew.get_by_label("Age", exact=True).fill("67")
+        crew.locator(".problem").filter(has_text="Stroke").click()
         press(crew, "Where do we go?")
         crew.wait_for_selector(".verdict")
         save(crew, "crew")
@@ -77,23 +82,22 @@ def a_call(as_user: Visit) -> None:
         save(crew, "call")
 
 
-def a_closure_request(as_user: Visit) -> None:
-    with as_user("nurse-heart", 1100, 880) as nurse, as_user("oncall", 1280, 620) as officer:
-        nurse.goto("/hospitals/heart/closures/new/")
-        nurse.locator("#id_reason").fill("A burst main has flooded the ED")
-        nurse.locator("#form button").click()
-        officer.locator("#alarms").get_by_text("burst main").wait_for()
-        officer.get_by_role("link", name="Approve", exact=True).wait_for()
-        save(officer, "on-call")
-
-
-def a_med_alert(as_user: Visit) -> None:
-    with as_user("dispatch", 1280, 1000) as dispatch:
-        for step in ("Med-Alert", "play a bus crash", "Acknowledge"):
-            press(dispatch, step)
-        dispatch.get_by_text("Mutual aid 21").first.wait_for(state="attached")
-        dispatch.reload()
-        save(dispatch, "med-alert")
+def the_busiest_minute(as_user: Visit) -> None:
+    with as_user("admin", 1280, 800) as page:
+        page.context.clear_cookies()
+        page.goto("/sign-in/")
+        press(page, "Switch to the busiest minute")
+        page.get_by_text("The county is in its busiest minute").wait_for()
+    pages(
+        as_user,
+        ("desk", "nurse-kern-medical", "/", 1366, 650),
+        ("on-call", "oncall", "/", 360, 640),
+        ("wall", "wall-ed", "/", 1920, 1080),
+    )
+    with as_user("supervisor", 1366, 900) as lead:
+        lead.goto("/med-alerts/")
+        lead.locator("main").get_by_role("link", name="Bus crash").first.click()
+        save(lead, "med-alert")
 
 
 def main() -> None:
@@ -106,7 +110,7 @@ def main() -> None:
                 browser = playwright.chromium.launch(
                     executable_path=shutil.which("chromium"), args=["--disable-lcd-text"]
                 )
-                for scene in (quiet_day, a_call, a_closure_request, a_med_alert):
+                for scene in (quiet_day, a_call, the_busiest_minute):
                     scene(partial(visit, browser, address))
             finally:
                 demo.terminate()

@@ -1,9 +1,10 @@
 """Whether a page would get to someone who is not looking at the portal."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from datetime import timedelta
 from enum import StrEnum
+from itertools import chain
 from typing import TypeVar
 
 from django.db.models import Q
@@ -51,33 +52,46 @@ class Troubles:
         return Cause.STOPPED if address.stopped_at else self.at(address.lane, address.shown)
 
 
+class Ways:
+    """How these people are paged, or everyone if none are named. It is read once, for any number of questions."""
+
+    def __init__(self, people: Collection[Recipient] | None = None) -> None:
+        theirs = Q(user__isnull=False) if people is None else Q(user__in=[each.pk for each in people])
+        self._preferences = {each.pk: each for each in Preference.objects.filter(theirs)}
+        self._troubles, self._by_email = Troubles(), mail.is_on()
+        self._addresses: dict[int | None, list[Cause | None]] = defaultdict(list)
+        for address in Address.objects.in_use().filter(theirs):
+            self._addresses[address.user_id].append(self._troubles.of(address))
+
+    def causes(self, people: Iterable[Recipient], *, insist: bool = False) -> dict[int, Cause]:
+        """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
+        found = {}
+        for person in people:
+            wishes, mine = self._preferences.get(person.pk) or Preference(), self._addresses[person.pk]
+            if person.email and self._by_email and wishes.email != Preference.Email.NEVER:
+                mine = [*mine, self._troubles.at("email", person.email)]
+            if None not in mine:
+                found[person.pk] = _nearest(mine, otherwise=Cause.NO_ADDRESS)
+            elif not (insist or wishes.on_duty):
+                found[person.pk] = Cause.OFF_DUTY
+        return found
+
+    def team_causes(self, teams: Mapping[Team, Collection[Recipient]], *, insist: bool = False) -> dict[Team, Cause]:
+        """The teams of which a page would reach nobody."""
+        missed = self.causes(chain(*teams.values()), insist=insist)
+        return {
+            key: _nearest([missed[person.pk] for person in team], otherwise=Cause.NOBODY)
+            for key, team in teams.items()
+            if all(person.pk in missed for person in team)
+        }
+
+
 def causes(people: Collection[Recipient], *, insist: bool = False) -> dict[int, Cause]:
-    """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
-    ids = [each.pk for each in people]
-    preferences, troubles, by_email = Preference.objects.in_bulk(ids), Troubles(), mail.is_on()
-    ways: dict[int | None, list[Cause | None]] = defaultdict(list)
-    for address in Address.objects.in_use().filter(user__in=ids):
-        ways[address.user_id].append(troubles.of(address))
-    found = {}
-    for person in people:
-        wishes, mine = preferences.get(person.pk) or Preference(), ways[person.pk]
-        if person.email and by_email and wishes.email != Preference.Email.NEVER:
-            mine = [*mine, troubles.at("email", person.email)]
-        if None not in mine:
-            found[person.pk] = _nearest(mine, otherwise=Cause.NO_ADDRESS)
-        elif not (insist or wishes.on_duty):
-            found[person.pk] = Cause.OFF_DUTY
-    return found
+    return Ways(people).causes(people, insist=insist)
 
 
 def team_causes(teams: Mapping[Team, Collection[Recipient]], *, insist: bool = False) -> dict[Team, Cause]:
-    """The teams of which a page would reach nobody."""
-    missed = causes([person for team in teams.values() for person in team], insist=insist)
-    return {
-        key: _nearest([missed[person.pk] for person in team], otherwise=Cause.NOBODY)
-        for key, team in teams.items()
-        if all(person.pk in missed for person in team)
-    }
+    return Ways([*chain(*teams.values())]).team_causes(teams, insist=insist)
 
 
 def _nearest(found: Collection[Cause | None], *, otherwise: Cause) -> Cause:

@@ -5,7 +5,7 @@ from typing import Any
 
 from destinations.transports.models import Position, RoutingRequest
 from destinations.transports.options import worth_listing
-from destinations.transports.positions import fresh_position
+from destinations.transports.positions import on_shift
 from destinations.transports.question import Here, decide_afresh
 from destinations.transports.roads import travel_minutes
 from destinations.transports.standing import has_moved_on
@@ -21,10 +21,13 @@ def queue_entries(requests: Iterable[RoutingRequest]) -> list[dict[str, Any]]:
     if not waiting:
         return []
     statuses, counts = board(current_county()), {each.hospital: each for each in traffic(current_county())}
+    fixes = {
+        each.unit_id: each for each in on_shift().filter(unit__in=[each.unit_id for each in waiting]) if each.fresh
+    }
     entries = []
     for request in waiting:
         decision, county = request.decision, request.decision.county
-        fix, air = fresh_position(request.unit), decision.scenario.request.air
+        fix, air = fixes.get(request.unit_id), decision.scenario.request.air
         here = Here(fix.point, *travel_minutes(county, fix.point, air=air)) if fix else None
         scenario, result = decide_afresh(decision, statuses, None, here)
         ranked = filter(None, [result.destination, *(each.hospital for each in result.others)])

@@ -10,7 +10,7 @@ from destinations.transports.models import Shift, Unit
 from edstatus.accounts.models import User
 from edstatus.core.prepared import Prepared
 from edstatus.paging.reach import Gap, finds_gaps
-from notifications.reach import causes, team_causes
+from notifications.reach import Ways, causes, team_causes
 
 
 def _shifts() -> QuerySet[Shift]:
@@ -43,8 +43,8 @@ def unpageable_units(only: Unit | None = None) -> dict[int, str]:
 
 
 @finds_gaps
-def unit_gaps() -> Iterator[Gap]:
+def unit_gaps(ways: Ways) -> Iterator[Gap]:
     crewed = crews()
-    for unit, cause in team_causes(crewed).items():
+    for unit, cause in ways.team_causes(crewed).items():
         link = reverse("person-paging", args=[crewed[unit][0].pk])
         yield Gap("unit", f"unit:{unit.pk}", f"{unit} cannot be paged: its crew {cause}.", link)

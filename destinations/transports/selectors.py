@@ -74,7 +74,11 @@ def own_trips(user: User) -> QuerySet[Transport]:
 
 def on_the_way(unit: Unit) -> QuerySet[Transport]:
     """The patients aboard, who share a destination. It holds still for whoever has the routing lock."""
-    return unit.transports.filter(state=Transport.State.EN_ROUTE, drill=False).select_related("hospital").order_by("pk")
+    return (
+        unit.transports.filter(state=Transport.State.EN_ROUTE, drill=False)
+        .select_related("hospital", "started_by")
+        .order_by("pk")
+    )
 
 
 @Prepared

@@ -48,7 +48,8 @@ def _open_hospitals() -> QuerySet[Hospital, str]:
 
 @Prepared
 def _requests(decision_id: int) -> QuerySet[RoutingRequest]:
-    return RoutingRequest.objects.filter(decision=decision_id).exclude(state=State.WITHDRAWN).order_by("pk")
+    standing = RoutingRequest.objects.filter(decision=decision_id).exclude(state=State.WITHDRAWN)
+    return standing.select_related("answered_by").order_by("pk")
 
 
 def standing(decision: Decision, routing: Routing) -> Standing:

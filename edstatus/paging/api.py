@@ -19,7 +19,7 @@ from edstatus.web.api import ApiView, Exact, Serializer, lists, step
 from edstatus.web.signed import SignedApiView
 from notifications import kinds, progress
 from notifications.models import Delivery, Preference
-from notifications.reach import causes
+from notifications.reach import Ways
 
 
 class UrlSerializer(Serializer):
@@ -274,9 +274,9 @@ class Reach(ApiView):
     def get(self, request: Request) -> Response:
         """Whom a page would not get to now."""
         people = list(with_role(PEOPLE))
-        missed = causes(people)
+        missed = (ways := Ways()).causes(people)
         named = {each.username: missed[each.pk] for each in people if each.pk in missed}
-        return Response(ReachSerializer({"gaps": reach.gaps(), "doubts": reach.doubts(), "people": named}).data)
+        return Response(ReachSerializer({"gaps": reach.gaps(ways), "doubts": reach.doubts(), "people": named}).data)
 
 
 class Deliveries(ApiView):

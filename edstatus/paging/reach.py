@@ -19,7 +19,7 @@ from edstatus.paging import selectors
 from notifications import numbers
 from notifications.channels import twilio
 from notifications.models import Address
-from notifications.reach import Cause, causes, team_causes
+from notifications.reach import Cause, Ways
 
 LOOK_AHEAD = timedelta(days=7)
 
@@ -34,7 +34,7 @@ class Gap:
     pressing: bool = False
 
 
-Finder = Callable[[], Iterable[Gap]]
+Finder = Callable[[Ways], Iterable[Gap]]
 _finders: list[Finder] = []
 
 
@@ -43,15 +43,16 @@ def finds_gaps(finder: Finder) -> Finder:
     return finder
 
 
-def gaps() -> list[Gap]:
+def gaps(ways: Ways | None = None) -> list[Gap]:
     """The gravest first."""
-    return [gap for find in _finders for gap in find()]
+    ways = ways or Ways()
+    return [gap for find in _finders for gap in find(ways)]
 
 
 @finds_gaps
-def on_call_gaps() -> Iterator[Gap]:
+def on_call_gaps(ways: Ways | None = None) -> Iterator[Gap]:
     staff = list(on_call_staff())
-    if cause := team_causes({"now": staff}, insist=True).get("now"):
+    if cause := (ways or Ways(staff)).team_causes({"now": staff}, insist=True).get("now"):
         if len(staff) == 1:
             text, link = f"{staff[0]} is on call and cannot be paged: this account {cause}.", _page_of(staff[0])
         else:
@@ -60,7 +61,7 @@ def on_call_gaps() -> Iterator[Gap]:
 
 
 @finds_gaps
-def shift_gaps() -> Iterator[Gap]:
+def shift_gaps(ways: Ways) -> Iterator[Gap]:
     """Once for each person, at the first shift that needs them."""
     now, needed = timezone.now(), dict[User, str]()
     for duty in _coming_duties():
@@ -69,7 +70,7 @@ def shift_gaps() -> Iterator[Gap]:
         needed.setdefault(duty.officer, "" if duty.starts_at <= now else f"is on call {when}")
         if duty.backup and duty.backup.is_active and duty.backup.role in EMS:
             needed.setdefault(duty.backup, f"is the backup {when}")
-    missed = causes(needed, insist=True)
+    missed = ways.causes(needed, insist=True)
     for person, part in needed.items():
         if part and person.pk in missed:
             text = f"{person} {part} and cannot be paged: this account {missed[person.pk]}."
@@ -77,11 +78,11 @@ def shift_gaps() -> Iterator[Gap]:
 
 
 @finds_gaps
-def ed_gaps() -> Iterator[Gap]:
+def ed_gaps(ways: Ways) -> Iterator[Gap]:
     staff = defaultdict(list)
     for person in with_role({Role.ED_STAFF}):
         staff[person.organization_id].append(person)
-    for hospital, cause in team_causes({each: staff[each.pk] for each in hospitals()}).items():
+    for hospital, cause in ways.team_causes({each: staff[each.pk] for each in hospitals()}).items():
         why = "it has no ED staff account" if cause == Cause.NOBODY else f"its ED staff {cause}"
         yield Gap("ed", f"hospital:{hospital.pk}", f"{hospital.name} cannot be paged: {why}.", people_of(hospital))
 

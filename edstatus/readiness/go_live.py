@@ -18,6 +18,7 @@ from edstatus.readiness.checklist import Lack, check
 from edstatus.readiness.models import BackupSchedule
 from notifications import mail
 from notifications.models import Delivery, Message
+from notifications.reach import Ways
 
 ROSTER_DAYS = 7
 
@@ -64,7 +65,8 @@ def roster_gaps() -> Iterator[Lack]:
 
 @check(70, "Each on-call officer can be paged")
 def officers() -> Iterator[Lack]:
-    return (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(), reach.shift_gaps()))
+    ways = Ways()
+    return (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(ways), reach.shift_gaps(ways)))
 
 
 @check(80, "A test page has gone out")

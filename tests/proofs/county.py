@@ -40,7 +40,7 @@ from notifications import outbox
 from notifications.channels.base import PermanentFailure
 from notifications.models import Delivery
 from tests.proofs.depth import DEPTH
-from tests.support.cast import ADULT, api, browser, census, make_user
+from tests.support.cast import ADULT, api, browser, census, crewed, make_user
 from tests.support.counties import STATUSES
 from tests.support.epcr import HEADER, export
 from tests.support.layers import stations
@@ -176,11 +176,13 @@ class BusyCounty:
         cast, do, ems = self.cast, self.do, self.officer
         do(routing.set_routing, ems, mode="centralized", reason=Typed("routing reason"))
         for crew, hospital in ((self.crew, self.open), (cast.crew, cast.mercy)):
-            _waiting, done = (self.set_off(crew, hospital) for _ in range(2))
-            do(offload.arrive, crew, transport=done)
+            # Everyone aboard arrives together, and the trip that addresses name must stay on its way.
+            arriving = crewed(cast) if crew == cast.crew and "transports" in self.subjects else crew
+            _waiting, done = (self.set_off(arriving, hospital) for _ in range(2))
+            do(offload.arrive, arriving, transport=done)
             inbound = self.set_off(crew, hospital)
             do(positions.report_position, crew, unit=inbound.unit, point=current_county().places[0])
-            do(offload.transfer_care, crew, transport=done, receiver_name=Typed("receiver"), receiver_role="rn")
+            do(offload.transfer_care, arriving, transport=done, receiver_name=Typed("receiver"), receiver_role="rn")
         self.subject("departures", inbound.events.get())
         inbound, done = self.subject("transports", inbound), self.subject("transports done", done)
         do(trips.advise, ems, transport=inbound, advice=Typed("advice to a crew"))

@@ -82,8 +82,8 @@ NOT_FREE = {
     "offload": "digest key version agency service destination_type flaw",
     "calls": "plan_name age_unit problem determinant priority role planned_mode kind number words spot",
 }
-# No page shows the first three. The others are parts of a reason or a prompt that this county has no cause for.
-NOT_SHOWN = {"aliases", "city", "state_facility_id", "unmet_clause", "group_pager", "supervisor_pager"}
+# No page shows an alias. This county has no cause to cite the clause, and the map's script draws a feature's name.
+NOT_SHOWN = {"county aliases", "county unmet_clause", "feature name"}
 COUNTY_TEXT = re.compile(
     r"""(?mx) ^(name | agency | policy | fallback_name | licensing_authority | city | state_facility_id | label | hint
     | clause | unmet_clause | group_pager | supervisor_pager | shock_signs | request | lowest_score) \ =\ ".*"$"""
@@ -145,7 +145,8 @@ def fields_in(text):
 def in_html(source):
     assert "<x-y" not in source.lower()
     tree = html.fromstring(f"<div>{source}</div>" if "<html" not in source else source)
-    return set().union(*map(fields_in, tree.xpath("//text() | //@*")))
+    options = in_json([json.loads(each) for each in tree.xpath("//@data-options")])
+    return options.union(*map(fields_in, tree.xpath("//text() | //@*[name() != 'data-options']")))
 
 
 def in_json(value, name=""):
@@ -190,7 +191,9 @@ def read(answer):
         assert not tree.xpath("//*[local-name()='x-y']")
         return "feed", in_json(tree.xpath("//text()"))
     if kind == "text/calendar":
-        texts = [str(text) for part in Calendar.from_ical(answer.content).walk() for text in part.values()]
+        # The library leaves an X- property escaped, since it cannot know that it is text.
+        parts = Calendar.from_ical(answer.content.replace(b"X-WR-CALNAME:", b"DESCRIPTION:")).walk()
+        texts = [str(text) for part in parts for text in part.values()]
         return kind, in_json(texts)
     if kind.endswith("openapi"):
         return "json", in_json(yaml.safe_load(answer.content))
@@ -277,7 +280,7 @@ def test_what_is_typed_stays_text_and_can_be_read_wherever_it_goes(db, time_mach
         for where, items in source(audiences):
             seen[where.event] |= in_json(list(items.values()))
     names = {kind: {county.fields[number] for number in numbers} for kind, numbers in seen.items()}
-    assert set(county.fields) - names["page"] == {f"county {each}" for each in NOT_SHOWN}
+    assert set(county.fields) - names["page"] == NOT_SHOWN
     assert names["feed"] >= {"county name", "advisory", "closure reason"}
     for kind in ("json", "text/csv", EXCEL, "fragments", "strip", "alarms", "team-alarms", "board", "county file"):
         assert names[kind], kind

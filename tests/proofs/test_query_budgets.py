@@ -15,6 +15,8 @@ from tests.support.cast import WEDNESDAY_NOON
 
 # Signing in and the page's frame are counted too.
 BUDGETS = {"page": 35, "route": 20, "source": 10, "frames": 20}
+# The on-call desk asks every app what is waiting, and for an administrator also works out the go-live checklist.
+LARGER = {"/on-call/ as admin": 65}
 # These have one row, or none that a page lists.
 DO_NOT_GROW = {"core", "health", "transports.Routing", "notifications.PushKey", "accounts.RecoveryCode"}
 DO_NOT_GROW |= {"calls.AddressFile", "maps.Tiles", "notifications.MailServer", "readiness.BackupSchedule"}
@@ -74,9 +76,10 @@ def test_no_count_of_queries_grows_with_the_rows_or_passes_its_budget(db, time_m
     many_rows, many = rows(), measure(readings)
 
     faults = [
-        f"{name}: {len(few[kind, name])} then {len(made)} queries, most often {Counter(made).most_common(1)}"
+        f"{name}: {len(few[kind, name])} then {len(made)} queries, such as "
+        f"{(Counter(made) - Counter(few[kind, name]) or Counter(made)).most_common(2)}"
         for (kind, name), made in many.items()
-        if len(made) != len(few[kind, name]) or len(made) > BUDGETS[kind]
+        if len(made) != len(few[kind, name]) or len(made) > LARGER.get(name, BUDGETS[kind])
     ]
     assert [label for label, count in many_rows.items() if count <= few_rows[label]] == []
     assert not faults, "\n".join(faults)
