@@ -36,6 +36,8 @@ def press(page: Page, name: str) -> None:
 
 
 def save(page: Page, name: str) -> None:
+    page.wait_for_selector("#contact.live")
+    page.get_by_text("Loading the map").wait_for(state="hidden")
     page.mouse.click(1, 1)  # lets the page make sound, as it would in use
     page.wait_for_timeout(1000)
     page.screenshot(path=IMAGES / f"{name}.png")
@@ -97,6 +99,7 @@ def the_busiest_minute(as_user: Visit) -> None:
     with as_user("supervisor", 1366, 900) as lead:
         lead.goto("/med-alerts/")
         lead.locator("main").get_by_role("link", name="Bus crash").first.click()
+        lead.wait_for_selector(".leaflet-container")
         save(lead, "med-alert")
 
 
