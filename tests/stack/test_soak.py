@@ -1,4 +1,4 @@
-"""Random faults, two at a time, on every process and service, while the county works.
+"""Random faults, three at a time, on every process and service, while the county works.
 
 `make soak` runs 1,000 and prints the table in docs/deploying.md. SOAK_FAULTS and SOAK_SEED choose another run.
 """
@@ -95,7 +95,7 @@ def soak(county, faults):
     errands = {county.update: 0.5, county.closure: 3, county.trip: 3, county.med_alert: 10}
     with ThreadPoolExecutor(len(errands)) as people:
         working = [people.submit(keep_doing, *each) for each in errands.items()]
-        with ThreadPoolExecutor(2) as gremlins:
+        with ThreadPoolExecutor(3) as gremlins:
             suffered = [gremlins.submit(suffer, *each) for each in faults]
         over.set()
     for each in (*suffered, *working):

@@ -55,6 +55,8 @@ class Process:
         self.to_database, self.to_broker = ForgetfulRelay(postgres.port), ForgetfulRelay(redis.port)
         self.log = portal.folder / f"{name}.log"
         self.env = portal.env | {
+            "EDSTATUS_DEMO": "still",  # or a worker would find that out, and start again
+            "PYTHONDONTWRITEBYTECODE": "",
             "PYTHONFAULTHANDLER": "1",
             "DATABASE_URL": postgres.url.replace(str(postgres.port), str(self.to_database.port)),
             "REDIS_URL": redis.url.replace(str(redis.port), str(self.to_broker.port)),

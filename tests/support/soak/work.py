@@ -33,7 +33,7 @@ class County:
             with suppress(httpx.TransportError):
                 reply = self.client.request(method, url, json=body, headers=headers)
                 # With the database down, a crew is answered all the same, and told that nothing was recorded.
-                if reply.status_code < 500 and '"recorded":false' not in reply.text:
+                if reply.status_code < 500 and reply.json().get("recorded") is not False:
                     assert reply.is_success, (path, reply.text)
                     return reply
             self.repeated += 1
