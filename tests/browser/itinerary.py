@@ -2,15 +2,18 @@
 
 import json
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from django.test import Client
 from django.utils import timezone
 
 from destinations.transports import patience
+from destinations.transports.models import Transport
 from edstatus.core.models import Installation
 from notifications.models import Delivery
+from notifications.sealing import unseal
 from tests.proofs.county import BY_ROLE, READERS, BusyCounty
-from tests.support.cast import PASSWORD, act, browser, crewed, start
+from tests.support.cast import PASSWORD, act, browser, confirm, crewed, decide
 from tests.support.kern import make_cast
 from tests.test_every_route import ROUTES, methods, routes
 
@@ -22,7 +25,9 @@ def write(path):
     Installation.objects.create(demo=False)
     county = BusyCounty(make_cast())
     county.grow()
-    waiting = start(county.cast, crew=(crew := crewed(county.cast)))
+    crew = crewed(county.cast)
+    waiting = Transport.objects.get(pk=confirm(crew, decide(crew), "mercy", reason="No order came").json()["id"])
+    invitation = urlsplit(unseal(Delivery.objects.exclude(secret="").first().secret).split()[-1])
     act(crew, waiting, "arrive")
     Delivery.objects.update(due_at=timezone.now() + timedelta(days=1))  # so that none is sent
     clients = {role: browser(getattr(county.cast, role)) for role in READERS[:-1]}
@@ -32,6 +37,7 @@ def write(path):
     clients["stranger"] = Client()
     # These show only in a state that the county's own records are not in.
     special = {
+        "link/": ("stranger", f"{invitation.path}?{invitation.query}"),
         "sign-in/code/": (HALF_WAY, "/sign-in/code/"),
         "me/second-factor/": ("crew", "/me/second-factor/"),
         "transports/<pk>/waiting-room/": ("supervisor", f"/transports/{waiting.pk}/waiting-room/"),

@@ -51,7 +51,7 @@ def test_refusals_and_pages_in_unusual_states_pass_axe(addresses, visit, accessi
     assert refused == ["/nowhere/", "/accounts/"]
 
 
-def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
+def test_an_administrator_adds_a_nurse_who_then_signs_in(portal, visit, accessible):
     admin, nurse = visit("admin"), visit(None, "phone")
     press(admin, "Manage")
     press(admin, "Accounts")
@@ -60,8 +60,10 @@ def test_an_administrator_adds_a_nurse_who_then_signs_in(visit, accessible):
     admin.get_by_label("Name", exact=True).fill("Night nurse")
     admin.get_by_label("Role").select_option("ED staff")
     admin.get_by_label("Hospital, provider or agency").select_option("Kern Medical")
+    admin.locator("[name=invite]").uncheck()
+    admin.get_by_label("Your password").fill(portal.accounts["admin"]["password"])
     press(admin, "Add account")
-    password = admin.locator(".secret").inner_text()
+    password = admin.locator(".secret").first.inner_text()
     accessible(admin)
 
     nurse.get_by_label("User name").fill("Night-nurse")

@@ -6,3 +6,4 @@ from edstatus.settings import ALLOWED_HOSTS
 ALLOWED_HOSTS = [*ALLOWED_HOSTS, "testserver"]
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
 SWEEPS = []
+PAGE_BY_EMAIL, EMAIL_BACKEND = True, "django.core.mail.backends.dummy.EmailBackend"
