@@ -75,13 +75,21 @@ const BUTTONS = {
   },
 };
 
+function belongsOpen() {
+  if (form().querySelector(".summary")) chosen = true;
+  return chosen ?? (!form().hidden || "edited" in form().dataset);
+}
+
+on("replaced", () => {
+  if (form()) form().hidden = !belongsOpen();
+});
+
 on("drawn", (part) => {
   if (!form()) {
     chosen = undefined;
   } else if (part.contains(form())) {
     owed = "owed" in document.getElementById("standing").dataset;
-    if (form().querySelector(".summary")) chosen = true;
-    show(chosen ?? (!form().hidden || "edited" in form().dataset));
+    show(belongsOpen());
   } else if (part.id === "standing") {
     followStanding();
   }

@@ -101,6 +101,8 @@ function show(page, response, form, sent) {
   const stayed = response.redirected && !moved;
   const typingIn = stayed && document.activeElement.matches("input") && document.activeElement.form !== form && document.activeElement.id;
   delete form.dataset.edited;
+  // What was accepted is no longer a draft. Coming back as one, it would hold the form open and keep newer figures out.
+  if (response.ok) for (const part of form.querySelectorAll("[data-edited]")) delete part.dataset.edited;
   saveDraft();
   if (stayed) keepEdited(document.querySelectorAll("main form[id][data-edited]:not([data-draft])"), page);
   for (const id of ["nav", "main"]) document.getElementById(id).replaceWith(page.getElementById(id));
@@ -113,6 +115,8 @@ function show(page, response, form, sent) {
   shown = address();
   restoreDraft();
   typedSince.forEach(carryOver);
+  // Whatever was open opens again before the page is laid out, or the browser would scroll to make up for it.
+  emit("replaced");
   const main = document.getElementById("main");
   // A button that only changes something on the same page leaves the reader where they were.
   if (moved || main.querySelector("[data-announce]:not(.passing)")) scrollTo(0, 0);

@@ -106,6 +106,28 @@ def test_taking_over_care_is_two_taps_on_the_desk_and_every_slip_has_undo(portal
     expect(nurse.locator("#published .advisory")).to_have_text("CT scanner down")
 
 
+def test_a_press_in_the_lists_under_an_open_form_leaves_the_page_where_it_was(nurse):
+    press(nurse, "Update")
+    nurse.get_by_label("ESI 3").fill("14")
+    nurse.evaluate("scrollTo(0, 250)")
+    seizure = row(nurse, "Medic 25")
+    assert_in_view(button(seizure, "Triaged"))
+    expect(nurse.locator("[data-settling]")).to_have_count(0)
+    before = seizure.bounding_box()["y"]
+    press(nurse, "Triaged: Medic 25")
+    assert_in_view(button(seizure, "Undo"))
+    assert seizure.bounding_box()["y"] == pytest.approx(before, abs=8)
+    expect(nurse.get_by_label("ESI 3")).to_have_value("14")
+    press(nurse, "Undo triage: Medic 25")
+
+
+def test_at_double_zoom_the_sheet_shows_whose_patient_is_taken_over(nurse):
+    nurse.set_viewport_size({"width": 683, "height": 325})
+    button(row(nurse, UNTRIAGED), "Take over").click()
+    sheet = nurse.get_by_role("dialog")
+    assert_in_view(sheet.get_by_role("heading", name=UNTRIAGED), *sheet.locator("label, button").all())
+
+
 def test_an_advisory_is_chosen_and_the_desk_that_it_returns_to_is_styled(visit):
     page = visit("nurse-heart", "phone")
     press(page, "Post an advisory")

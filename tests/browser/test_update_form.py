@@ -132,3 +132,17 @@ def test_another_workstations_update_fills_an_idle_form_and_spares_one_being_edi
     expect(busy.get_by_label("ESI 3")).to_be_focused()
     sign(busy, portal, "nurse-san-joaquin")
     expect(busy.locator(".summary")).to_contain_text("sent other figures")
+
+
+def test_changed_figures_once_sent_close_the_form_and_give_way_to_a_colleagues(portal, visit):
+    portal.report("mercy-southwest", 4)
+    nurse = visit("nurse-mercy-southwest")
+    press(nurse, "Update")
+    nurse.get_by_label("ESI 3").fill("5")
+    sign(nurse, portal, "nurse-mercy-southwest")
+    expect(nurse.locator("#standing .reading b")).to_have_text("5")
+    expect(nurse.locator("#census")).to_be_hidden()
+    portal.report("mercy-southwest", 8)
+    expect(nurse.locator("#standing .reading b")).to_have_text("8")
+    press(nurse, "No change")
+    expect(nurse.get_by_label("ESI 3")).to_have_value("8")
