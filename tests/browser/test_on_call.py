@@ -10,6 +10,11 @@ from tests.support.screens import SIZES, Taps, assert_in_view
 from tests.support.steps import press
 
 portal = screens.portal
+WORDS = """(element) => {
+    const range = new Range();
+    range.selectNodeContents(element);
+    return range.getBoundingClientRect().toJSON();
+}"""
 
 
 def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit, accessible):
@@ -37,6 +42,27 @@ def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit,
     assert_in_view(officer.get_by_text(re.compile("No hospital will be left for: Trauma")))
     assert_in_view(officer.get_by_text(re.compile(r"\d+ ambulances on the way")))
     accessible(officer)
+
+
+def test_on_a_phone_the_count_of_alarms_fits_its_button_and_an_alarm_says_hazmat(visit):
+    officer = visit("oncall")
+    officer.set_viewport_size(SIZES["phone"])
+    more = officer.locator("#more-alarms")
+    expect(more).to_have_text("3 sounding")
+    words, box = more.evaluate(WORDS), more.bounding_box()
+    assert box["x"] < words["left"] < words["right"] < box["x"] + box["width"]
+    assert words["height"] < box["height"] * 0.7
+
+    # Only an alarm's first lines show.
+    expect(officer.locator("#alarms .alarm", has_text="Ammonia leak")).to_contain_text("Edison Hwy: HAZMAT. Patients")
+
+
+def test_at_double_zoom_the_last_alarm_of_the_list_can_be_reached(visit):
+    officer = visit("oncall")
+    officer.set_viewport_size({"width": 683, "height": 325})
+    officer.locator("#more-alarms").click()
+    officer.locator("#alarms").evaluate("(list) => list.scrollTo(0, list.scrollHeight)")
+    assert_in_view(officer.locator("#alarms"), officer.locator("#alarms .alarm").last)
 
 
 def test_a_closure_is_approved_in_three_taps_from_its_page(portal, visit, accessible):

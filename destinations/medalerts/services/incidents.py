@@ -261,7 +261,7 @@ def _open(actor: User, incident: Incident, patients: Mapping[str, int]) -> None:
     tell(
         others,
         incident,
-        f"Declared by {actor}. {polls.summary(incident)}",
+        f"{polls.summary(incident)} Declared by {actor}.".lstrip(),
         alarm=f"declared:{incident.pk}",
         topic="med_alert",
     )
