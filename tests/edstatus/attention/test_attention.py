@@ -159,3 +159,12 @@ def test_a_request_for_a_status_is_answered_from_the_queue(db, step, state):
     desk = officer.post(address, {"reason": "All are as busy"}, follow=True).text
     spell.refresh_from_db()
     assert (spell.state, address in desk, "status-asked" in kinds(sounding(cast.on_call))) == (state, False, False)
+
+
+def test_the_queue_does_not_say_that_nothing_is_waiting_above_a_closed_hospital(db):
+    cast = install("basin")
+    close(cast, cast.hospital[1])
+    desk = browser(cast.on_call).get("/on-call/").text
+    assert "Lift the closure" in desk
+    assert "Nothing urgent is waiting" in desk
+    assert "Nothing is waiting" not in desk
