@@ -78,7 +78,8 @@ def test_a_bed_poll_can_be_hushed_and_keeps_a_half_typed_answer(portal, visit):
     press(nurse, "Messages")
     expect(alarm(nurse, LEAK).get_by_label("Immediate")).to_have_value("1")
     alarm(nurse, LEAK).get_by_label("Delayed").fill("2")
-    nurse.keyboard.type("\t3\n")
+    nurse.keyboard.press("Tab")
+    nurse.keyboard.type("3\n")
     expect(nurse.locator("#alarms")).to_be_empty()
     assert portal.get("oncall", f"med-alerts/{leak}/")["table"]["heart"]["minor"]["offered"] == 3
     expect(nurse).to_have_title(re.compile("^Demo: Messages"))

@@ -161,9 +161,10 @@ def test_a_request_for_a_status_is_answered_from_the_queue(db, step, state):
     assert (spell.state, address in desk, "status-asked" in kinds(sounding(cast.on_call))) == (state, False, False)
 
 
-def test_the_queue_does_not_say_that_nothing_is_waiting_above_a_closed_hospital(db):
-    cast = install("basin")
-    close(cast, cast.hospital[1])
+def test_the_queue_does_not_say_that_nothing_is_waiting_above_a_closed_hospital(cast):
+    for hospital in type(cast.mercy).objects.all():
+        report(cast.on_call, hospital)
+    close(cast, cast.heart)
     desk = browser(cast.on_call).get("/on-call/").text
     assert "Lift the closure" in desk
     assert "Nothing urgent is waiting" in desk
