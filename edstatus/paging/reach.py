@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import TypeVar
 from urllib.parse import urlencode
 
 from django.conf import settings
@@ -35,10 +36,11 @@ class Gap:
 
 
 Finder = Callable[[Ways], Iterable[Gap]]
+AnyFinder = TypeVar("AnyFinder", bound=Finder)
 _finders: list[Finder] = []
 
 
-def finds_gaps(finder: Finder) -> Finder:
+def finds_gaps(finder: AnyFinder) -> AnyFinder:
     _finders.append(finder)
     return finder
 

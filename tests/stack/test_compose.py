@@ -17,6 +17,7 @@ import pytest
 import yaml
 
 from tests.support.authenticator import set_up_second_factor, submit
+from tests.support.paging import Gateway
 from tests.support.portal import MANAGE, ROOT
 from tests.support.ports import free_port
 from tests.support.programs import Postgres, program, running
@@ -145,4 +146,9 @@ def test_the_stack_serves_and_streams_over_tls_and_http2(tmp_path):
             assert '"complete": true' in next(boards)
             submit(client, "/hospitals/mercy/advisories/new/", text="CT scanner down")
             assert "CT scanner down" in next(boards)
+        assert "cannot be paged" in client.get("/status/").text
+        signed = {"X-CSRFToken": client.cookies["csrftoken"], "Origin": site}
+        pagers = {"name": "Pagers", "url": up.enter_context(Gateway()).url, "password": "calm blue harbour"}
+        gateway = client.post("/api/v1/gateways/", json=pagers, headers=signed).json()["id"]
+        client.post("/api/v1/addresses/", json={"gateway": gateway, "value": "5550100"}, headers=signed)
         assert "edstatus_healthy 1.0" in client.get("/api/v1/metrics/").text

@@ -16,6 +16,7 @@ import httpx
 import psycopg
 import pytest
 
+from notifications.channels.base import ANSWER_SECONDS
 from tests.support.cast import ADULT, census
 from tests.support.paging import Gateway
 from tests.support.portal import MANAGE, Portal
@@ -240,8 +241,8 @@ def test_a_gateway_hangs_refuses_and_recovers(county):
         return county.postgres.rows(f"SELECT 1 FROM notifications_attempt WHERE answer LIKE '%{words}%'")
 
     with county.drill("A gateway hangs, refuses, then recovers"):
-        county.gateway.on_send = lambda pager, text: time.sleep(15) or "421 Too late"
-        eventually(lambda: failures("No answer"))
+        county.gateway.on_send = lambda pager, text: time.sleep(ANSWER_SECONDS + 5) or "421 Too late"
+        eventually(lambda: failures("No answer"), 90)
         county.gateway.on_send = lambda pager, text: "554 Try later"
         eventually(lambda: failures("554"))
         county.gateway.on_send = county.gateway.accept

@@ -97,7 +97,7 @@ def test_the_arrival_estimate_follows_the_unit(cast, trauma, later):
     seen = api(cast.crew).get(f"/api/v1/transports/{trauma.pk}/").json()
     assert timedelta(0) < datetime.fromisoformat(seen["expected_at"]) - timezone.now() < timedelta(minutes=3)
     assert datetime.fromisoformat(seen["located_at"]) == timezone.now() - timedelta(seconds=20)
-    assert "Arrival times are estimates" in browser(cast.on_call).get("/hospitals/kern-medical/").text
+    assert "Source of the arrival times: highway estimate" in browser(cast.on_call).get("/hospitals/kern-medical/").text
     later(5)
     assert "as of <time" in browser(cast.on_call).get("/hospitals/kern-medical/").text
 
