@@ -83,10 +83,15 @@ def described(decision: Decision, user: User, *, just_made: bool = False) -> Any
 
 class Deciding(ApiView):
     roles = DECIDERS
+    record = True
 
     def handle_exception(self, exc: Exception) -> Response:
-        """With the disk full an `Idempotency-Key` cannot be kept, so the question is answered without it."""
+        """If an `Idempotency-Key` cannot be kept, the question is answered and not recorded.
+
+        The first try may have committed, with only its reply lost, so saving it again could store it twice.
+        """
         if isinstance(exc, CANNOT_SAVE) and not isinstance(exc, decisions.NotRecorded) and vars(self).pop("post", None):
+            self.record = False
             return self.post(self.request, **self.kwargs)
         return super().handle_exception(exc)
 
@@ -95,7 +100,7 @@ class Decisions(Deciding):
     @extend_schema(request=Question, responses={201: DecisionSerializer, 200: DecisionSerializer})
     def post(self, request: Request) -> Response:
         """Recommend a destination from the board as it is now."""
-        decision = decisions.recommend(actor=self.user, question=request.data)
+        decision = decisions.recommend(actor=self.user, question=request.data, record=self.record)
         return Response(described(decision, self.user, just_made=True), status=201)
 
 
@@ -115,5 +120,5 @@ class SecondThoughts(Deciding):
         `location` may be left out while the unit has a fresh position.
         """
         transport = selectors.transport_for(self.user, pk)
-        decision = decisions.recommend(actor=self.user, question=request.data, transport=transport)
+        decision = decisions.recommend(actor=self.user, question=request.data, transport=transport, record=self.record)
         return Response(described(decision, self.user), status=201)

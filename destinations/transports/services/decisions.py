@@ -31,12 +31,18 @@ class NotRecorded(OperationalError):
 
 
 def recommend(
-    *, actor: User, question: Mapping[str, Any], transport: Transport | None = None, another_patient: bool | None = None
+    *,
+    actor: User,
+    question: Mapping[str, Any],
+    transport: Transport | None = None,
+    another_patient: bool | None = None,
+    record: bool = True,
 ) -> Decision:
     """With `transport`, confirming the result changes that trip's destination. Its location may then be left out.
 
     `another_patient` says whether those on their way in the user's unit are others, to be weighed with this one.
     Left unsaid, they are, unless one has the same answers or is long overdue.
+    Without `record`, the answer comes as `NotRecorded`.
     """
     require(actor, DECIDERS)
     if transport:
@@ -57,6 +63,8 @@ def recommend(
             [] if any(same_patient(asked, each) for each in aboard) else [each for each in aboard if not each.chased]
         )
     decision = work_out(actor, question, transport, in_worker=False, aboard=aboard)
+    if not record:
+        raise NotRecorded(decision)
     try:
         decision.save()
     except CANNOT_SAVE as error:

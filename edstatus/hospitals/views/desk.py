@@ -111,8 +111,10 @@ class History(OneHospital, Page):
         page, rules = self.paged(reports), county.score
         statuses = status_hours.lately(county, self.hospital)
         # An update keeps the boxes that the county's score had then.
-        keys = list(dict.fromkeys(key for each in page for key in each.census))
         labels = {each.key: each.label for each in (*BEDS_AND_COUNTS, *(rules.inputs if rules else ()))}
+        # In the form's order, since PostgreSQL keeps JSON in an order of its own.
+        given = dict.fromkeys(key for each in page for key in each.census)
+        keys = [key for key in labels | given if key in given]
         return {
             "hospital": self.hospital,
             "title": f"{'History of' if statuses.hours or not rules else 'Updates from'} {self.hospital.name}",

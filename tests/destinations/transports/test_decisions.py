@@ -1,8 +1,10 @@
 import pytest
+from django.db import OperationalError
 
 from destinations.transports import patience
 from destinations.transports.models import Decision
 from edstatus.accounts.roles import Role
+from edstatus.core.once import once
 from edstatus.county import loader
 from edstatus.county.services import load_version
 from edstatus.hospitals.services.advisories import post_advisory
@@ -139,3 +141,19 @@ def test_changing_an_answer_keeps_a_scene_that_is_a_hospital(cast):
     client = browser(cast.crew)
     earlier = client.post("/destination/", FORM | {"place": "Kern Medical"}, follow=True).context["decision"]
     assert client.get(f"/destination/?from={earlier.pk}").context["form"]["place"].value() == "Kern Medical"
+
+
+def test_a_commit_whose_reply_is_lost_does_not_store_the_decision_twice(cast, monkeypatch):
+    def reply_lost(**arguments):
+        once(**arguments)
+        raise OperationalError("server closed the connection unexpectedly")
+
+    def ask():
+        return api(cast.crew).post("/api/v1/decisions/", ADULT, headers={"Idempotency-Key": "one"}).json()
+
+    with monkeypatch.context() as broken:
+        broken.setattr("edstatus.web.api.once", reply_lost)
+        broken.setattr("edstatus.core.storage.note_failure", lambda: None)  # or later tests would find the disk full
+        first = ask()
+    assert (first["recorded"], bool(first["destination"])) == (False, True)
+    assert ask()["id"] == Decision.objects.get().pk
