@@ -16,9 +16,9 @@ def failing():
     raise RuntimeError("No database")
 
 
-def test_all_timed_work_is_done_by_the_watchdog_every_five_seconds_but_pruning(settings):
+def test_all_timed_work_is_done_by_the_watchdog_every_five_seconds_but_pruning_and_backups(settings):
     slower = {name for name in TIMED_WORK if settings.SCHEDULE[name] > background.WATCHDOG_SECONDS}
-    assert slower == {"edstatus.core.tasks.prune"}
+    assert slower == {"edstatus.core.tasks.prune", "edstatus.readiness.tasks.sweep"}
 
 
 def test_a_job_that_hangs_holds_up_no_other_and_one_that_fails_is_tried_again(settings, monkeypatch):
