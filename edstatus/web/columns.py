@@ -1,8 +1,12 @@
 """Asking which column of a file holds what."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from django import forms
 
 from edstatus.files.columns import NOT_USED, Columns, Layout
+from edstatus.web.forms import Form
 
 
 def column_fields(columns: Columns, layout: Layout) -> dict[str, forms.Field]:
@@ -19,3 +23,15 @@ def column_fields(columns: Columns, layout: Layout) -> dict[str, forms.Field]:
             required=False,
         )
     return fields
+
+
+def column_form(columns: Columns, layout: Layout | None) -> Form:
+    """For templates/parts/columns.html. It has no fields if no header was found."""
+    form = Form(prefix="column")
+    form.fields |= column_fields(columns, layout) if layout else {}
+    return form
+
+
+def chosen_columns(columns: Columns, posted: Mapping[str, Any]) -> dict[str, str]:
+    """What was sent from a `column_form`."""
+    return {name: posted.get(f"column-{name}", "") for name in columns.wanted}

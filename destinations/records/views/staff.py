@@ -13,7 +13,7 @@ from destinations.records.staff_list import COLUMNS, StaffList
 from edstatus.accounts import invitations, sessions
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.once import fingerprint
-from edstatus.web.columns import column_fields
+from edstatus.web.columns import chosen_columns, column_form
 from edstatus.web.forms import Form
 from edstatus.web.reports import Table
 from edstatus.web.signed import BehindPassword, signed
@@ -36,7 +36,7 @@ class ImportStaff(BehindPassword):
             self.name, self.content = upload.cleaned_data["file"].name, upload.cleaned_data["file"].read()
         else:
             return self.show(400, form=upload)
-        chosen = {name: request.POST.get(f"column-{name}", "") for name in COLUMNS.wanted}
+        chosen = chosen_columns(COLUMNS, request.POST)
         self.listed = StaffList(BytesIO(self.content), self.name, chosen)
         # Nothing is imported that differs from what was previewed, as it would after a change of columns.
         if "preview" in request.POST or request.POST.get("seen", self.seen) != self.seen:
@@ -49,8 +49,7 @@ class ImportStaff(BehindPassword):
     def context(self) -> dict[str, Any]:
         if self.listed is None:
             return {}
-        columns = Form(prefix="column")
-        columns.fields |= column_fields(COLUMNS, self.listed.layout) if self.listed.headers else {}
+        columns = column_form(COLUMNS, self.listed.layout if self.listed.headers else None)
         headers = ["User name", "Name", "Role", "Belongs to", "E-mail", "Mobile", "Trained", "Account"]
         return {
             "listed": self.listed,

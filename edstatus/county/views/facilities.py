@@ -13,8 +13,7 @@ from edstatus.county.facilities import COLUMNS, FacilityList
 from edstatus.county.forms.files import FacilitiesForm
 from edstatus.county.selectors import current_version
 from edstatus.county.views.edits import preview_draft
-from edstatus.web.columns import column_fields
-from edstatus.web.forms import Form
+from edstatus.web.columns import chosen_columns, column_form
 from edstatus.web.views import Page
 
 LARGEST, LARGEST_CARRIED = 20_000_000, 1_300_000
@@ -42,7 +41,7 @@ class ImportHospitals(Page):
 
     def _choose(self, name: str, content: bytes, carried: str) -> HttpResponse:
         version, posted = current_version(), self.request.POST
-        chosen = {each: posted.get(f"column-{each}", "") for each in COLUMNS.wanted}
+        chosen = chosen_columns(COLUMNS, posted)
         listed = FacilityList(BytesIO(content), name, version.county, chosen)
         ticked, faults = posted.getlist("add"), listed.faults
         if "preview" in posted and not faults:
@@ -56,8 +55,7 @@ class ImportHospitals(Page):
                 faults = ["Tick each hospital to add."]
             except ValidationError as error:
                 faults = error.messages
-        columns = Form(prefix="column")
-        columns.fields |= column_fields(COLUMNS, listed.layout) if listed.layouts else {}
+        columns = column_form(COLUMNS, listed.layout if listed.layouts else None)
         shown = {"listed": listed, "reasons": listed.ledger.listed(), "columns": columns, "ticked": ticked}
         return self.show(400 if faults else 200, name=name, carried=carried, faults=faults, **shown)
 
