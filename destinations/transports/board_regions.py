@@ -5,25 +5,21 @@ from typing import Any, NamedTuple
 from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 
-from destinations.transports.door import Door, Row
+from destinations.transports.door import Row
 from destinations.transports.models import Event, HospitalContacts, Transport
+from destinations.transports.regions import door_of
 from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import EVERYONE, Role
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.live.cues import rows
-from edstatus.live.regions import Common, Region, Watched, shared
+from edstatus.live.regions import Common, Region, Watched
 
 
 class Listed(NamedTuple):
     id: str
     title: str
     rows: list[Row]
-
-
-@shared
-def _door(hospital_id: int) -> Door:
-    return Door(hospital_id, current_county())
 
 
 class OwnAmbulances(Region[Organization]):
@@ -38,7 +34,7 @@ class OwnAmbulances(Region[Organization]):
 
     def context(self, viewer: Organization) -> dict[str, Any]:
         """The urgent have a list of their own, so that the pages of the others never hide one."""
-        door = _door(viewer.pk)
+        door = door_of(viewer.pk)
         coming = [each for each in door.first() + door.inbound() if not each.over]
         urgent = {each.pk for each in door.en_route if each.urgent}
         first = [each for each in coming if each.pk in urgent]
@@ -52,7 +48,7 @@ class OwnAmbulances(Region[Organization]):
         return {"hospital": viewer, "lists": lists}
 
     def watches(self, viewer: Organization) -> Watched:
-        return [rows(Transport, hospital=viewer.pk), rows(Event, hospital=viewer.pk), *_door(viewer.pk).changes_at()]
+        return [rows(Transport, hospital=viewer.pk), rows(Event, hospital=viewer.pk), *door_of(viewer.pk).changes_at()]
 
 
 @Prepared

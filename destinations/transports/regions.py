@@ -36,21 +36,21 @@ _must_turn, _turn = shared(turning.must_turn), shared(turning.turn_for)
 
 
 @shared
-def _door(hospital_id: int) -> Door:
+def door_of(hospital_id: int) -> Door:
     return Door(hospital_id, current_county())
 
 
 class AtOneDoor(OfOneHospital):
     def watches(self, viewer: Reporter) -> Watched:
         """A trip that turns away no longer points at this hospital, but the event that says so does."""
-        return [rows(Transport, hospital=self.ed), rows(Event, hospital=self.ed), *_door(self.ed.pk).changes_at()]
+        return [rows(Transport, hospital=self.ed), rows(Event, hospital=self.ed), *door_of(self.ed.pk).changes_at()]
 
 
 class Coming(AtOneDoor):
     name, template = "coming", "transports/door/coming.html"
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        door = _door(self.ed.pk)
+        door = door_of(self.ed.pk)
         first, inbound = door.first(), door.inbound()
         return {
             "hospital": self.ed,
@@ -74,7 +74,7 @@ class Waiting(AtOneDoor):
     name, template = "waiting", "transports/door/waiting.html"
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        door = _door(self.ed.pk)
+        door = door_of(self.ed.pk)
         return {
             "hospital": self.ed,
             "rows": kept_rows("transports/door/waiting_row.html", door.at_the_door(for_ed_staff=viewer.is_ed_staff)),
