@@ -94,9 +94,11 @@ class Patient(Frozen):
         return bool(self.findings) or any(each.time_critical for each in self.claims(county))
 
     def standing_claims(self, county: County) -> tuple[Category, ...]:
-        """Without those that an emergency sets aside."""
-        emergency = self.has_emergency(county)
-        return tuple(each for each in self.claims(county) if not (each.needs_no_emergency and emergency))
+        """Without those that an emergency sets aside. A time-critical one is itself the emergency, and stays."""
+        claims = self.claims(county)
+        if self.has_emergency(county):
+            return tuple(each for each in claims if each.time_critical or not each.needs_no_emergency)
+        return claims
 
     def is_taken_by(self, slug: str, county: County) -> bool:
         """A special-purpose facility takes only the categories that list it."""

@@ -113,7 +113,7 @@ def test_a_screen_with_its_sound_off_says_so_and_does_not_count_as_attended(port
     nurse.locator('button[value="nurse-delano"]').click()
     expect(nurse.locator("#contact")).to_contain_text("Live")
     assert_in_view(nurse.get_by_text("No alarm can sound"), nurse.get_by_role("button", name="Sound off: turn on"))
-    assert not attended()
+    eventually(lambda: not attended(), 60)  # the demo begins with it attended, which lapses in 45 seconds
     nurse.evaluate("window.touched = true")
     eventually(attended)
 

@@ -143,6 +143,18 @@ def test_in_any_county_every_hospital_is_explained_and_a_neighbour_comes_with_a_
     assert phone_ahead == (result.destination in {each.slug for each in county.neighbours})
 
 
+def test_a_time_critical_category_is_not_set_aside_by_the_emergency_that_it_is():
+    critical = [each.model_dump() | {"time_critical": True} for each in KERN.categories]
+    county = County.model_validate(KERN.model_dump() | {"categories": critical, "roads": ()})
+    request = {"level": "als", "in_metro": False, "age": {"value": 40, "unit": "years"}}
+    scenario = {
+        "request": request | {"categories": ["psychiatric_hold"]},
+        "hospitals": {slug: {"minutes": 5 if slug == "delano" else 40} for slug in SLUGS},
+    }
+    result = decide(county, Scenario.model_validate(scenario))
+    assert (result.destination, result.categories) == ("delano", ("psychiatric_hold",))
+
+
 @given(any_county, with_neighbours(), requests)
 def test_with_one_patient_in_extremis_the_others_aboard_change_nothing(county, scenario, other):
     arrest = scenario.request.model_copy(update={"findings": ("cardiopulmonary_arrest",)})
