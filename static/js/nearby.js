@@ -100,7 +100,7 @@ function takes(slug, patient) {
   if (!county.special_purpose?.includes(slug)) return true;
   const lists = listsFor(patient);
   const emergency = patient.findings.length > 0 || lists.some((each) => each.time_critical);
-  return lists.some((each) => each.hospitals.includes(slug) && !(emergency && each.needs_no_emergency));
+  return lists.some((each) => each.hospitals.includes(slug) && (each.time_critical || !(emergency && each.needs_no_emergency)));
 }
 
 export function inWords(patient) {
