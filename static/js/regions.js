@@ -33,13 +33,14 @@ function show(key) {
     redraw(region, html);
   }
   unsure.delete(key);
+  // Also when nothing was redrawn: the work may have ended while the page itself was being drawn.
+  region.querySelector("a[data-follow]")?.click();
 }
 
 function redraw(region, html) {
   patch(region, html);
   placeWithin(region);
   drawn(region);
-  region.querySelector("a[data-follow]")?.click();
 }
 
 /** The page is later than what was pushed. If nothing more comes, a cue was lost, and the stream is asked again. */

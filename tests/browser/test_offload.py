@@ -1,6 +1,9 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.epcr import export
+from tests.support.portal import next_event
 from tests.support.steps import press
 
 
@@ -34,3 +37,24 @@ def test_an_export_is_mapped_matched_imported_and_disputed(portal, visit, access
     for address in ("/reports/", "/offload/?period=2026-02", "/review/?period=2026-Q1", "/history/", "/policies/new/"):
         nurse.goto(address)
         accessible(nurse)
+
+
+def test_a_file_that_is_read_while_its_page_is_being_drawn_still_leads_on_to_its_result(portal, visit):
+    admin = visit("admin", service_workers="block")
+    admin.goto("/imports/")
+    admin.get_by_label("ePCR files").set_input_files({"name": "odd.xml", "mimeType": "text/xml", "buffer": b"<a"})
+    press(admin, "Upload and preview")
+    expect(admin.locator("h1")).to_contain_text("refused")
+    pk = admin.url.split("/")[-2]
+    with portal.stream("admin", f"?screen&live=import-progress%3Fpk%3D{pk}") as events:
+        finished = next_event(events, "region")["html"]
+
+    def as_if_begun_too_early(route):
+        """The page has the import as still being read. Its region, drawn a moment later, has it as done."""
+        answer = route.fetch()
+        early = re.sub(r"<h1>.*</h1>", lambda _: f"<h1>Reading</h1>{finished}", answer.text())
+        route.fulfill(response=answer, body=early)
+
+    admin.route(admin.url, as_if_begun_too_early, times=1)
+    admin.reload(wait_until="commit")
+    expect(admin.locator("h1")).to_contain_text("refused")
