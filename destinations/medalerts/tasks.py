@@ -3,12 +3,12 @@ from django.db.models import QuerySet
 
 from destinations.medalerts.models import Incident
 from destinations.medalerts.services import identity, incidents, planning, polls, registration
-from edstatus.core.prepared import Prepared
+from edstatus.core.prepared import whether
 
 
-@Prepared
-def _any_not_closed() -> QuerySet[Incident, int]:
-    return Incident.objects.exclude(state=Incident.State.CLOSED).values_list("pk", flat=True)[:1]
+@whether
+def _any_not_closed() -> QuerySet[Incident]:
+    return Incident.objects.exclude(state=Incident.State.CLOSED)
 
 
 @shared_task

@@ -3,13 +3,12 @@ from django.db.models import QuerySet
 
 from destinations.transports.models import Transport
 from destinations.transports.services import delays, inbound, positions, rerouting, routing, trips
-from edstatus.core.prepared import Prepared
+from edstatus.core.prepared import whether
 
 
-@Prepared
-def _any_under_way() -> QuerySet[Transport, int]:
-    under_way = Transport.objects.filter(state__in=[Transport.State.EN_ROUTE, Transport.State.WAITING])
-    return under_way.order_by().values_list("pk", flat=True)[:1]
+@whether
+def _any_under_way() -> QuerySet[Transport]:
+    return Transport.objects.filter(state__in=[Transport.State.EN_ROUTE, Transport.State.WAITING])
 
 
 @shared_task

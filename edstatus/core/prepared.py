@@ -6,7 +6,7 @@ the ORM's own results.
 
 from collections.abc import Callable
 from copy import copy
-from functools import cached_property
+from functools import cached_property, wraps
 from inspect import signature
 from typing import Any, Generic, ParamSpec, TypeVar
 
@@ -50,3 +50,14 @@ class Prepared(Generic[Arguments, Row]):
         rows: QuerySet[Any] = QuerySet(template.model, query, DEFAULT_DB_ALIAS)
         rows._fields = template._fields  # type: ignore[attr-defined]
         return list(template._iterable_class(rows))
+
+
+def whether(make: Callable[Arguments, QuerySet[Any]]) -> Callable[Arguments, bool]:
+    """A prepared `exists()`. Timed work runs every few seconds, and nearly always finds nothing to do."""
+
+    @wraps(make)
+    def first(*arguments: Arguments.args, **named: Arguments.kwargs) -> QuerySet[Any, int]:
+        return make(*arguments, **named).order_by().values_list("pk", flat=True)[:1]
+
+    prepared = Prepared(first)
+    return lambda *arguments, **named: bool(prepared(*arguments, **named))

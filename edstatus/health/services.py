@@ -3,8 +3,10 @@ from datetime import timedelta
 
 import requests
 from django.conf import settings
+from django.db.models import QuerySet
 from django.utils import timezone
 
+from edstatus.core.prepared import Prepared, moment
 from edstatus.health import selectors
 from edstatus.health.models import Heartbeat, Monitor
 
@@ -18,9 +20,14 @@ def beat(name: str, streams: int = 0) -> None:
     Heartbeat.objects.bulk_create(fresh, update_conflicts=True, unique_fields=["name"], update_fields=["at", "streams"])
 
 
+@Prepared
+def _saved_url() -> QuerySet[Monitor, str]:
+    return Monitor.objects.values_list("url", flat=True)
+
+
 def monitor_url() -> str:
     """The environment's wins."""
-    return settings.HEARTBEAT_URL or Monitor.objects.values_list("url", flat=True).first() or ""
+    return settings.HEARTBEAT_URL or next(iter(_saved_url()), "")
 
 
 def call_outside() -> None:
@@ -38,6 +45,11 @@ def call_outside() -> None:
             logger.warning("The heartbeat URL did not answer: %s", type(error).__name__)
 
 
+@Prepared
+def _silent_since(then: str) -> QuerySet[Heartbeat]:
+    return Heartbeat.objects.filter(name__startswith=selectors.WEB, at__lt=moment(then))
+
+
 def forget_old_processes() -> None:
-    if old := Heartbeat.objects.filter(name__startswith=selectors.WEB, at__lt=timezone.now() - timedelta(days=1)):
-        old.delete()
+    for process in _silent_since((timezone.now() - timedelta(days=1)).isoformat()):
+        process.delete()

@@ -3,12 +3,13 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.roles import EMS
 from edstatus.accounts.selectors import duty_now, on_call_staff, with_role
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import raise_alarm
 from edstatus.oncall.models import Escalation
@@ -41,7 +42,14 @@ def under_way(alarm: str) -> bool:
     return Escalation.objects.filter(alarm=alarm, message__settled_at=None).exists()
 
 
+@whether
+def _any_to_come() -> QuerySet[Escalation]:
+    return Escalation.objects.all()
+
+
 def sweep() -> None:
+    if not _any_to_come():
+        return
     _hasten_those_unsent()
     due = Escalation.objects.filter(due_at__lte=timezone.now())
     for pk in due.values_list("pk", flat=True):

@@ -1,4 +1,5 @@
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -7,6 +8,7 @@ from edstatus.accounts.roles import EMS, PEOPLE, require
 from edstatus.accounts.selectors import on_call_staff
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import page, sentence
 from edstatus.live.bus import announce
@@ -45,7 +47,14 @@ def mark_handled(*, actor: User, contact: Contact) -> Contact:
     return contact
 
 
+@whether
+def _any_unpaged() -> QuerySet[Contact]:
+    return Contact.objects.filter(handled_at=None, paged=False)
+
+
 def sweep() -> None:
+    if not _any_unpaged():
+        return
     for contact in Contact.objects.filter(handled_at=None, paged=False, page_at__lte=timezone.now()):
         with transaction.atomic():
             _page_if_due(contact)

@@ -19,6 +19,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import REPORTERS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 
 MOST_MATCHES = 25
@@ -82,7 +83,14 @@ def store(actor: User, patient: Patient, name: str, details: str, do_not_disclos
     return patient
 
 
+@whether
+def _any_named() -> QuerySet[Patient]:
+    return Patient.objects.exclude(name="", details="")
+
+
 def erase_expired() -> None:
+    if not _any_named():
+        return
     expired = Patient.objects.filter(registered_at__lt=_erased_before()).exclude(name="", details="")
     if expired.exists():
         with transaction.atomic():

@@ -12,7 +12,7 @@ from celery import shared_task
 from django.core.exceptions import ValidationError
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from destinations.offload.models import Batch, Destination, Offload
@@ -27,6 +27,7 @@ from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.files.columns import NOT_USED, Choice, Layout
 from edstatus.files.progress import Progress
@@ -147,8 +148,15 @@ def read(pk: int) -> None:
             _read(batch, _uploaded(batch))
 
 
+@whether
+def _any_unfinished() -> QuerySet[Batch]:
+    return Batch.objects.filter(state__in=Batch.UNFINISHED)
+
+
 def tidy() -> None:
     """Start again what a crash cut short, and delete what nobody came back to."""
+    if not _any_unfinished():
+        return
     for batch in Batch.objects.filter(state__in=Batch.UNFINISHED, began_at__lt=timezone.now() - KEPT_FOR):
         discard(actor=None, batch=batch)
     for pk in Batch.objects.filter(_unattended()).values_list("pk", flat=True):

@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from destinations.transports import positions, selectors
@@ -13,6 +14,7 @@ from destinations.transports.services.common import redraw
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DISPATCH, require
 from edstatus.core.errors import Conflict
+from edstatus.core.prepared import whether
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
 from edstatus.live.bus import announce
@@ -70,8 +72,15 @@ def check_age(field: str, at: datetime | None) -> datetime:
     return min(at, now)
 
 
+def _off_shift() -> QuerySet[Position]:
+    return Position.objects.exclude(pk__in=positions.on_shift())
+
+
+_any_off_shift = whether(_off_shift)
+
+
 def forget_off_shift() -> None:
-    if Position.objects.exclude(pk__in=positions.on_shift()).delete()[0]:
+    if _any_off_shift() and _off_shift().delete()[0]:
         announce("positions")
 
 

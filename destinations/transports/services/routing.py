@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -16,6 +17,7 @@ from edstatus.accounts.roles import EMS, FIELD, PEOPLE, require
 from edstatus.accounts.selectors import with_role
 from edstatus.audit.services import record
 from edstatus.core.errors import one_line, one_of
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.inbox.services import page, sentence
 
@@ -45,7 +47,14 @@ def set_routing(*, actor: User, mode: str, reason: str = "", until: datetime | N
     return routing if unchanged else _change(actor, routing, chosen, reason, until)
 
 
+@whether
+def _has_an_end() -> QuerySet[Routing]:
+    return Routing.objects.filter(until__isnull=False)
+
+
 def end_if_due() -> None:
+    if not _has_an_end():
+        return
     due = Routing.objects.filter(until__lte=timezone.now())
     if due.exists():
         with transaction.atomic():

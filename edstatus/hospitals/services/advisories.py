@@ -3,12 +3,14 @@
 from datetime import timedelta
 
 from django.db import transaction
+from django.db.models import QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
 from edstatus.accounts.models import User
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Advisory, Hospital
 from edstatus.hospitals.selectors import require_access, standing_advisories
@@ -68,7 +70,14 @@ def _answer(actor: User, advisory: Advisory) -> Hospital:
     return hospital
 
 
+@whether
+def _any_standing() -> QuerySet[Advisory]:
+    return standing_advisories()
+
+
 def sweep() -> None:
+    if not _any_standing():
+        return
     now = timezone.now()
     stood = timedelta(minutes=current_county().intervals.confirm_advisory_minutes)
     asked = standing_advisories().alias(last=Coalesce("prompted_at", "confirmed_at"))

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils import timezone
 
@@ -13,6 +13,7 @@ from edstatus.accounts.roles import EMS, REPORTERS, Roles, require
 from edstatus.accounts.selectors import on_call_staff
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line
+from edstatus.core.prepared import whether
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Closure, Hospital
 from edstatus.hospitals.selectors import require_access
@@ -150,8 +151,15 @@ def lift_closure(*, actor: User, closure: Closure, reason: str) -> Closure:
     return closure
 
 
+@whether
+def _any_in_hand() -> QuerySet[Closure]:
+    return Closure.objects.filter(state__in=[State.REQUESTED, State.APPROVED])
+
+
 def sweep() -> None:
     """Prompt a review of each closure, and repeat a request that was heard and then forgotten."""
+    if not _any_in_hand():
+        return
     now, every = timezone.now(), current_county().intervals
     review = Q(state=State.APPROVED, last__lte=now - timedelta(minutes=every.review_closure_minutes))
     undecided = Q(state=State.REQUESTED, last__lte=now - timedelta(minutes=every.tell_on_call_minutes))

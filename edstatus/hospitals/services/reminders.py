@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
+from edstatus.core.prepared import Prepared, moment
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
@@ -85,22 +86,30 @@ def has_passed(minutes: int, *, since: datetime | None) -> bool:
     return since is None or abs(timezone.now() - since) >= timedelta(minutes=minutes)
 
 
-def _between_reminders(county: County) -> Q:
-    """Late, with everybody told, and with a score that has not lapsed since. Hundreds can be, in a large county."""
-    now, every = timezone.now(), county.intervals
-    repeat, lasts = timedelta(minutes=every.repeat_reminder_minutes), timedelta(minutes=every.unknown_after_minutes)
-    told = Q(due_at__lte=now, on_call_told=True, reminded_at__gt=now - repeat, reminded_at__lte=now)
-    return told & ~Q(report__reported_at__range=(now - lasts - repeat, now - lasts))
+@Prepared
+def _to_chase(now: str, last_round: str, lapsed_then: str, lapsed_now: str) -> QuerySet[Hospital, tuple[int, str]]:
+    """Leaves out those between reminders: late, with everybody told, and with a score that has not lapsed since.
+
+    Hundreds can be, in a large county.
+    """
+    alerted = selectors.awaited_answers().values("hospital")
+    owing = Q(due_at__lte=moment(now)) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
+    told = Q(due_at__lte=moment(now), on_call_told=True)
+    lately = Q(reminded_at__gt=moment(last_round), reminded_at__lte=moment(now))
+    between = told & lately & ~Q(report__reported_at__range=(moment(lapsed_then), moment(lapsed_now)))
+    return selectors.hospitals().filter(owing & ~between, closure=None).values_list("pk", "slug")
 
 
 def sweep() -> None:
     county = current_county()
     if county.score is None:
         return
-    alerted = selectors.awaited_answers().values("hospital")
-    owing = Q(due_at__lte=timezone.now()) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
-    reporting = selectors.hospitals().filter(closure=None).exclude(slug__in=county.special_purpose)
-    for pk in reporting.filter(owing & ~_between_reminders(county)).values_list("pk", flat=True):
+    now, every = timezone.now(), county.intervals
+    repeat, lasts = timedelta(minutes=every.repeat_reminder_minutes), timedelta(minutes=every.unknown_after_minutes)
+    times = (now, now - repeat, now - lasts - repeat, now - lasts)
+    for pk, slug in _to_chase(*(each.isoformat() for each in times)):
+        if slug in county.special_purpose:
+            continue
         with transaction.atomic():
             hospital = lock(pk)
             chase(hospital, county)

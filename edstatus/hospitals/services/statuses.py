@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -16,6 +17,7 @@ from edstatus.accounts.roles import EMS, PEOPLE, require
 from edstatus.accounts.selectors import ed_staff, with_role
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
+from edstatus.core.prepared import whether
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.county.statuses import StatusKind
@@ -92,8 +94,15 @@ def clear_status(*, actor: User, hospital: Hospital, status: str) -> Spell:
     return spell
 
 
+@whether
+def _any_unended() -> QuerySet[Spell]:
+    return selectors.unended_spells()
+
+
 def sweep() -> None:
     county = current_county()
+    if not (county.statuses or _any_unended()):
+        return
     for spell in selectors.unended_spells():
         if _is_due(county, spell):
             with transaction.atomic():

@@ -1,13 +1,17 @@
 from datetime import timedelta
 from zoneinfo import ZoneInfo
 
-from edstatus.core.prepared import Prepared, moment
+from edstatus.core.prepared import Prepared, moment, whether
 from edstatus.hospitals.selectors import hospitals
 from tests.support.cast import close, report
 
 
 def by_slug_from(slug: str, position: int):
     return hospitals().filter(slug=slug, position__gte=position)
+
+
+def closed_one(slug: str):
+    return hospitals().filter(slug=slug, closure__isnull=False)
 
 
 def figures():
@@ -38,3 +42,10 @@ def test_it_gives_the_orms_values_as_they_are_now(cast):
     before = prepared()
     report(cast.nurse, cast.mercy)
     assert before != prepared() == list(figures())
+
+
+def test_it_says_whether_there_is_any_row_as_things_are_now(cast):
+    is_closed = whether(closed_one)
+    assert is_closed("mercy") is False
+    close(cast, cast.mercy, "Flood")
+    assert (is_closed("mercy"), is_closed("heart")) == (True, False)
