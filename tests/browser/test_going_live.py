@@ -108,7 +108,9 @@ def bring_in_staff(page):
 
 
 def test_an_administrator_goes_live_and_an_invited_nurse_sends_an_update(portal, visit, accessible):
-    page = visit(None)
+    # A new fallback number means a new service worker. With Playwright attached, though not without it, Chromium can
+    # hang a page that is loading while that worker takes over.
+    page = visit(None, service_workers="block")
     sign_in_first(page, portal.first_password)
     page.goto("/")
     expect(page.locator(".go-live h2")).to_contain_text("0 of 11 done")
