@@ -6,7 +6,6 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from edstatus.core.prepared import Prepared, moment
 from notifications import outcomes
 from notifications.channels.base import PermanentFailure
 from notifications.models import Address, Attempt, Delivery, Message, Reply, Trouble
@@ -88,14 +87,9 @@ def answered(delivery: Delivery, receipt: str, number: int | None = None) -> Mes
     return delivery.message.with_repeats().filter(pages__user=delivery.user_id or 0).last() or delivery.message
 
 
-@Prepared
-def _replies_before(then: str) -> QuerySet[Reply]:
-    return Reply.objects.filter(at__lt=moment(then))
-
-
 def forget_old_replies() -> None:
-    for reply in _replies_before((timezone.now() - timedelta(days=7)).isoformat()):
-        reply.delete()
+    if old := Reply.objects.filter(at__lt=timezone.now() - timedelta(days=7)):
+        old.delete()
 
 
 def _is_news(delivery: Delivery, number: int, receipt: str) -> bool:

@@ -2,10 +2,9 @@
 
 from datetime import timedelta
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 
-from edstatus.core.prepared import moment, whether
 from notifications.models import Address, Delivery, Page
 
 State = Delivery.State
@@ -17,19 +16,14 @@ RING_WITHIN = timedelta(minutes=30)
 BETWEEN_CALLS = timedelta(seconds=90)
 
 
-@whether
-def _any_urgent_since(since: str) -> QuerySet[Page]:
-    return Page.objects.sounding().filter(message__urgent=True, message__created_at__gt=moment(since))
-
-
 def ring_the_unanswered() -> None:
     """A minute after the text, or at once if it was not delivered. Safe to run twice at once."""
     now = timezone.now()
-    if not _any_urgent_since((now - RING_WITHIN).isoformat()):
-        return
     sounding = Page.objects.sounding().filter(message__urgent=True, message__created_at__gt=now - RING_WITHIN)
     # News about something goes to hundreds, and their calls would queue in front of the one that matters.
     sounding = sounding.filter(message__about="")
+    if not sounding.exists():  # as is usual, and the query below is slow to build
+        return
     calls = Delivery.objects.filter(
         channel="voice", address=OuterRef("address"), message__created_at__gt=now - 2 * RING_WITHIN
     )

@@ -11,11 +11,10 @@ from collections.abc import Callable
 from functools import cache
 
 from django.db import Error, connection
-from django.db.models import Count, QuerySet
+from django.db.models import Count
 
-from edstatus.core.prepared import whether
 from notifications import outbox
-from notifications.models import Attempt, Delivery
+from notifications.models import Attempt
 
 logger = logging.getLogger(__name__)
 
@@ -30,16 +29,9 @@ _in_flight: set[int] = set()
 _keeper: threading.Thread | None = None
 
 
-@whether
-def _any_pending() -> QuerySet[Delivery]:
-    return Delivery.objects.filter(state=Delivery.State.PENDING)
-
-
 def dispatch() -> list[threading.Thread]:
     """Start senders for whatever is ready, and return without waiting for them."""
     global _keeper
-    if not _any_pending():
-        return []
     lanes = list(
         outbox.ready().values_list("lane", "message__urgent").annotate(Count("pk")).order_by("-message__urgent")
     )

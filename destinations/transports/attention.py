@@ -16,7 +16,7 @@ from destinations.transports.signals import transport_changed
 from edstatus.accounts.roles import CREWS, EMS, EVERYONE, Role
 from edstatus.attention.items import Action, Chip, Item, Panel, Rank
 from edstatus.attention.sources import alarm, source
-from edstatus.core.prepared import Prepared, moment
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
@@ -101,14 +101,14 @@ def inbound(audiences: Set[str]) -> Iterator[Item]:
 
 
 @Prepared
-def _turned_away(since: str) -> QuerySet[Event]:
-    events = Event.objects.filter(kind__in=TURNED_AWAY, hospital__isnull=False, recorded_at__gt=moment(since))
+def _turned_away(since: datetime) -> QuerySet[Event]:
+    events = Event.objects.filter(kind__in=TURNED_AWAY, hospital__isnull=False, recorded_at__gt=since)
     return events.select_related("transport__unit").order_by("pk")
 
 
 @source({Role.ED_STAFF, Role.WALL})
 def no_longer_coming(audiences: Set[str]) -> Iterator[Item]:
-    for event in _turned_away((timezone.now() - timedelta(minutes=FRESH_MINUTES)).isoformat()):
+    for event in _turned_away(timezone.now() - timedelta(minutes=FRESH_MINUTES)):
         title = f"{event.transport.caller}: no longer coming"
         yield Item(
             subject=f"turned-away:{event.transport_id}",

@@ -14,7 +14,7 @@ from destinations.transports.acuity import acuity_of
 from destinations.transports.models import Event, HospitalContacts, Transport
 from destinations.transports.roads import Travel
 from edstatus.accounts.roles import Role
-from edstatus.core.prepared import Prepared, moment
+from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 
 State, Kind = Transport.State, Event.Kind
@@ -94,11 +94,11 @@ def _active(hospital_id: int) -> QuerySet[Transport, Any]:
 
 
 @Prepared
-def _latest_news(hospital_id: int, since: str) -> QuerySet[Event, Any]:
+def _latest_news(hospital_id: int, since: datetime) -> QuerySet[Event, Any]:
     """By time: the last so many may lie years back, at an ED whose crews record their own arrivals."""
     by_the_ed = Q(kind__in=(Kind.ARRIVED, Kind.TRANSFERRED), by__role=Role.ED_STAFF)
     events = Event.objects.filter(by_the_ed | Q(kind__in=TURNED_AWAY), hospital=hospital_id)
-    return events.filter(recorded_at__gt=moment(since)).order_by("-pk").values_list(*News._fields)
+    return events.filter(recorded_at__gt=since).order_by("-pk").values_list(*News._fields)
 
 
 @Prepared
@@ -115,7 +115,7 @@ def has_contacts(hospital_id: int) -> bool:
 class Door:
     def __init__(self, hospital_id: int, county: County) -> None:
         self.now, self.limits = timezone.now(), county.offload
-        self.news = [News(*each) for each in _latest_news(hospital_id, (self.now - GONE_FOR).isoformat())]
+        self.news = [News(*each) for each in _latest_news(hospital_id, self.now - GONE_FOR)]
         self._arrived, taken = self._just(Kind.ARRIVED), self._just(Kind.TRANSFERRED)
         self.trips = [Trip(*each) for each in _active(hospital_id)]
         if taken:

@@ -6,33 +6,39 @@ the ORM's own results.
 
 from collections.abc import Callable
 from copy import copy
+from datetime import UTC, datetime
 from functools import cached_property, wraps
 from inspect import signature
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from django.db import DEFAULT_DB_ALIAS, connections
-from django.db.models import DateTimeField, QuerySet, Value
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 
 Arguments = ParamSpec("Arguments")
 Row = TypeVar("Row")
 
 
-def moment(iso: str) -> Cast:
-    """Lets a prepared query filter by a time, which its caller gives with `isoformat()`. SQLite rounds it to 1 ms."""
-    return Cast(Value(iso), DateTimeField())
+def _stand_in(kind: type, position: int) -> object:
+    number = 31_001 + position  # fits the smallest column
+    return datetime.fromtimestamp(number, UTC) if kind is datetime else kind(number)
+
+
+def _as_sent(value: object) -> object:
+    if isinstance(value, datetime):
+        return connections[DEFAULT_DB_ALIAS].ops.adapt_datetimefield_value(value)
+    return value
 
 
 class Prepared(Generic[Arguments, Row]):
     """Decorates a function that gives a queryset, and runs it once. Each call then gives the rows as they are now.
 
-    The function may only filter by its arguments, each an `int` or a `str`, and must not read the clock.
+    The function may only filter by its arguments, each an `int`, `str` or `datetime`, and must not read the clock.
     """
 
     def __init__(self, make: Callable[Arguments, QuerySet[Any, Row]]) -> None:
         self._make: Callable[..., Any] = make
         kinds = [each.annotation for each in signature(make).parameters.values()]
-        self._stand_ins = [kind(31_001 + n) for n, kind in enumerate(kinds)]  # fits the smallest column
+        self._stand_ins = [_stand_in(kind, n) for n, kind in enumerate(kinds)]
 
     @cached_property
     def _compiled(self) -> tuple[Any, Any, str, tuple[object, ...]]:
@@ -42,7 +48,7 @@ class Prepared(Generic[Arguments, Row]):
 
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> list[Row]:
         template, compiler, sql, parameters = self._compiled
-        given = dict(zip(self._stand_ins, arguments, strict=True))
+        given = dict(zip(map(_as_sent, self._stand_ins), map(_as_sent, arguments), strict=True))
         compiler, query = copy(compiler), copy(template.query)
         compiler.connection = connections[DEFAULT_DB_ALIAS]
         compiler.as_sql = lambda: (sql, [given.get(each, each) for each in parameters])

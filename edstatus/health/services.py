@@ -1,12 +1,12 @@
 import logging
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import requests
 from django.conf import settings
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from edstatus.core.prepared import Prepared, moment
+from edstatus.core.prepared import Prepared
 from edstatus.health import selectors
 from edstatus.health.models import Heartbeat, Monitor
 
@@ -46,10 +46,10 @@ def call_outside() -> None:
 
 
 @Prepared
-def _silent_since(then: str) -> QuerySet[Heartbeat]:
-    return Heartbeat.objects.filter(name__startswith=selectors.WEB, at__lt=moment(then))
+def _silent_since(then: datetime) -> QuerySet[Heartbeat]:
+    return Heartbeat.objects.filter(name__startswith=selectors.WEB, at__lt=then)
 
 
 def forget_old_processes() -> None:
-    for process in _silent_since((timezone.now() - timedelta(days=1)).isoformat()):
+    for process in _silent_since(timezone.now() - timedelta(days=1)):
         process.delete()

@@ -13,7 +13,7 @@ from django.utils import timezone
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import EMS, require
 from edstatus.audit.services import record
-from edstatus.core.prepared import Prepared, moment
+from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
 from edstatus.county.selectors import current_county
 from edstatus.hospitals import selectors
@@ -87,16 +87,18 @@ def has_passed(minutes: int, *, since: datetime | None) -> bool:
 
 
 @Prepared
-def _to_chase(now: str, last_round: str, lapsed_then: str, lapsed_now: str) -> QuerySet[Hospital, tuple[int, str]]:
+def _to_chase(
+    now: datetime, last_round: datetime, lapsed_then: datetime, lapsed_now: datetime
+) -> QuerySet[Hospital, tuple[int, str]]:
     """Leaves out those between reminders: late, with everybody told, and with a score that has not lapsed since.
 
     Hundreds can be, in a large county.
     """
     alerted = selectors.awaited_answers().values("hospital")
-    owing = Q(due_at__lte=moment(now)) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
-    told = Q(due_at__lte=moment(now), on_call_told=True)
-    lately = Q(reminded_at__gt=moment(last_round), reminded_at__lte=moment(now))
-    between = told & lately & ~Q(report__reported_at__range=(moment(lapsed_then), moment(lapsed_now)))
+    owing = Q(due_at__lte=now) | Q(pk__in=alerted) | Q(reminded_at__isnull=False)
+    told = Q(due_at__lte=now, on_call_told=True)
+    lately = Q(reminded_at__gt=last_round, reminded_at__lte=now)
+    between = told & lately & ~Q(report__reported_at__range=(lapsed_then, lapsed_now))
     return selectors.hospitals().filter(owing & ~between, closure=None).values_list("pk", "slug")
 
 
@@ -106,8 +108,7 @@ def sweep() -> None:
         return
     now, every = timezone.now(), county.intervals
     repeat, lasts = timedelta(minutes=every.repeat_reminder_minutes), timedelta(minutes=every.unknown_after_minutes)
-    times = (now, now - repeat, now - lasts - repeat, now - lasts)
-    for pk, slug in _to_chase(*(each.isoformat() for each in times)):
+    for pk, slug in _to_chase(now, now - repeat, now - lasts - repeat, now - lasts):
         if slug in county.special_purpose:
             continue
         with transaction.atomic():

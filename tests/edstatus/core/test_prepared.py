@@ -1,7 +1,7 @@
-from datetime import timedelta
+from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from edstatus.core.prepared import Prepared, moment, whether
+from edstatus.core.prepared import Prepared, whether
 from edstatus.hospitals.selectors import hospitals
 from tests.support.cast import close, report
 
@@ -18,14 +18,14 @@ def figures():
     return hospitals().values_list("slug", "due_at", "report__warnings", "on_call_told")
 
 
-def reported_after(since: str):
-    return hospitals().filter(report__reported_at__gt=moment(since))
+def reported_after(since: datetime):
+    return hospitals().filter(report__reported_at__gt=since)
 
 
-def test_it_filters_by_a_time_in_any_zone(cast):
-    prepared, second = Prepared(reported_after), timedelta(seconds=1)
+def test_it_filters_by_a_time_in_any_zone_to_the_microsecond(cast):
+    prepared = Prepared(reported_after)
     at = report(cast.nurse, cast.mercy).reported_at.astimezone(ZoneInfo("America/Los_Angeles"))
-    assert (prepared((at - second).isoformat()), prepared((at + second).isoformat())) == ([cast.mercy], [])
+    assert (prepared(at - timedelta(microseconds=1)), prepared(at)) == ([cast.mercy], [])
 
 
 def test_it_gives_the_orms_instances_for_each_set_of_arguments(cast, django_assert_num_queries):
