@@ -65,9 +65,9 @@ class Ways:
 
     def causes(self, people: Iterable[Recipient], *, insist: bool = False) -> dict[int, Cause]:
         """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
-        found = {}
+        found, usual = {}, Preference()
         for person in people:
-            wishes, mine = self._preferences.get(person.pk) or Preference(), self._addresses[person.pk]
+            wishes, mine = self._preferences.get(person.pk, usual), self._addresses[person.pk]
             if person.email and self._by_email and wishes.email != Preference.Email.NEVER:
                 mine = [*mine, self._troubles.at("email", person.email)]
             if None not in mine:

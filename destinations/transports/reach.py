@@ -2,31 +2,38 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from django.db.models import F, QuerySet
 from django.urls import reverse
 
 from destinations.transports.models import Shift, Unit
-from edstatus.accounts.models import User
 from edstatus.core.prepared import Prepared
 from edstatus.paging.reach import Gap, finds_gaps
+from notifications.addressing import Person
 from notifications.reach import Ways, causes, team_causes
 
 
-def _shifts() -> QuerySet[Shift]:
+class Crewed(NamedTuple):
+    pk: int
+    name: str
+
+
+def _shifts() -> QuerySet[Shift, tuple[int, str, int, str]]:
     shifts = Shift.objects.filter(user__is_active=True, user__organization=F("unit__provider"))
-    return shifts.select_related("user", "unit").order_by("unit__name")
+    return shifts.order_by("unit__name").values_list("unit", "unit__name", "user", "user__email")
 
 
 @Prepared
-def _shifts_on(unit_id: int) -> QuerySet[Shift]:
+def _shifts_on(unit_id: int) -> QuerySet[Shift, tuple[int, str, int, str]]:
     return _shifts().filter(unit=unit_id)
 
 
-def crews(only: Unit | None = None) -> dict[Unit, list[User]]:
+def crews(only: Unit | None = None) -> dict[Crewed, list[Person]]:
+    """Plain values, since on-call staff's queue reads every crew in the county each time that it is drawn."""
     found = defaultdict(list)
-    for shift in _shifts_on(only.pk) if only else _shifts():
-        found[shift.unit].append(shift.user)
+    for unit_id, name, user_id, email in _shifts_on(only.pk) if only else _shifts():
+        found[Crewed(unit_id, name)].append(Person(user_id, email))
     return found
 
 
@@ -47,4 +54,4 @@ def unit_gaps(ways: Ways) -> Iterator[Gap]:
     crewed = crews()
     for unit, cause in ways.team_causes(crewed).items():
         link = reverse("person-paging", args=[crewed[unit][0].pk])
-        yield Gap("unit", f"unit:{unit.pk}", f"{unit} cannot be paged: its crew {cause}.", link)
+        yield Gap("unit", f"unit:{unit.pk}", f"{unit.name} cannot be paged: its crew {cause}.", link)

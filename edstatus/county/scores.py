@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from math import floor
 from typing import Annotated, Any, Literal, Self
@@ -63,6 +64,12 @@ def band_of(bands: tuple[Band, ...], score: int) -> Band:
     return next(each for each in bands if each.up_to is None or score <= each.up_to)
 
 
+@cache
+def _bands_around(full: int) -> tuple[Band, ...]:
+    ends = zip((full - 1, full, None), LOAD_WORDS.items(), strict=True)
+    return tuple(Band.model_construct(up_to=end, label=label, load=load) for end, (load, label) in ends)
+
+
 def _rounded(exact: Fraction) -> int:
     """Once, halves up. Floats and `round` both miss cells of Kern's printed table."""
     return floor(exact + Fraction(1, 2))
@@ -118,8 +125,7 @@ class Score(Frozen):
 
     @property
     def bands(self) -> tuple[Band, ...]:
-        ends = zip((self.full - 1, self.full, None), LOAD_WORDS.items(), strict=True)
-        return tuple(Band.model_construct(up_to=end, label=label, load=load) for end, (load, label) in ends)
+        return _bands_around(self.full)
 
     def load(self, score: int) -> Load:
         return "normal" if score < self.full else "full" if score == self.full else "overloaded"

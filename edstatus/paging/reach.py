@@ -18,6 +18,7 @@ from edstatus.county.selectors import current_county
 from edstatus.hospitals.selectors import hospitals
 from edstatus.paging import selectors
 from notifications import numbers
+from notifications.addressing import Person
 from notifications.channels import twilio
 from notifications.models import Address
 from notifications.reach import Cause, Ways
@@ -82,8 +83,8 @@ def shift_gaps(ways: Ways) -> Iterator[Gap]:
 @finds_gaps
 def ed_gaps(ways: Ways) -> Iterator[Gap]:
     staff = defaultdict(list)
-    for person in with_role({Role.ED_STAFF}):
-        staff[person.organization_id].append(person)
+    for pk, email, employer in with_role({Role.ED_STAFF}).values_list("pk", "email", "organization"):
+        staff[employer].append(Person(pk, email))
     for hospital, cause in ways.team_causes({each: staff[each.pk] for each in hospitals()}).items():
         why = "it has no ED staff account" if cause == Cause.NOBODY else f"its ED staff {cause}"
         yield Gap("ed", f"hospital:{hospital.pk}", f"{hospital.name} cannot be paged: {why}.", people_of(hospital))
