@@ -228,3 +228,17 @@ def test_a_scene_lead_looks_after_a_vehicle_that_dispatch_sent_and_a_retriage_re
         trip(cast.supervisor, sent, "divert", hospital="heart", reason="Worse").json()["patient"]
         == "Med-Alert: 1 immediate"
     )
+
+
+def test_registration_offers_to_undo_the_eds_own_arrived_until_somebody_aboard_is_registered(cast, crash):
+    def offered():
+        page = browser(cast.nurse).get(f"{crash.page}register/mercy/").text
+        return [each for each in (ours, theirs) if f"/transports/{each.json()['id']}/not-arrived/" in page]
+
+    ours, theirs = crash.send(delayed=2), crash.send(vehicle="Medic 1", minor=1)
+    assert offered() == []
+    trip(cast.nurse, ours, "arrive")
+    trip(cast.crew, theirs, "arrive")
+    assert offered() == [ours]
+    crash.post(cast.nurse, "register/mercy", tag="T1", acuity="delayed")
+    assert offered() == []
