@@ -5,9 +5,12 @@ from collections.abc import Callable
 from itertools import cycle
 from typing import Any
 
+from django.utils import timezone
+
 from benchmarks.figures import aside, compare, side_by_side
 from benchmarks.history import QUESTION
 from benchmarks.rig import Rig
+from edstatus.accounts.models import Token, User
 
 
 def run(rig: Rig, when: str = "") -> None:
@@ -30,5 +33,8 @@ def destinations(rig: Rig, when: str, rounds: int = 0) -> None:
 
 
 def as_crews(rig: Rig, path: str, body: object = None) -> Callable[[], Any]:
+    """All are marked as just used. Otherwise the first of two works would pay for noting that, and its floor not."""
+    for model in (Token, User):
+        model.objects.update(last_used_at=timezone.now())
     tokens = cycle(secret for user, secret in rig.accounts.tokens.items() if user.is_crew)
     return lambda: rig.web.call(next(tokens), path, body)
