@@ -14,6 +14,7 @@ from django.utils import timezone
 
 from destinations.demo import cast
 from destinations.transports.models import Shift, Unit
+from edstatus.accounts.backends import BACKEND
 from edstatus.accounts.models import TERMS_VERSION, Organization, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.core.models import Installation
@@ -33,7 +34,7 @@ class Accounts:
         """A new session for each."""
         sessions = []
         for user in users:
-            backend = {BACKEND_SESSION_KEY: "django.contrib.auth.backends.ModelBackend"}
+            backend = {BACKEND_SESSION_KEY: BACKEND}
             data = {SESSION_KEY: str(user.pk), HASH_SESSION_KEY: user.get_session_auth_hash(), **backend}
             ends = timezone.now() + timedelta(hours=1)
             sessions.append(Session(secrets.token_hex(16), SessionStore().encode(data), ends))

@@ -212,7 +212,12 @@ CALLBACK_URL = env.str("EDSTATUS_DEMO_URL", "") if DEMO else PUBLIC_URL
 # Sign-in
 
 AUTH_USER_MODEL = "accounts.User"
-AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTHENTICATION_BACKENDS = [
+    "axes.backends.AxesStandaloneBackend",
+    "django.contrib.auth.backends.ModelBackend",
+    "edstatus.accounts.backends.SignedInBackend",
+]
+SESSION_ENGINE = "edstatus.accounts.backends"
 PASSWORD_HASHERS = ["edstatus.accounts.hashers.Hasher"]
 _validators = "django.contrib.auth.password_validation"
 AUTH_PASSWORD_VALIDATORS: list[dict[str, Any]] = [

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from django.db.models import F, QuerySet
-from django.urls import reverse
 
 from destinations.transports.models import Shift, Unit
 from edstatus.core.prepared import Prepared
-from edstatus.paging.reach import Gap, finds_gaps
+from edstatus.paging.reach import Gap, finds_gaps, page_of
 from notifications.addressing import Person
 from notifications.reach import Ways, causes, team_causes
 
@@ -53,5 +52,5 @@ def unpageable_units(only: Unit | None = None) -> dict[int, str]:
 def unit_gaps(ways: Ways) -> Iterator[Gap]:
     crewed = crews()
     for unit, cause in ways.team_causes(crewed).items():
-        link = reverse("person-paging", args=[crewed[unit][0].pk])
+        link = page_of(crewed[unit][0].pk)
         yield Gap("unit", f"unit:{unit.pk}", f"{unit.name} cannot be paged: its crew {cause}.", link)

@@ -7,6 +7,7 @@ from django.contrib.auth import login, logout
 from django.http import HttpRequest
 
 from edstatus.accounts import second_factor
+from edstatus.accounts.backends import BACKEND
 from edstatus.accounts.models import User
 from edstatus.accounts.signals import access_changed
 from edstatus.county.selectors import current_county
@@ -18,7 +19,7 @@ SET_UP_WITHIN_SECONDS = 30 * 60
 
 def begin(request: HttpRequest, user: User, *, by_password: bool = True) -> None:
     """Only the demo's buttons come in with no password. They need no second factor either."""
-    login(request, user, backend="django.contrib.auth.backends.ModelBackend")
+    login(request, user, backend=BACKEND)
     stop_waiting(request)
     request.session["password_at"] = time.time() if by_password else 0
     request.session["by_button"] = not by_password

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from typing import TypeVar
 from urllib.parse import urlencode
 
@@ -57,7 +58,7 @@ def on_call_gaps(ways: Ways | None = None) -> Iterator[Gap]:
     staff = list(on_call_staff())
     if cause := (ways or Ways(staff)).team_causes({"now": staff}, insist=True).get("now"):
         if len(staff) == 1:
-            text, link = f"{staff[0]} is on call and cannot be paged: this account {cause}.", _page_of(staff[0])
+            text, link = f"{staff[0]} is on call and cannot be paged: this account {cause}.", page_of(staff[0].pk)
         else:
             text, link = "Nobody is on call, and no member of EMS staff can be paged.", reverse("reach") + "#people"
         yield Gap("on_call", "on-call", text, link, pressing=True)
@@ -77,7 +78,7 @@ def shift_gaps(ways: Ways) -> Iterator[Gap]:
     for person, part in needed.items():
         if part and person.pk in missed:
             text = f"{person} {part} and cannot be paged: this account {missed[person.pk]}."
-            yield Gap("shift", f"shift:{person.pk}", text, _page_of(person))
+            yield Gap("shift", f"shift:{person.pk}", text, page_of(person.pk))
 
 
 @finds_gaps
@@ -129,5 +130,7 @@ def _coming_duties() -> list[Duty]:
     return list(duties().filter(starts_at__lt=timezone.now() + LOOK_AHEAD))
 
 
-def _page_of(person: User) -> str:
-    return reverse("person-paging", args=[person.pk])
+@lru_cache(maxsize=4096)
+def page_of(person_id: int) -> str:
+    """On-call staff's queue may need hundreds of these each time that it is drawn."""
+    return reverse("person-paging", args=[person_id])

@@ -12,6 +12,7 @@ from rest_framework.test import APIClient
 
 from destinations.transports.models import Shift, Transport, Unit
 from edstatus.accounts import second_factor
+from edstatus.accounts.backends import BACKEND
 from edstatus.accounts.models import TERMS_VERSION, Token, User
 from edstatus.accounts.roles import Role
 from edstatus.county.geography import Point
@@ -48,7 +49,7 @@ def browser(user):
     if second_factor.is_required(user, current_county()) and not TOTPDevice.objects.filter(user=user).exists():
         User.objects.filter(pk=user.pk).update(authenticator=TOTPDevice.objects.create(user=user))
     client = Client()
-    client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+    client.force_login(user, backend=BACKEND)
     return client
 
 
