@@ -60,6 +60,11 @@ def ready() -> QuerySet[Delivery]:
     return _unclaimed().alias(ahead=_first(earlier)).filter(ahead=None, due_at__lte=timezone.now())
 
 
+def is_empty() -> bool:
+    """As it nearly always is. This is several times cheaper to ask than what is `ready`."""
+    return not Delivery.objects.filter(state=State.PENDING).exists()
+
+
 def being_drained() -> set[str]:
     """Each lane on which several routine pages were taken up within the last second."""
     just_now = timezone.now() - timedelta(seconds=1)

@@ -32,6 +32,8 @@ _keeper: threading.Thread | None = None
 def dispatch() -> list[threading.Thread]:
     """Start senders for whatever is ready, and return without waiting for them."""
     global _keeper
+    if outbox.is_empty():
+        return []
     lanes = list(
         outbox.ready().values_list("lane", "message__urgent").annotate(Count("pk")).order_by("-message__urgent")
     )

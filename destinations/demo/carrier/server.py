@@ -32,7 +32,7 @@ class Carrier(ThreadingHTTPServer):
     def __init__(self, network: Network, port: int = 0, *, still: bool = False) -> None:
         super().__init__(("127.0.0.1", port), _Handler)
         self.network, self.url, self._closed = network, f"http://127.0.0.1:{self.server_port}", threading.Event()
-        threading.Thread(target=self.serve_forever, args=[0.1], name="carrier", daemon=True).start()
+        threading.Thread(target=self.serve_forever, args=[0.1 if still else 0.5], name="carrier", daemon=True).start()
         if not still:
             threading.Thread(target=self._keep_settling, name="carrier", daemon=True).start()
 
