@@ -17,8 +17,8 @@ from urllib.parse import quote
 LIVE = b"event: beat"
 CSRF = "0123456789abcdef" * 2
 SPOT = {"latitude": 35.37, "longitude": -119.02}
-# ed.js speaks on the first beat after 12 seconds, and track.js every 30.
-EARSHOT_SECONDS, POSITION_SECONDS = 15, 30
+# ed.js speaks on the first beat after 27 seconds, and track.js every 30.
+EARSHOT_SECONDS, POSITION_SECONDS = 30, 30
 LOADING_AT_ONCE, JOINING_AT_ONCE = 2, 100
 
 REGION = re.compile(r' data-live="([^"]+)" data-drawing=')

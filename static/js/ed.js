@@ -4,7 +4,8 @@ import { keep, recall } from "./device.js";
 import { on, portal, request } from "./page.js";
 import { audible, play } from "./sound.js";
 
-const EARSHOT_MS = 12_000;
+// The board goes by the last 45 seconds, and beats come every 5.
+const EARSHOT_MS = 27_000;
 
 // An ED hears once of each unit that is coming, or no longer coming, whichever page it has open.
 on("strip-drawn", (strip) => {
@@ -17,6 +18,8 @@ on("strip-drawn", (strip) => {
 function attend() {
   if (!("ed" in portal) || !audible() || Math.abs(Date.now() - recall("attended", 0)) < EARSHOT_MS) return;
   keep("attended", Date.now());
-  request("/earshot/", { method: "POST" }).catch(() => {});
+  request("/earshot/", { method: "POST" })
+    .catch(() => null)
+    .then((answer) => answer?.ok || keep("attended", 0));
 }
 on("beat", attend);

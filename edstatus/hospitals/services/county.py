@@ -9,7 +9,6 @@ from django.utils import timezone
 
 from edstatus.core.prepared import Prepared
 from edstatus.county.schema import County
-from edstatus.hospitals.board import UNATTENDED_AFTER
 from edstatus.hospitals.models import Hospital, Report
 from edstatus.hospitals.services import reminders
 from edstatus.hospitals.services.common import lock, redraw
@@ -44,9 +43,9 @@ def _attendance() -> QuerySet[Hospital, Any]:
 
 
 def mark_attended(hospital_ids: Set[int]) -> None:
-    """Every desk asks for this four times a minute, and there is seldom anything to write."""
+    """Every desk asks for this twice a minute, and there is seldom anything to write."""
     now = timezone.now()
-    earliest, latest = now - UNATTENDED_AFTER / 3, now + timedelta(seconds=5)
+    earliest, latest = now - timedelta(seconds=5), now + timedelta(seconds=5)
     stale = [pk for pk, at in _attendance() if pk in hospital_ids and not (at and earliest <= at <= latest)]
     # One row at a time, so that this never holds one hospital while waiting for another.
     for pk in stale:
