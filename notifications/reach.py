@@ -31,6 +31,9 @@ class Cause(StrEnum):
     NOBODY = "has no account"
 
 
+_NEAREST_FIRST = list(Cause)
+
+
 class Troubles:
     """The addresses and gateways that are failing, read once."""
 
@@ -57,7 +60,9 @@ class Ways:
 
     def __init__(self, people: Collection[Recipient] | None = None) -> None:
         theirs = Q(user__isnull=False) if people is None else Q(user__in=[each.pk for each in people])
-        self._preferences = {each.pk: each for each in Preference.objects.filter(theirs)}
+        wishes = Preference.objects.filter(theirs).values_list("user", "on_duty", "email")
+        self._off_duty = {pk for pk, on_duty, _ in wishes if not on_duty}
+        self._no_email = {pk for pk, _, email in wishes if email == Preference.Email.NEVER}
         self._troubles, self._by_email = Troubles(), mail.is_on()
         self._addresses: dict[int | None, list[Cause | None]] = defaultdict(list)
         for address in Address.objects.in_use().filter(theirs):
@@ -65,14 +70,14 @@ class Ways:
 
     def causes(self, people: Iterable[Recipient], *, insist: bool = False) -> dict[int, Cause]:
         """Those whom a page would not reach, each with the cause. `insist` is for pages that go to the off duty too."""
-        found, usual = {}, Preference()
+        found = {}
         for person in people:
-            wishes, mine = self._preferences.get(person.pk, usual), self._addresses[person.pk]
-            if person.email and self._by_email and wishes.email != Preference.Email.NEVER:
+            mine = self._addresses[person.pk]
+            if person.email and self._by_email and person.pk not in self._no_email:
                 mine = [*mine, self._troubles.at("email", person.email)]
             if None not in mine:
                 found[person.pk] = _nearest(mine, otherwise=Cause.NO_ADDRESS)
-            elif not (insist or wishes.on_duty):
+            elif person.pk in self._off_duty and not insist:
                 found[person.pk] = Cause.OFF_DUTY
         return found
 
@@ -95,4 +100,4 @@ def team_causes(teams: Mapping[Team, Collection[Recipient]], *, insist: bool = F
 
 
 def _nearest(found: Collection[Cause | None], *, otherwise: Cause) -> Cause:
-    return next((each for each in Cause if each in found), otherwise)
+    return min(filter(None, found), key=_NEAREST_FIRST.index, default=otherwise)

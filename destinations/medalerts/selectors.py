@@ -38,7 +38,7 @@ def _numbered(pk: int) -> QuerySet[Incident]:
 
 
 def incident_numbered(pk: int) -> Incident:
-    for incident in _numbered(pk) if 0 < pk < 2**31 else ():
+    for incident in _numbered(pk):
         return incident
     raise Http404("There is no such Med-Alert.")
 

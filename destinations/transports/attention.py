@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from destinations.transports import selectors
-from destinations.transports.door import TURNED_AWAY
+from destinations.transports.door import TURNED_AWAY, News
 from destinations.transports.models import Event, Routing, RoutingRequest, Transport
 from destinations.transports.queue import queue_entries
 from destinations.transports.signals import transport_changed
@@ -101,23 +101,24 @@ def inbound(audiences: Set[str]) -> Iterator[Item]:
 
 
 @Prepared
-def _turned_away(since: datetime) -> QuerySet[Event]:
+def _turned_away(since: datetime) -> QuerySet[Event, Any]:
     events = Event.objects.filter(kind__in=TURNED_AWAY, hospital__isnull=False, recorded_at__gt=since)
-    return events.select_related("transport__unit").order_by("pk")
+    return events.order_by("pk").values_list("pk", "hospital", *News._fields)
 
 
 @source({Role.ED_STAFF, Role.WALL})
 def no_longer_coming(audiences: Set[str]) -> Iterator[Item]:
-    for event in _turned_away(timezone.now() - timedelta(minutes=FRESH_MINUTES)):
-        title = f"{event.transport.caller}: no longer coming"
+    for pk, hospital_id, *about in _turned_away(timezone.now() - timedelta(minutes=FRESH_MINUTES)):
+        event = News(*about)
+        title = f"{event.caller}: no longer coming"
         yield Item(
-            subject=f"turned-away:{event.transport_id}",
-            to=organization_screens(event.hospital_id or 0),
+            subject=f"turned-away:{event.transport}",
+            to=organization_screens(hospital_id),
             rank=Rank.LATE,
             since=event.recorded_at,
             title=title,
             chip=Chip(title, "plain", "{} no longer coming"),
-            chime=str(event.pk),
+            chime=str(pk),
         )
 
 

@@ -1,7 +1,11 @@
+from collections.abc import Callable
 from datetime import timedelta
+from functools import cache
+from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db.models import Q, QuerySet
+from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
 
@@ -23,18 +27,43 @@ def routing() -> Routing:
     return next(iter(_routing()), None) or Routing()
 
 
+def _units() -> QuerySet[Unit]:
+    return Unit.objects.filter(active=True).select_related("provider").order_by("provider__name", "name")
+
+
+@Prepared
+def _unit_numbered(pk: int) -> QuerySet[Unit]:
+    return _units().filter(pk=pk)
+
+
+@Prepared
+def _unit_crewed_by(user_id: int) -> QuerySet[Unit]:
+    return _units().filter(shifts__user=user_id)
+
+
 def units_for(user: User) -> QuerySet[Unit]:
     require(user, DECIDERS)
-    units = Unit.objects.filter(active=True).select_related("provider").order_by("provider__name", "name")
-    return units if user.works_countywide else units.filter(provider=user.organization)
+    return _units() if user.works_countywide else _units().filter(provider=user.organization)
+
+
+def _theirs(user: User, units: list[Unit]) -> Unit | None:
+    require(user, DECIDERS)
+    return next((each for each in units if user.works_countywide or each.provider_id == user.organization_id), None)
+
+
+def find_unit(user: User, pk: int) -> Unit | None:
+    """If it is among `units_for(user)`."""
+    return _theirs(user, _unit_numbered(pk))
 
 
 def unit_for(user: User, pk: int) -> Unit:
-    return get_object_or_404(units_for(user), pk=pk)
+    if (unit := find_unit(user, pk)) is None:
+        raise Http404("No Unit matches the given query.")
+    return unit
 
 
 def unit_of(user: User) -> Unit | None:
-    return units_for(user).filter(shifts__user=user).first()
+    return _theirs(user, _unit_crewed_by(user.pk))
 
 
 def crew_of(unit: Unit, *also: User) -> QuerySet[User]:
@@ -54,16 +83,34 @@ def superiors_of(unit: Unit, role: Role) -> QuerySet[User]:
 def transports_for(user: User) -> QuerySet[Transport]:
     """An ED sees those sent to it, a crew its unit's, and supervisors and dispatchers their provider's."""
     require(user, PEOPLE)
+    return _transports_for(user.role, user.works_countywide, user.pk, user.organization_id)
+
+
+def _transports_for(role: str, countywide: bool, user_id: int, organization_id: int) -> QuerySet[Transport]:
     transports = Transport.objects.select_related("unit__provider", "hospital__closure").order_by("pk")
-    if user.works_countywide:
+    if countywide:
         return transports
-    if user.is_ed_staff:
-        return transports.filter(hospital=user.organization_id)
-    theirs = Q(unit__in=Unit.objects.filter(shifts__user=user)) if user.is_crew else Q()
-    mine = Q(started_by=user) | (Q(unit__provider=user.organization_id) & theirs)
+    if role == Role.ED_STAFF:
+        return transports.filter(hospital=organization_id)
+    theirs = Q(unit__in=Unit.objects.filter(shifts__user=user_id)) if role == Role.CREW else Q()
+    mine = Q(started_by=user_id) | (Q(unit__provider=organization_id) & theirs)
     # Whoever runs a Med-Alert looks after its vehicles, whatever their provider.
-    led = Q(pk__in=Transport.objects.filter(casualties__incident__scene_lead=user))
-    return transports.filter(mine | (Q(decision=None) if user.role == Role.DISPATCHER else led))
+    led = Q(pk__in=Transport.objects.filter(casualties__incident__scene_lead=user_id))
+    return transports.filter(mine | (Q(decision=None) if role == Role.DISPATCHER else led))
+
+
+@cache
+def _trip_reader(role: str, countywide: bool) -> Callable[[int, int, int], list[Transport]]:
+    @Prepared
+    def numbered(user_id: int, organization_id: int, pk: int) -> QuerySet[Transport]:
+        return _transports_for(role, countywide, user_id, organization_id).filter(pk=pk)
+
+    return numbered
+
+
+def _find_trip(user: User, pk: int) -> Transport | None:
+    require(user, PEOPLE)
+    return next(iter(_trip_reader(user.role, user.works_countywide)(user.pk, user.organization_id, pk)), None)
 
 
 def own_trips(user: User) -> QuerySet[Transport]:
@@ -100,8 +147,24 @@ def arrived_with(transport: Transport) -> QuerySet[Transport]:
     return together.exclude(pk=transport.pk).order_by("pk")
 
 
+@Prepared
+def _ed_phone(hospital_id: int) -> QuerySet[HospitalContacts, Any]:
+    return HospitalContacts.objects.filter(hospital=hospital_id).values_list("ed_phone", flat=True)
+
+
 def ed_phone(hospital: Hospital) -> str:
-    return HospitalContacts.objects.filter(hospital=hospital).values_list("ed_phone", flat=True).first() or ""
+    return next(iter(_ed_phone(hospital.pk)), "")
+
+
+@Prepared
+def _under_way(unit_id: int) -> QuerySet[Transport]:
+    active = Transport.objects.filter(unit=unit_id, state__in=Transport.ACTIVE)
+    return active.select_related("hospital").order_by("pk")
+
+
+def under_way(unit: Unit) -> list[Transport]:
+    """Its trips that are en route or waiting, with any drill's."""
+    return _under_way(unit.pk)
 
 
 def call_of(unit: Unit) -> CallInHand | None:
@@ -110,19 +173,21 @@ def call_of(unit: Unit) -> CallInHand | None:
 
 def real_work(unit: Unit) -> str:
     """What keeps it from a drill, if anything does."""
-    if trip := unit.transports.filter(state__in=Transport.ACTIVE, drill=False).first():
+    if trip := next((each for each in under_way(unit) if not each.drill), None):
         return f"a transport to {trip.destination}"
     call = call_of(unit)
     return call.label if call else ""
 
 
 def transport_for(user: User, pk: int) -> Transport:
-    return get_object_or_404(transports_for(user), pk=pk)
+    if (transport := _find_trip(user, pk)) is None:
+        raise Http404("No Transport matches the given query.")
+    return transport
 
 
 def require_trip(user: User, transport: Transport, roles: Roles = PEOPLE) -> None:
     require(user, roles)
-    if not transports_for(user).filter(pk=transport.pk).exists():
+    if _find_trip(user, transport.pk) is None:
         raise PermissionDenied("This is not your transport.")
 
 
@@ -156,7 +221,8 @@ def decision_for(user: User, pk: int) -> Decision:
 
 
 def require_decision(user: User, decision: Decision) -> None:
-    if not decisions_for(user).filter(pk=decision.pk).exists():
+    require(user, DECIDERS)
+    if decision.asked_by_id != user.pk and not decisions_for(user).filter(pk=decision.pk).exists():
         raise PermissionDenied("This is not your decision.")
 
 

@@ -47,6 +47,9 @@ class Prepared(Generic[Arguments, Row]):
         return rows, compiler, *compiler.as_sql()
 
     def __call__(self, *arguments: Arguments.args, **named: Arguments.kwargs) -> list[Row]:
+        # As the ORM has it. A number can come straight from an address, and SQLite cannot be sent one so large.
+        if any(isinstance(each, int) and abs(each) >= 2**63 for each in arguments):
+            return []
         template, compiler, sql, parameters = self._compiled
         given = dict(zip(map(_as_sent, self._stand_ins), map(_as_sent, arguments), strict=True))
         compiler, query = copy(compiler), copy(template.query)

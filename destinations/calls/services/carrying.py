@@ -2,12 +2,15 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
+
 from destinations.calls.models import Assignment, Call
 from destinations.calls.services.common import alarm_dispatch, carry_on, lock, log, move, place, replan
 from destinations.calls.situation import Situation
 from destinations.transports.models import Event, Transport, Unit
 from destinations.transports.signals import CallInHand
 from edstatus.accounts.models import User
+from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
 
 Step = Assignment.Step
@@ -46,8 +49,13 @@ def require_fit_to_transport(call: Call, assignment: Assignment) -> None:
     now.require("transport", *now.unit_facts(assignment))
 
 
+@Prepared
+def _in_hand(unit_id: int) -> QuerySet[Assignment]:
+    return Assignment.objects.filter(unit=unit_id).exclude(step=Step.CLEAR).select_related("call").order_by("pk")
+
+
 def _assignment_of(unit: Unit) -> Assignment | None:
-    return Assignment.objects.filter(unit=unit).exclude(step=Step.CLEAR).select_related("call").first()
+    return next(iter(_in_hand(unit.pk)), None)
 
 
 def _matters(assignment: Assignment, transport: Transport, event: Event) -> bool:

@@ -49,3 +49,7 @@ def test_it_says_whether_there_is_any_row_as_things_are_now(cast):
     assert is_closed("mercy") is False
     close(cast, cast.mercy, "Flood")
     assert (is_closed("mercy"), is_closed("heart")) == (True, False)
+
+
+def test_a_number_too_large_for_the_database_finds_nothing(cast):
+    assert Prepared(by_slug_from)("mercy", 10**30) == list(by_slug_from("mercy", 10**30)) == []
