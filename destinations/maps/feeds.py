@@ -5,12 +5,12 @@ from destinations.maps.marks import Marks
 from edstatus.accounts.roles import PEOPLE
 from edstatus.county.selectors import current_county
 from edstatus.live.listeners import who_asked
-from edstatus.live.sources import Channel, Items, source
+from edstatus.live.sources import Channel, Items, unhurried_source
 
 MAP = "map"
 
 
-@source
+@unhurried_source
 def marks(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     """Only a browser that has opened a map asks for these, so most of the time there is nothing to read."""
     viewers = {audience: each for audience, each in who_asked(MAP, audiences).items() if each.role in PEOPLE}

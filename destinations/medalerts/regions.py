@@ -7,8 +7,9 @@ from destinations.medalerts.facts import Facts
 from destinations.medalerts.models import Incident
 from destinations.medalerts.offers import offers_of
 from destinations.medalerts.services import planning
+from destinations.medalerts.services.common import MESSAGE
 from destinations.medalerts.table import Table, whole_table
-from destinations.transports.models import HospitalContacts, Transport
+from destinations.transports.models import Event, HospitalContacts, Transport
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE
 from edstatus.county.selectors import current_county
@@ -20,7 +21,7 @@ from edstatus.live.regions import ANY_EMS_STAFF, Common, Region, Viewer, Watched
 from edstatus.paging.feeds import PROGRESS
 from edstatus.web.components import kept_rows
 
-# Announced with every entry on any incident's timeline. Incidents share hospitals, so each watches all.
+# Announced with every change to any incident. Incidents share hospitals, so each watches all.
 CHANGE = "med-alert"
 
 
@@ -153,6 +154,9 @@ class NextVehicle(OfOneIncident[Part]):
     def context(self, viewer: Part) -> dict[str, Any]:
         return self.about() | {"runs": viewer.runs} | (self.proposal if viewer.involved else {})
 
+    def watches(self, viewer: Part) -> Watched:
+        return [*super().watches(viewer), planning.PLANNED]
+
 
 class Tally(OfOneIncident[Part]):
     name, template = "tally", "medalerts/live/tally.html"
@@ -181,7 +185,7 @@ class Tally(OfOneIncident[Part]):
         }
 
     def watches(self, viewer: Part) -> Watched:
-        return [*super().watches(viewer), HospitalContacts]
+        return [*super().watches(viewer), HospitalContacts, planning.PLANNED]
 
 
 class Vehicles(OfOneIncident[Part]):
@@ -218,6 +222,9 @@ class Timeline(OfOneIncident[bool]):
 
     def context(self, viewer: bool) -> dict[str, Any]:
         return overview.timeline(self.incident, brief=self.brief) if viewer else {}
+
+    def watches(self, viewer: bool) -> Watched:
+        return [*super().watches(viewer), MESSAGE]
 
 
 class Patients(OfOneIncident[int | None]):
@@ -276,4 +283,4 @@ class OurIncidents(OfOneHospital):
         return {"hospital": self.ed, "offers": offers_of(self.ed.pk)}
 
     def watches(self, viewer: Reporter) -> Watched:
-        return [CHANGE, rows(Transport, hospital=self.ed)]
+        return [CHANGE, rows(Event, hospital=self.ed)]

@@ -9,10 +9,10 @@ from edstatus.accounts.roles import DECIDERS, Role
 from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_county, current_version
 from edstatus.live.listeners import SCREENS, organization_screens, role_screens
-from edstatus.live.sources import Channel, Items, fragments, source
+from edstatus.live.sources import Channel, Items, fragments, source, unhurried_source
 
 
-@source
+@unhurried_source
 def ambulance_counts(audiences: Set[str]) -> Iterator[tuple[Channel, Items]]:
     if SCREENS not in audiences:
         return

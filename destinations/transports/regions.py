@@ -18,6 +18,7 @@ from destinations.transports.models import (
     Unit,
 )
 from destinations.transports.services import delays, offload
+from destinations.transports.services.common import steps_of
 from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE
@@ -178,7 +179,7 @@ class TripRecord(OfOneTrip):
 
     def context(self, viewer: User) -> dict[str, Any]:
         trip = _trip(viewer, self.pk)
-        others = selectors.transports_for(viewer).filter(unit=trip.unit, state__in=Transport.ACTIVE)
+        others = [each.pk for each in selectors.under_way(trip.unit) if each != trip]
         waiting = trip.state == Transport.State.WAITING
         if viewer.is_ed_staff:
             may_undo = waiting and offload.ed_may_undo(trip)
@@ -189,13 +190,12 @@ class TripRecord(OfOneTrip):
             "may_undo": may_undo,
             "events": selectors.events_for(viewer, trip),
             "contact": waiting and trip.hospital and delays.contact_now(trip.hospital, current_county()),
-            "others": others.exclude(pk=trip.pk),
+            "others": selectors.transports_for(viewer).filter(pk__in=others) if others else [],
         }
 
     def watches(self, viewer: User) -> Watched:
         trip = _trip(viewer, self.pk)
-        others = [rows(Transport, unit=trip.unit_id), rows(HospitalContacts, hospital=trip.hospital_id)]
-        return [*super().watches(viewer), *others]
+        return [steps_of(trip.unit_id), rows(Shift, user=viewer), rows(HospitalContacts, hospital=trip.hospital_id)]
 
 
 @shared

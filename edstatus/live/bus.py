@@ -22,8 +22,8 @@ logger = logging.getLogger(__name__)
 Receiver = Callable[[str, list[str]], None]
 
 ACCESS = "access"
-# A nudge on this topic lists cues in place of audiences. It is for regions alone, unless one of them is NEWS.
-CUES, NEWS = "cues", "news"
+# A nudge on this topic lists cues in place of audiences. It is for regions alone, unless one is NEWS or SMALL_NEWS.
+CUES, NEWS, SMALL_NEWS = "cues", "news", "small news"
 # Every region watches this topic.
 EVERYTHING = "everything"
 REST_SECONDS = 2
@@ -48,6 +48,11 @@ _unsent = _Unsent()
 def announce(topic: str, *audiences: str) -> None:
     """On commit, have the stream read its sources, and redraw the regions that watch `topic`."""
     cue({NEWS, *cues_in(topic, audiences)})
+
+
+def mention() -> None:
+    """On commit, have the stream read only its unhurried sources. For what changes all the time, such as a position."""
+    cue({SMALL_NEWS})
 
 
 def cue(cues: Iterable[str]) -> None:

@@ -44,6 +44,7 @@ class Drawing:
     cues: frozenset[str]
     changes_at: datetime | None
     check_seconds: float
+    rest_seconds: float
 
     def for_page(self, request: HttpRequest) -> SafeString:
         """Its forms work before any script has come."""
@@ -96,6 +97,7 @@ class Sitting:
                 (each for each in watched if isinstance(each, datetime) and each > self._began), default=None
             ),
             check_seconds=region.check_seconds,
+            rest_seconds=region.rest_seconds,
         )
 
 

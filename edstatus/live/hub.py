@@ -3,42 +3,34 @@
 import asyncio
 import logging
 import time
-from collections import Counter, defaultdict
+from collections import Counter
 from contextlib import suppress
+from math import inf
 from typing import TypeVar
 
 from django.utils import timezone
 
-from edstatus.county.selectors import in_county
-from edstatus.live.bus import ACCESS, CUES, NEWS, cues_in
+from edstatus.live.bus import ACCESS, CUES, NEWS, SMALL_NEWS, cues_in
 from edstatus.live.listeners import Listener, expelled
 from edstatus.live.painter import Painter
 from edstatus.live.reader import Reader
-from edstatus.live.sources import FIRST, SOURCES, Channel, Items, Source, listening, streams_counted
+from edstatus.live.rounds import Round, State, by_audience, difference, rounds
+from edstatus.live.sources import listening, streams_counted
 from edstatus.live.streams import Stream, encode
+
+__all__ = ["Hub", "Round", "State", "difference", "encode"]
 
 logger = logging.getLogger(__name__)
 
 # static/js/stream.js reports lost contact after four of these pass in silence.
 BEAT_SECONDS = 5
 # Letting screens in takes a read. Those that come in a crowd share reads, which take at most this share of the time.
-JOINING_SHARE = 0.25
+JOINING_SHARE = 0.1
 # No screen is kept waiting for its crowd longer than this.
 CROWD_SECONDS = 0.7
 # Nothing here uses these. They were released, so they stay importable.
 GATHER_SECONDS, CROWD = 0.1, 5
 T = TypeVar("T")
-
-State = dict[Channel, Items]
-
-
-def difference(channel: Channel, old: Items | None, new: Items) -> bytes:
-    """The items that changed, or all of them if any came, went or moved."""
-    if old is not None and not (old or new):  # as for nearly every person's alarms
-        return b""
-    complete = old is None or list(old) != list(new)
-    changed = [item for key, item in new.items() if complete or old is None or old[key] != item]
-    return encode(channel.event, {channel.field: changed, "complete": complete}) if complete or changed else b""
 
 
 class Hub:
@@ -51,8 +43,7 @@ class Hub:
         self._joining: set[Stream] = set()
         self._audiences: Counter[str] = Counter()
         self._accounts: Counter[int] = Counter()
-        # The board goes out before the rest is read.
-        self._rounds = [Round([each for each in SOURCES if (each in FIRST) == first]) for first in (True, False)]
+        self._rounds = rounds()
         self._beat_due = self._admit_at = 0.0
         self._checking = asyncio.Lock()
         self._check_due = False
@@ -67,7 +58,7 @@ class Hub:
         self._audiences.update(stream.listener.audiences)
         self._accounts[stream.listener.user_id] += 1
         if len(self._joining) == 1:
-            self._loop.call_at(self._admit_at, self._wake.set)
+            self._wake.set()
         if self._closed:
             self.leave(stream)
 
@@ -97,34 +88,49 @@ class Hub:
 
     async def _keep_reading(self) -> None:
         while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(self._beat_due - time.monotonic()):
-                    await self._wake.wait()
-            self._wake.clear()
-            beat = time.monotonic() >= self._beat_due
-            if beat:
-                self._beat_due = time.monotonic() + BEAT_SECONDS
+            await self._wait()
+            now = time.monotonic()
+            if beat := now >= self._beat_due:
+                self._beat_due = now + BEAT_SECONDS
+            joining = set(self._joining) if now >= self._admit_at else set()
+            due = [each for each in self._rounds if beat or joining or each.due_at <= now]
+            for each in due:
+                each.begin()
             try:
-                await self._update(beat)
+                await self._update(due, joining, beat)
             except Exception:
                 # No beat goes out, so screens say that they have lost contact: which they have.
                 logger.exception("The live stream could not read the database")
+                self._admit_at = self._beat_due
+            else:
+                if joining:
+                    self._admit_at = now + min(CROWD_SECONDS, (time.monotonic() - now) / JOINING_SHARE)
+
+    async def _wait(self) -> None:
+        """Until something is due, or what is due may have changed."""
+        due = min(self._beat_due, self._admit_at if self._joining else inf, *(each.due_at for each in self._rounds))
+        with suppress(TimeoutError):
+            async with asyncio.timeout(max(0, due - time.monotonic())):
+                await self._wake.wait()
+        self._wake.clear()
 
     def _note(self, topic: str, audiences: list[str]) -> None:
         cues = cues_in(topic, audiences)
         self._check_due |= ACCESS in cues
         self._painter.note(cues)
-        if topic != CUES or NEWS in cues:
+        news = topic != CUES or NEWS in cues
+        for each in self._rounds if news else self._rounds[-1:] if SMALL_NEWS in cues else ():
+            each.want()
             self._wake.set()
 
-    async def _update(self, beat: bool) -> None:
-        if not self._audiences:
+    async def _update(self, due: list[Round], joining: set[Stream], beat: bool) -> None:
+        if not (due and self._audiences):
             return
-        began, joining, audiences = self._loop.time(), set(self._joining), set(self._audiences)
+        audiences = set(self._audiences)
         if beat:
             self._painter.own_up()
         await self._check(self._streams | joining if beat else joining, counting=beat)
-        for each in self._rounds:
+        for each in due:
             before = each.state
             news = await self._reader.run(each.read, audiences)
             try:
@@ -136,14 +142,11 @@ class Hub:
         if joining := joining & self._joining:
             theirs = set().union(*(each.listener.audiences for each in joining))
             state = {key: items for each in self._rounds for key, items in each.state.items() if key.audience in theirs}
-            _send(joining, _by_audience({}, state), _beat())
+            _send(joining, by_audience({}, state), _beat())
             self._streams |= joining
             self._joining -= joining
             for stream in joining:
                 self._painter.seat(stream)
-            self._admit_at = began + min(CROWD_SECONDS, (self._loop.time() - began) / JOINING_SHARE)
-        if self._joining:
-            self._loop.call_at(self._admit_at, self._wake.set)
 
     async def _check_access(self) -> None:
         """If anybody's has changed. Nothing is sent while another such check is under way."""
@@ -165,21 +168,6 @@ class Hub:
                     self.leave(stream)
 
 
-class Round:
-    """Sources that are read together, and what they last gave."""
-
-    def __init__(self, sources: list[Source]) -> None:
-        self.sources = sources
-        self.state: State = {}
-
-    def read(self, audiences: set[str]) -> defaultdict[str, bytes]:
-        """What is new, for each audience."""
-        with in_county():
-            state = {channel: items for read in self.sources for channel, items in read(audiences)}
-        news, self.state = _by_audience(self.state, state), state
-        return news
-
-
 def _roll_call(listeners: set[Listener], count: int) -> set[Listener]:
     gone = expelled(listeners)
     listening.send(Hub, listeners=listeners - gone)
@@ -190,14 +178,6 @@ def _roll_call(listeners: set[Listener], count: int) -> set[Listener]:
 
 def _beat() -> bytes:
     return encode("beat", {"at": timezone.now()})
-
-
-def _by_audience(old: State, new: State) -> defaultdict[str, bytes]:
-    events: defaultdict[str, bytes] = defaultdict(bytes)
-    for channel, items in new.items():
-        if event := difference(channel, old.get(channel), items):
-            events[channel.audience] += event
-    return events
 
 
 def _send(streams: set[Stream], events: dict[str, bytes], last: bytes) -> None:

@@ -9,14 +9,16 @@ from contextlib import suppress
 
 from edstatus.county.selectors import in_county
 from edstatus.live import seats
+from edstatus.live.drawing import Drawing
 from edstatus.live.reader import Reader
 from edstatus.live.seats import Outcome, Seat, Trouble
 from edstatus.live.streams import Stream, encode
 
 logger = logging.getLogger(__name__)
 
-# What has been drawn is sent this often, and newer cues are taken in.
-TURN_SECONDS = 0.05
+# What has been drawn is sent this often, and newer cues are taken in. Each turn reads afresh what its regions share, so
+# short turns make the most work when there is the least time for it.
+TURN_SECONDS = 0.2
 # Redraws that no cue asked for take at most this share of the time.
 CHECKING_SHARE = 0.05
 # When none is due, every seat is gone through for one no more often than this.
@@ -33,6 +35,8 @@ class Painter:
         self._seats: dict[Seat, Stream] = {}
         self._of_stream: dict[Stream, list[Seat]] = {}
         self._cues: set[str] = set()
+        # By key, until when.
+        self._resting: dict[str, float] = {}
         self._turn_began = self._check_from = 0.0
 
     def seat(self, stream: Stream) -> None:
@@ -67,15 +71,17 @@ class Painter:
             self._wake.clear()
             if not await self._take_turn():
                 self._turn_began = 0
+                pause = min([1, *(until - time.monotonic() for until in self._resting.values())])
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(1 if self._seats else None):
+                    async with asyncio.timeout(pause if self._seats else None):
                         await self._wake.wait()
 
     async def _take_turn(self) -> bool:
         """Whether there was anything to draw."""
         began = self._turn_began = time.monotonic()
         cues, self._cues = self._cues, set()
-        cued = seats.dirty(self._seats, cues)
+        self._resting = {key: until for key, until in self._resting.items() if until > began}
+        cued = [each for each in seats.dirty(self._seats, cues) if each.key not in self._resting or not each.shown]
         if not (wanted := cued or self._unchecked(began)):
             return False
         try:
@@ -85,6 +91,9 @@ class Painter:
             logger.exception("Live regions could not read the database")
             outcomes = dict.fromkeys(wanted, Trouble.FAILED)
         self._send(outcomes)
+        for outcome in set(outcomes.values()):
+            if isinstance(outcome, Drawing) and outcome.rest_seconds:
+                self._resting.setdefault(outcome.key, time.monotonic() + outcome.rest_seconds)
         if not cued:
             self._check_from = began + min(seats.RETRY_SECONDS, (time.monotonic() - began) / CHECKING_SHARE)
         return True

@@ -45,6 +45,8 @@ class Region(Generic[Viewer]):
     roles: ClassVar[Roles]
     # It is drawn again this often with no cue, in case one was lost.
     check_seconds: ClassVar[float] = 30
+    # For one that is dear to draw and watches nearly everything: after a drawing, changes gather for this long.
+    rest_seconds: ClassVar[float] = 0
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()

@@ -20,6 +20,7 @@ Source = Callable[[Set[str]], Iterable[tuple[Channel, Items]]]
 
 SOURCES: list[Source] = []
 FIRST: set[Source] = set()
+UNHURRIED: set[Source] = set()
 
 # Sent every few seconds with `listeners`: everyone on this process's streams.
 listening = Signal()
@@ -35,6 +36,12 @@ def source(read: Source) -> Source:
 def first_source(read: Source) -> Source:
     """Its news goes out before the others are read."""
     FIRST.add(read)
+    return source(read)
+
+
+def unhurried_source(read: Source) -> Source:
+    """It is read last, and once for all the changes of a second."""
+    UNHURRIED.add(read)
     return source(read)
 
 

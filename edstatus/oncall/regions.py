@@ -33,6 +33,7 @@ class Queue(Common):
     name, template, roles = "on-call-queue", "oncall/live/queue.html", EMS
     # Paging stalls, and a request's suggestion ages, with no event.
     check_seconds = 10
+    rest_seconds = 1
 
     def context(self, viewer: None) -> dict[str, Any]:
         items = on_call_queue()

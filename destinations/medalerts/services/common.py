@@ -13,11 +13,12 @@ from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
 from edstatus.hospitals.models import Hospital
 from edstatus.inbox.services import page
-from edstatus.live.bus import announce
+from edstatus.live.bus import announce, cue
 from edstatus.live.listeners import SCREENS
 from notifications.nudging import URGENT, nudge
 
 __all__ = [
+    "MESSAGE",
     "MOST",
     "STANDS",
     "State",
@@ -33,6 +34,8 @@ __all__ = [
 State = Incident.State
 
 MOST = 500
+# The cue for what somebody wrote on a timeline, which changes nothing else.
+MESSAGE = "med-alert message"
 STANDS = {
     State.ACTIVE: "This Med-Alert has not been ended.",
     State.ENDED: "This Med-Alert has ended.",
@@ -64,9 +67,11 @@ def log(
     """Put a change on the timeline and in the audit record, and have the plan and every screen follow."""
     incident.timeline.create(by=actor, text=text, message=message)
     record(actor, f"med_alert.{action}", str(incident), before={"said": was or None}, after={"said": text})
-    announce("med-alert", SCREENS)
-    if not message:  # even after its end, its patients count in other incidents' plans
-        nudge(planning.replan, URGENT)
+    if message:
+        cue([MESSAGE])
+    else:
+        announce("med-alert", SCREENS)
+        nudge(planning.replan, URGENT)  # even after its end, its patients count in other incidents' plans
 
 
 def tell(to: Iterable[User], incident: Incident, text: str, **options: Any) -> None:

@@ -11,8 +11,10 @@ from destinations.medalerts.allocation import ACUITIES, Problem, allocate
 from destinations.medalerts.facts import Facts
 from destinations.medalerts.models import Incident, Plan
 from edstatus.county.selectors import current_county
-from edstatus.live.bus import announce
-from edstatus.live.listeners import SCREENS
+from edstatus.live.bus import cue
+
+# The cue for a new plan, which changes nothing else.
+PLANNED = "med-alert plan"
 
 
 def problem_of(incident: Incident, *, moving: frozenset[int] = frozenset()) -> Problem:
@@ -90,4 +92,4 @@ def replan() -> None:
             _, first = Plan.objects.get_or_create(incident=incident, defaults=fields)
             # A slower worker must not put back a plan for an earlier state of things.
             if first or Plan.objects.filter(incident=incident, made_at__lte=started).update(**fields):
-                announce("med-alert", SCREENS)
+                cue([PLANNED])

@@ -12,7 +12,7 @@ from edstatus.accounts.roles import PEOPLE, Role, Roles
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict
 from edstatus.inbox.services import raise_alarm
-from edstatus.live.bus import announce
+from edstatus.live.bus import announce, cue
 from edstatus.live.cues import touch
 from edstatus.live.listeners import EMS_SCREENS, role_screens, user_screens
 
@@ -70,7 +70,13 @@ def log(
 
 def redraw(transport: Transport) -> None:
     touch(transport)
+    cue([steps_of(transport.unit_id)])
     announce("desk", EMS_SCREENS)
+
+
+def steps_of(unit_id: int) -> str:
+    """The cue for any change to a unit's trips but a new estimate of its arrival, which comes twice a minute."""
+    return f"steps of unit {unit_id}"
 
 
 def redraw_unit(unit: Unit, actor: User, *more: str) -> None:

@@ -10,14 +10,14 @@ from django.utils import timezone
 from destinations.transports import positions, selectors
 from destinations.transports.models import Position, Transport, Unit
 from destinations.transports.roads import travel_minutes
-from destinations.transports.services.common import redraw
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import CREWS, DISPATCH, require
 from edstatus.core.errors import Conflict
 from edstatus.core.prepared import whether
 from edstatus.county.geography import Point
 from edstatus.county.selectors import current_county
-from edstatus.live.bus import announce
+from edstatus.live.bus import mention
+from edstatus.live.cues import touch
 
 # A phone's clock may be this far ahead of the portal's.
 SLACK = timedelta(seconds=30)
@@ -32,8 +32,7 @@ def report_position(
 ) -> Position:
     """It may ask the road server, so call it outside a transaction. A fix older than the one held changes nothing."""
     require(actor, CREWS | DISPATCH)
-    theirs = selectors.units_for(actor).filter(pk=unit.pk)
-    if not (theirs.filter(shifts__user=actor) if actor.is_crew else theirs).exists():
+    if unit != (selectors.unit_of(actor) if actor.is_crew else selectors.find_unit(actor, unit.pk)):
         raise PermissionDenied("This is not your unit.")
     fix = {"latitude": point.latitude, "longitude": point.longitude, "accuracy": accuracy}
     at = check_fix(point, accuracy, at)
@@ -46,7 +45,7 @@ def report_position(
             return position
         position = Position(unit=unit, at=at, **fix)
         position.save()
-        announce("positions")
+        mention()
     _estimate_arrivals(position)
     return position
 
@@ -81,19 +80,18 @@ _any_off_shift = whether(_off_shift)
 
 def forget_off_shift() -> None:
     if _any_off_shift() and _off_shift().delete()[0]:
-        announce("positions")
+        mention()
 
 
 def _estimate_arrivals(position: Position) -> None:
-    on_its_way = Transport.objects.filter(unit=position.unit, state=Transport.State.EN_ROUTE)
-    trips = list(on_its_way.select_related("hospital"))
+    """Only the regions that show an estimate are drawn again. An alarm's words follow at the next beat."""
+    trips = [each for each in selectors.under_way(position.unit) if each.state == Transport.State.EN_ROUTE]
     if not trips:
         return
     minutes, travel = travel_minutes(current_county(), position.point, air=position.unit.air)
     for trip in (each for each in trips if each.slug in minutes):
         expected = position.at + timedelta(minutes=minutes[trip.slug])
-        same_way = on_its_way.filter(pk=trip.pk, hospital=trip.hospital, neighbour=trip.neighbour)
-        behind = same_way.exclude(located_at__gt=position.at)
-        with transaction.atomic():  # so that its cues leave together
-            if behind.update(expected_at=expected, located_at=position.at, travel=travel):
-                redraw(trip)
+        same_way = {"state": trip.state, "hospital": trip.hospital_id, "neighbour": trip.neighbour}
+        behind = Transport.objects.filter(pk=trip.pk, **same_way).exclude(located_at__gt=position.at)
+        if behind.update(expected_at=expected, located_at=position.at, travel=travel):
+            touch(trip)

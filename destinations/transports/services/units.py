@@ -13,7 +13,7 @@ from edstatus.accounts.roles import CREWS, DECIDERS, Role, require
 from edstatus.audit.services import record
 from edstatus.core.errors import Conflict, one_line, one_of
 from edstatus.inbox.services import page
-from edstatus.live.bus import announce
+from edstatus.live.bus import mention
 from edstatus.paging.services import set_preference
 
 
@@ -87,7 +87,7 @@ def _leave_unit(user: User) -> None:
     if unit := Unit.objects.select_for_update(no_key=True, of=["self"]).filter(shifts__user=user).first():
         Shift.objects.filter(user=user).delete()
         if not unit.shifts.exists() and Position.objects.filter(unit=unit).delete()[0]:
-            announce("positions")
+            mention()
 
 
 def acting_unit(actor: User, unit: Unit | None) -> Unit:

@@ -134,3 +134,20 @@ def test_screens_are_told_when_a_drawing_hangs(watch, cast, sample, monkeypatch)
     assert next(sent)["trouble"] == "failed"
     released.set()
     assert "html" in next(sent)
+
+
+def test_changes_gather_while_a_region_rests_and_a_newcomer_does_not_wait(watch, cast, sample):
+    sample.rest_seconds, sample.check_seconds = 600, 600
+    next(watch(cast.nurse, "sample"))
+    for text in ("CT down", "No MRI"):
+        post_advisory(actor=cast.nurse, hospital=cast.mercy, text=text)
+    assert "No MRI" in next(watch(cast.on_call, "sample"))["html"]
+    assert sample.drawn_for == [False, True]
+
+
+def test_a_change_during_a_regions_rest_is_sent_when_it_ends(watch, cast, sample):
+    sample.rest_seconds, sample.check_seconds = 0.5, 600
+    sent = watch(cast.nurse, "sample")
+    next(sent)
+    post_advisory(actor=cast.nurse, hospital=cast.mercy, text="CT down")
+    assert "CT down" in next(sent)["html"]
