@@ -33,10 +33,13 @@ REASONS = {"Patient insisted": 5, "Traffic": 3, "Patient's condition changed": 2
 random = Random(0)
 
 
-def write() -> None:
-    """Once the ePCR records, the latest scores and the simulated crews are there."""
-    county, end = current_county(), timezone.now() - LEFT_TO_THE_SIMULATION
-    start = Period.quarter_of(month_after(timezone.localdate(), -3)).start
+def _span() -> tuple[datetime, datetime]:
+    return Period.quarter_of(month_after(timezone.localdate(), -3)).start, timezone.now() - LEFT_TO_THE_SIMULATION
+
+
+def write_hospitals() -> None:
+    """Before the latest scores, since pages take the last row for the newest."""
+    county, (start, end) = current_county(), _span()
     for n, hospital in enumerate(hospitals()):
         if nurse := ed_staff(hospital).first():
             Report.objects.bulk_create(_reports(county, hospital, nurse, start, end))
@@ -44,7 +47,6 @@ def write() -> None:
             Closure.objects.bulk_create(
                 _closures(hospital, nurse, start + timedelta(days=9 * n), end) if n % 3 == 1 else []
             )
-    _write_trips(county, start, end)
 
 
 def _reports(county: County, hospital: Hospital, nurse: User, at: datetime, end: datetime) -> Iterator[Report]:
@@ -82,13 +84,17 @@ def _closures(hospital: Hospital, nurse: User, at: datetime, end: datetime) -> I
         at += timedelta(days=80)
 
 
-def _write_trips(county: County, start: datetime, end: datetime) -> None:
-    """Some of the ePCR's trips, as the portal timed them: mostly alike, and now and then far apart."""
+def write_trips() -> None:
+    """Some of the ePCR's trips, as the portal timed them: mostly alike, and now and then far apart.
+
+    It needs the ePCR records, the latest scores and the simulated crews.
+    """
+    county, (start, end) = current_county(), _span()
     crew, places = simulated_crews()[0], selectors.Places()
     units, advice = {each.name: each for each in Unit.objects.all()}, _a_decision_for_each(county, crew)
-    records = Offload.objects.filter(flaw="", unit__in=units, arrived_at__range=(start, end)).order_by("pk")
+    records = Offload.objects.filter(flaw="", unit__in=units, arrived_at__range=(start, end))
     trips, events = [], []
-    for record in list(records)[::ONE_TRIP_IN]:
+    for record in list(records.order_by("arrived_at", "pk"))[::ONE_TRIP_IN]:
         hospital = places.hospital[record.destination_id]
         if not (hospital and hospital.slug in advice and record.arrived_at and record.seconds):
             continue

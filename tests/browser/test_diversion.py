@@ -89,6 +89,9 @@ def test_the_living_demo_diverts_and_drives(portal, county):
 
     portal.start("demo", "--county", county)
     assert any(each["statuses"] for each in portal.get("wall", "board/")["hospitals"])
+    if county == "basin":
+        times = [each["reported_at"] for each in portal.get("oncall", "hospitals/basin-1/census/")["results"]]
+        assert (len(times), times) == (50, sorted(times, reverse=True))
     before = positions()
     eventually(lambda: positions() != before, 60)
     other = portal.run("demo", "--county", "kern", "--port", "0")

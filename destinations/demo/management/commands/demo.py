@@ -61,10 +61,11 @@ class Command(BaseCommand):
                 cast.equip()
                 dispatch.post_units()
             if not existing and not options["still"]:
+                past.write_hospitals()
                 simulation.write_history()
                 offloads.import_a_year()
                 cast.hire_simulated_crews()
-                past.write()
+                past.write_trips()
                 simulation.move_statuses()
                 ambulances.set_scene()
                 phones.give(User.objects.get(username="oncall"))
