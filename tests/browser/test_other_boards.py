@@ -57,8 +57,14 @@ def test_a_countys_own_score_and_two_statuses_fit_its_wall_and_its_map(tmp_path,
     with Portal(tmp_path) as basin:
         basin.start("demo", "--still", "--county", "basin")
         basin.post("nurse-basin-1", "hospitals/basin-1/census/", **CROWDED)
+        nurse = visit("nurse-basin-1", url=basin.url)
+        nurse.set_viewport_size({"width": 1366, "height": 650})
+        closure = nurse.get_by_role("link", name="Request closure")
+        place = closure.bounding_box()["x"]
         for status in ("saturation", "ct_down"):
             basin.post("nurse-basin-1", "hospitals/basin-1/statuses/", status=status)
+        expect(nurse.locator("#standing h1")).to_contain_text("CT down")
+        assert closure.bounding_box()["x"] == place
         wall = visit("wall", "wall", url=basin.url)
         expect(wall.locator("#hospital-basin-1 .reading")).to_have_text(re.compile(r"175\s+Severely overcrowded"))
         expect(wall.locator("#board .avoid")).to_have_text(["Saturation", "CT down"])
