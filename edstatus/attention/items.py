@@ -67,6 +67,11 @@ class Item:
         return self.subject.partition(":")[0]
 
     @property
+    def says_its_age(self) -> bool:
+        """Not after words of its own: "Expected at 19:30. 1 min ago" would read as overdue."""
+        return self.since is not None and not (self.keeps_words and self.detail)
+
+    @property
     def order(self) -> tuple[Rank, datetime, str]:
         """By harm, then by time waited."""
         return self.rank, self.since or datetime.max.replace(tzinfo=UTC), self.subject
