@@ -50,11 +50,12 @@ class Network:
         along: list[float] = []
         joins: list[tuple[int, int]] = []
         for number, road in enumerate(roads):
-            first = len(stops)
-            for point, minutes in _stops(road):
+            on_this_road = []
+            for point, minutes, listed in _stops(road):
+                if listed and point in nodes:
+                    on_this_road.append((len(stops), nodes[point]))
                 stops.append(point)
                 along.append(number * APART + minutes)
-            on_this_road = [(n, nodes[stops[n]]) for n in range(first, len(stops)) if stops[n] in nodes]
             graph.add_edges_from([(a, b, along[m] - along[n]) for (n, a), (m, b) in pairwise(on_this_road)])
             joins += on_this_road
         self.stops, self.along = _positions(stops), np.array(along)
@@ -108,15 +109,15 @@ def fixed_ends(over: Network, points: tuple[Pair, ...]) -> Ends:
     return over.ends(points)
 
 
-def _stops(road: Road) -> list[tuple[Pair, float]]:
-    """Each with its minutes from the start of the road."""
+def _stops(road: Road) -> list[tuple[Pair, float, bool]]:
+    """Each with its minutes from the start of the road, and whether the file lists it."""
     stops, elapsed = [], 0.0
     for ((y1, x1), (y2, x2)), km, kmh in zip(pairwise(road.points), road.lengths, road.speeds, strict=True):
         count, minutes = ceil(km / SPACING_KM), 60 * km / kmh
         for share in (n / count for n in range(count)):
-            stops.append(((y1 + (y2 - y1) * share, x1 + (x2 - x1) * share), elapsed + minutes * share))
+            stops.append(((y1 + (y2 - y1) * share, x1 + (x2 - x1) * share), elapsed + minutes * share, not share))
         elapsed += minutes
-    return [*stops, (road.points[-1], elapsed)]
+    return [*stops, (road.points[-1], elapsed, True)]
 
 
 def _positions(points: Sequence[Pair]) -> Array:

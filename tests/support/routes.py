@@ -19,23 +19,33 @@ class Route:
     overshoot_km: float
 
 
+class Between(tuple):
+    """Equal only to itself, since roads that cross here do not meet."""
+
+    __hash__ = object.__hash__
+
+    def __eq__(self, other):
+        return self is other
+
+
 @cache
 def stretches(roads):
-    """(start, end, km/h) for each step between stops."""
+    """(start, end, minutes) for each step between stops. A stop that is not a listed point belongs to one stretch."""
     found = []
     for road in roads:
         for (start, end), kmh in zip(pairwise(road.points), road.speeds, strict=True):
             count = ceil(km_between(start, end) / SPACING_KM)
-            between = [tuple(a + (b - a) * n / count for a, b in zip(start, end, strict=True)) for n in range(1, count)]
-            found += [(a, b, kmh) for a, b in pairwise([start, *between, end])]
+            shares = (n / count for n in range(1, count))
+            between = [Between(a + (b - a) * share for a, b in zip(start, end, strict=True)) for share in shares]
+            minutes = 60 * km_between(start, end) / kmh / max(count, 1)
+            found += [(a, b, minutes) for a, b in pairwise([start, *between, end])]
     return found
 
 
 def route(county, start, end):
     graph, steps = rustworkx.PyDiGraph(), stretches(county.roads)
     nodes = {stop: graph.add_node(stop) for stop in dict.fromkeys(each for step in steps for each in step[:2])}
-    for a, b, kmh in steps:
-        minutes = 60 * km_between(a, b) / kmh
+    for a, b, minutes in steps:
         graph.add_edges_from([(nodes[a], nodes[b], minutes), (nodes[b], nodes[a], minutes)])
 
     def legs(point):
@@ -59,4 +69,4 @@ def route(county, start, end):
     path = list(pairwise(rustworkx.dijkstra_shortest_paths(graph, first, last, weight_fn=float)[last]))
     kms = [km_between(graph[a], graph[b]) for a, b in path]
     overshoot = max(kms[0] - gap_on, kms[-1] - gap_off) if len(path) > 1 else kms[0] - gap_on - gap_off
-    return Route(sum(graph.get_edge_data(a, b) for a, b in path), sum(kms), overshoot)
+    return Route(sum(min(graph.get_all_edge_data(a, b)) for a, b in path), sum(kms), overshoot)

@@ -57,6 +57,16 @@ def test_a_bridge_is_not_a_junction():
     assert drive(with_roads(north, over), *trip) > 120
 
 
+def test_a_bridge_right_over_a_junction_is_no_part_of_it():
+    north = Road(name="North", kmh=100, points=[(35.25, -119.0), (35.75, -119.0)])
+    east = Road(name="East", kmh=100, points=[(35.5, -119.0), (35.5, -118.5)])
+    west = Road(name="West", kmh=100, points=[(35.5, -119.0), (35.5, -119.5)])
+    trip = at(35.25, -119.0), at(35.5, -118.5)
+    assert drive(with_roads(north, east, west), *trip) == drive(with_roads(north, east), *trip)
+    through = Road(name="Through", kmh=100, points=[(35.25, -119.0), (35.5, -119.0), (35.75, -119.0)])
+    assert drive(with_roads(through, east, west), *trip) < drive(with_roads(north, east, west), *trip)
+
+
 def test_two_points_far_from_any_road_do_not_go_round_by_it():
     start = at(37, -120)
     assert drive(KERN, start, moved(start, 20, 90)) == pytest.approx(20 * 1.3 / 45 * 60, abs=0.2)
