@@ -12,7 +12,7 @@ from tests.support.authenticator import App
 from tests.support.monitor import Monitor
 from tests.support.portal import Portal
 from tests.support.smtp import MailServer
-from tests.support.steps import fill_census, press, settled
+from tests.support.steps import fill_census, press, settled, tap_the_map
 from tests.support.waiting import eventually
 
 PASSWORD, NURSES_PASSWORD = "calm blue harbour", "long quiet corridor"
@@ -67,7 +67,7 @@ def change_the_county(page, accessible):
     press(page, "Change hospitals and helipads")
     press(page, "Add a hospital")
     page.get_by_label("No", exact=True).check()
-    page.locator(".leaflet-container").click(position={"x": 120, "y": 200})
+    tap_the_map(page, position={"x": 120, "y": 200})
     expect(page.locator("[name=latitude]")).to_have_value(re.compile(r"3[45]\.\d+"))
     accessible(page)
     send(page, name=HOSPITALS[-1])

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.support.steps import acknowledge, alarm, press
+from tests.support.steps import acknowledge, alarm, press, tap_the_map
 
 
 def fill(within, **counts):
@@ -123,7 +123,7 @@ def test_slips_in_two_overlapping_incidents_leave_one_true_record(portal, visit,
     dispatcher.get_by_label("What and where").fill("Train derailment")
     fill(dispatcher, immediate=4, minor=4)
     dispatcher.get_by_label("Scene", exact=True).select_option("Ridgecrest")
-    dispatcher.locator(".leaflet-container").click()
+    tap_the_map(dispatcher)
     expect(dispatcher.get_by_label("Scene", exact=True)).to_have_value("")
     tapped = float(dispatcher.locator("#id_latitude").input_value())
     dispatcher.get_by_label("Hospitals to poll").select_option("county")

@@ -148,6 +148,7 @@ def test_the_form_opens_by_itself_when_an_update_is_owed_and_leaves_the_arrest_i
     expect(form).to_be_hidden()
 
     nurse.set_viewport_size(SIZES["phone"])
+    nurse.evaluate("scrollTo(0, 0)")  # a press may have scrolled, and a reload keeps the place
     nurse.reload()
     settled(nurse)
     expect(form).to_be_visible()

@@ -52,6 +52,14 @@ def settled(page):
     page.wait_for_load_state()
 
 
+def tap_the_map(page, **where):
+    """It takes no tap until the county is drawn on it."""
+    canvas = page.locator(".leaflet-container")
+    canvas.wait_for()
+    page.get_by_text("Loading the map").wait_for(state="hidden")
+    canvas.click(**where)
+
+
 def fill_census(page, score, **counts):
     for name, count in census(score, **counts).items():
         page.locator(f"#id_{name}").fill(str(count))
