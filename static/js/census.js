@@ -99,8 +99,10 @@ on("drawn", (part) => {
   if (!part.contains(document.getElementById("counts"))) return;
   preview();
   forgetPasswordSoon();
-  // Not on a phone, where it would raise the keyboard.
-  if (document.activeElement === document.body && matchMedia("(pointer: fine)").matches) {
+  // Not on a phone, where it would raise the keyboard. Nor out of sight: selecting the count would scroll to it, away
+  // from the ambulances.
+  const inSight = firstBox().getBoundingClientRect().bottom < innerHeight;
+  if (inSight && document.activeElement === document.body && matchMedia("(pointer: fine)").matches) {
     firstBox().focus({ preventScroll: true });
   }
 });

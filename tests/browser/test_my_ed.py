@@ -148,10 +148,11 @@ def test_the_form_opens_by_itself_when_an_update_is_owed_and_leaves_the_arrest_i
     expect(form).to_be_hidden()
 
     nurse.set_viewport_size(SIZES["phone"])
-    nurse.evaluate("scrollTo(0, 0)")  # a press may have scrolled, and a reload keeps the place
     nurse.reload()
     settled(nurse)
     expect(form).to_be_visible()
+    expect(nurse.locator("#contact")).to_contain_text("Live")
+    expect(form.locator(":focus")).to_have_count(0)
     assert_in_view(row(nurse, ARREST))
     accessible(nurse)
     portal.post(NURSE, "hospitals/kern-medical/census/", **census(19))
