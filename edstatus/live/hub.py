@@ -118,10 +118,15 @@ class Hub:
         cues = cues_in(topic, audiences)
         self._check_due |= ACCESS in cues
         self._painter.note(cues)
-        news = topic != CUES or NEWS in cues
-        for each in self._rounds if news else self._rounds[-1:] if SMALL_NEWS in cues else ():
+        if topic != CUES or NEWS in cues:
+            self._want(self._rounds)
+        elif SMALL_NEWS in cues:
+            self._want(self._rounds[-1:])  # the unhurried
+
+    def _want(self, wanted: list[Round]) -> None:
+        for each in wanted:
             each.want()
-            self._wake.set()
+        self._wake.set()
 
     async def _update(self, due: list[Round], joining: set[Stream], beat: bool) -> None:
         if not (due and self._audiences):

@@ -43,7 +43,7 @@ def _attendance() -> QuerySet[Hospital, Any]:
 
 
 def mark_attended(hospital_ids: Set[int]) -> None:
-    """Every desk asks for this twice a minute, and there is seldom anything to write."""
+    """Every desk asks for this twice a minute. An ED's desks that ask within 5 seconds make one write."""
     now = timezone.now()
     earliest, latest = now - timedelta(seconds=5), now + timedelta(seconds=5)
     stale = [pk for pk, at in _attendance() if pk in hospital_ids and not (at and earliest <= at <= latest)]
