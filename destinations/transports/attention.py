@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterator, Set
 from datetime import datetime, timedelta
 from functools import cache
@@ -12,7 +13,9 @@ from destinations.transports import selectors
 from destinations.transports.door import TURNED_AWAY, News
 from destinations.transports.models import Event, Routing, RoutingRequest, Transport
 from destinations.transports.queue import queue_entries
+from destinations.transports.reach import out_of_reach
 from destinations.transports.signals import transport_changed
+from destinations.transports.turning import yet_to_turn
 from edstatus.accounts.roles import CREWS, EMS, EVERYONE, Role
 from edstatus.attention.items import Action, Chip, Item, Panel, Rank
 from edstatus.attention.sources import alarm, source
@@ -26,6 +29,7 @@ from edstatus.live.regions import ANY_EMS_STAFF
 from edstatus.web.templatetags.portal import clock
 
 FRESH_MINUTES = 2
+MOST_NAMED = 4
 
 alarm("inbound", Rank.URGENT)
 alarm("reroute", Rank.LIFE, "Reroute")
@@ -139,6 +143,42 @@ def reroutes(audiences: Set[str]) -> Iterator[Item]:
             title="The destination has closed",
             covers=(f"closed:{hospital_id}",),
         )
+
+
+@source(EMS, queue_only=True)
+def still_heading_for_closed(audiences: Set[str]) -> Iterator[Item]:
+    """Being told to turn is not turning. The row stays until the last of them has."""
+    trips = yet_to_turn().filter(drill=False).select_related("unit", "hospital__closure")
+    in_order = list(trips.order_by("-urgent", "expected_at", "pk"))
+    heading: defaultdict[Any, dict[str, None]] = defaultdict(dict)
+    for trip in in_order:
+        heading[trip.hospital][trip.unit.name] = None
+    missed, county, link = out_of_reach(in_order), current_county(), reverse("transports")
+    for hospital, units in heading.items():
+        who = f"{len(units)} ambulances are" if len(units) > 1 else f"{next(iter(units))} is"
+        untold = [each for each in units if each in missed]
+        paged = [each for each in units if each not in missed]
+        said = [f"Paged, and yet to turn: {_some(paged)}."] if paged else []
+        if untold:
+            said.append(f"Cannot be paged: {_some(untold)}. Have {county.fallback_name} radio them:")
+        yield Item(
+            subject=f"heading:{hospital.pk}",
+            to=EMS_SCREENS,
+            rank=Rank.LIFE,
+            since=hospital.closure.decided_at,
+            title=f"{who} still heading to {hospital.name}, which is CLOSED",
+            icon="ambulance",
+            detail=" ".join(said),
+            link=link,
+            phone=county.fallback_phone if untold else "",
+            actions=(Action("Open", link),),
+            queued=True,
+        )
+
+
+def _some(names: list[str]) -> str:
+    more = len(names) - MOST_NAMED
+    return ", ".join(names[:MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 @receiver(transport_changed)

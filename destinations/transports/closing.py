@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from destinations.transports.models import Transport
+from destinations.transports.reach import out_of_reach
 from edstatus.county.schema import County
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import hospitals
@@ -13,6 +14,8 @@ class Effects:
     # The urgent first, then the nearest.
     on_the_way: list[Transport]
     units_on_the_way: int
+    # Of those on the way, the names of the units that no page would get to.
+    out_of_reach: list[str]
     units_waiting: int
     # The lists that would have no open hospital in the county, and those that would have one, with its name.
     lost: list[str]
@@ -35,6 +38,7 @@ def effects_of_closing(hospital: Hospital, county: County) -> Effects:
     return Effects(
         on_the_way=on_the_way,
         units_on_the_way=len({each.unit_id for each in on_the_way}),
+        out_of_reach=out_of_reach(on_the_way),
         units_waiting=len({each.unit_id for each in trips if each.state == Transport.State.WAITING}),
         lost=[label for label, names in left.items() if not names],
         down_to_one=[(label, names[0]) for label, names in left.items() if len(names) == 1],

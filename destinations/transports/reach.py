@@ -1,12 +1,12 @@
 """Whether a page would get to a unit's crew when nobody is looking at the portal."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from django.db.models import F, QuerySet
 
-from destinations.transports.models import Shift, Unit
+from destinations.transports.models import Shift, Transport, Unit
 from edstatus.core.prepared import Prepared
 from edstatus.paging.reach import Gap, finds_gaps, page_of
 from notifications.addressing import Person
@@ -41,6 +41,12 @@ def pageable_crews() -> dict[int, set[int]]:
     crewed = crews()
     missed = causes([each for crew in crewed.values() for each in crew], insist=True)
     return {unit.pk: {each.pk for each in crew} - missed.keys() for unit, crew in crewed.items()}
+
+
+def out_of_reach(trips: Collection[Transport]) -> list[str]:
+    """The names of their units that no page would get to, with those that nobody is signed on to."""
+    reached = pageable_crews() if trips else {}
+    return list(dict.fromkeys(each.unit.name for each in trips if not reached.get(each.unit_id)))
 
 
 def unpageable_units(only: Unit | None = None) -> dict[int, str]:

@@ -231,9 +231,16 @@ class Answer(Personal):
 
 class EffectsOfClosing(OfOneHospital):
     name, template, roles = "effects-of-closing", "oncall/live/effects.html", EMS
+    # The closure that is being decided, if the hospital asked for one.
+    closure: int = 0
 
     def context(self, viewer: Reporter) -> dict[str, Any]:
-        return {"hospital": self.ed, "effects": effects_of_closing(self.ed, current_county())}
+        return {
+            "hospital": self.ed,
+            "settled": self.ed.closures.filter(pk=self.closure).exclude(state=Closure.State.REQUESTED).first(),
+            "ed_phone": selectors.ed_phone(self.ed),
+            "effects": effects_of_closing(self.ed, current_county()),
+        }
 
     def watches(self, viewer: Reporter) -> Watched:
-        return [Hospital, Transport]
+        return [Closure, Hospital, HospitalContacts, Shift, Transport]

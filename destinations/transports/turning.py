@@ -6,6 +6,7 @@ from datetime import datetime
 from typing import Any
 
 from django.core.exceptions import ValidationError
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from destinations.rules import Reason
 from destinations.transports import selectors
@@ -36,13 +37,17 @@ def is_bound_for_closed(trip: Transport) -> bool:
     return trip.state == Transport.State.EN_ROUTE and trip.hospital is not None and trip.hospital.closed
 
 
+def yet_to_turn() -> QuerySet[Transport]:
+    """Bound for a closed hospital, unless the crew chose it knowing that it was closed, and gave a reason."""
+    aboard = Q(transport__unit=OuterRef("unit"), transport__state=Transport.State.EN_ROUTE, transport__drill=False)
+    sent = Event.objects.filter(aboard, kind=Event.Kind.SENT, hospital=OuterRef("hospital"))
+    chosen = sent.filter(at__gt=OuterRef("hospital__closure__decided_at")).exclude(departure__in=("", NO_SIGNAL))
+    bound = Transport.objects.filter(state=Transport.State.EN_ROUTE, hospital__closure__isnull=False)
+    return bound.filter(Q(closure_known=None) | ~Exists(chosen))
+
+
 def must_turn(trip: Transport) -> bool:
-    """Not if its crew chose the hospital knowing that it was closed, and gave a reason."""
-    if not (is_bound_for_closed(trip) and trip.hospital and trip.hospital.closure):
-        return False
-    aboard = Event.objects.filter(transport__in=selectors.on_the_way(trip.unit), kind=Event.Kind.SENT)
-    since = aboard.filter(hospital=trip.hospital, at__gt=trip.hospital.closure.decided_at)
-    return not (trip.closure_known_id and since.exclude(departure__in=("", NO_SIGNAL)).exists())
+    return is_bound_for_closed(trip) and yet_to_turn().filter(pk=trip.pk).exists()
 
 
 def subjects(trip: Transport) -> str:

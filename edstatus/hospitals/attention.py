@@ -19,6 +19,7 @@ from edstatus.hospitals.models import Closure, Hospital, interval_minutes
 from edstatus.hospitals.services.county import mark_attended
 from edstatus.inbox.services import sentence
 from edstatus.live.listeners import EMS_SCREENS, SCREENS, organization_screens
+from edstatus.web.templatetags.portal import clock
 
 alarm("closed", Rank.URGENT)
 alarm("closure-answered", Rank.URGENT)
@@ -102,6 +103,7 @@ def _to_review(closure: Closure) -> Item:
         rank, since, stands = Rank.LATE, closure.prompted_at, "is closed, and due for review"
     else:
         rank, since, stands = Rank.NEWS, closure.decided_at or closure.requested_at, "is closed"
+    reviewed = f"Last reviewed {clock(closure.reviewed_at)}." if closure.reviewed_at else ""
     lift, keep = (reverse(name, args=[closure.pk]) for name in ("lift-closure", "keep-closed"))
     return Item(
         subject=f"closure-asked:{closure.hospital_id}",
@@ -109,7 +111,7 @@ def _to_review(closure: Closure) -> Item:
         rank=rank,
         since=since,
         title=f"{closure.hospital.name} {stands}",
-        detail=sentence(closure.reason),
+        detail=f"{sentence(closure.reason)} {reviewed}".strip(),
         link=reverse("desk", args=[closure.hospital.slug]),
         actions=(Action("Lift the closure", lift), Action("Keep closed", keep, post=True)),
         icon="close",

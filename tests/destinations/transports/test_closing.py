@@ -1,9 +1,12 @@
-"""What on-call staff are told before they close a hospital."""
+"""What on-call staff are told before they close a hospital, and after."""
 
 from destinations.transports.closing import effects_of_closing
+from destinations.transports.services.delays import set_contacts
+from edstatus.accounts.models import User
+from edstatus.attention.selectors import on_call_queue
 from edstatus.hospitals.models import Hospital
-from edstatus.hospitals.services.closures import request_closure
-from tests.support.cast import act, browser, close, crewed, start
+from edstatus.hospitals.services.closures import request_closure, withdraw_closure
+from tests.support.cast import act, browser, close, confirm, crewed, decide, start
 
 
 def test_it_names_who_is_on_the_way_with_the_urgent_first_and_counts_those_at_the_door(cast, kern):
@@ -27,3 +30,40 @@ def test_a_list_is_lost_only_with_its_last_open_hospital(cast, kern):
     closure = request_closure(actor=cast.on_call, hospital=last, reason="Flood")
     assert stemi.label in effects_of_closing(last, kern).lost
     assert "No hospital will be left for" in browser(cast.on_call).get(f"/closures/{closure.pk}/approve/").text
+
+
+def heading():
+    return [(each.title, each.detail, bool(each.phone)) for each in on_call_queue() if each.kind == "heading"]
+
+
+def test_the_queue_leads_with_those_still_heading_to_a_closed_hospital_until_the_last_has_turned(cast, kern):
+    reached, silent = start(cast), start(cast, crew=crewed(cast), categories=["stroke"])
+    User.objects.filter(pk=silent.started_by_id).update(email="")
+    assert (heading(), effects_of_closing(cast.mercy, kern).out_of_reach) == ([], [silent.unit.name])
+
+    close(cast, cast.mercy)
+    untold = f"Cannot be paged: {silent.unit.name}. Have {kern.fallback_name} radio them:"
+    both = "2 ambulances are still heading to Mercy Hospital, which is CLOSED"
+    assert heading() == [(both, f"Paged, and yet to turn: {reached.unit.name}. {untold}", True)]
+    assert on_call_queue()[0].title == both
+
+    act(reached.started_by, reached, "cancel", reason="Refused")
+    assert heading() == [(f"{silent.unit.name} is still heading to Mercy Hospital, which is CLOSED", untold, True)]
+    act(silent.started_by, silent, "arrive")
+    assert heading() == []
+
+
+def test_a_crew_that_chose_a_closed_hospital_knowingly_is_not_chased(cast):
+    close(cast, cast.mercy)
+    chosen = confirm(cast.crew, decide(cast.crew), "mercy", reason="Arrest at its door", confirm_closed=True)
+    assert (chosen.status_code, heading()) == (201, [])
+
+
+def test_the_approval_page_gives_the_eds_number_and_says_when_the_request_is_withdrawn(cast):
+    set_contacts(actor=cast.nurse, hospital=cast.mercy, ed_phone="661-555-0142")
+    closure = request_closure(actor=cast.nurse, hospital=cast.mercy, reason="Flood")
+    officer, address = browser(cast.on_call), f"/closures/{closure.pk}/approve/"
+    assert "661-555-0142" in (page := officer.get(address).text)
+    assert "This request was" not in page
+    withdraw_closure(actor=cast.nurse, closure=closure)
+    assert "This request was withdrawn" in officer.get(address).text
