@@ -1,4 +1,6 @@
+from collections import defaultdict
 from collections.abc import Iterator, Set
+from functools import cache
 from typing import Any
 
 from django.db.models import Count, QuerySet
@@ -6,14 +8,14 @@ from django.template.loader import render_to_string
 from django.urls import reverse
 
 from destinations.medalerts import selectors, sharing
-from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Answer, Incident
-from destinations.medalerts.services.polls import summary
-from edstatus.accounts.roles import EVERYONE, Role
+from destinations.medalerts.services.polls import phone_numbers, summary
+from edstatus.accounts.roles import EMS, EVERYONE, Role
 from edstatus.attention.items import Action, Chip, Item, Rank
 from edstatus.attention.sources import alarm, source
 from edstatus.core.prepared import Prepared
-from edstatus.live.listeners import SCREENS, organization_screens
+from edstatus.inbox.services import sentence
+from edstatus.live.listeners import EMS_SCREENS, SCREENS, organization_screens
 
 alarm("declared", Rank.URGENT)
 alarm("possible", Rank.URGENT)
@@ -66,7 +68,8 @@ def bed_polls(audiences: Set[str]) -> Iterator[Item]:
     claims = sharing.claims_around_each({each.poll.incident for each in answers})
     for answer in answers:
         incident = answer.poll.incident
-        shared = sharing.reminder(claims[incident.pk][answer.hospital_id])
+        others = claims[incident.pk][answer.hospital_id]
+        shared = sharing.reminder(others)
         warnings = f"{'DRILL. ' * incident.drill}{'HAZMAT. ' * incident.hazmat}"
         yield Item(
             subject=f"poll:{incident.pk}",
@@ -79,6 +82,30 @@ def bed_polls(audiences: Set[str]) -> Iterator[Item]:
             covers=(f"declared:{incident.pk}",),
             sounds=True,
             form=render_to_string(
-                "medalerts/poll_alarm.html", {"answer": answer, "incident": incident, "acuities": ACUITIES}
+                "medalerts/poll_alarm.html", {"answer": answer, "incident": incident, "taken": sharing.taken(others)}
             ),
+        )
+
+
+@source(EMS, queue_only=True)
+def silent_hospitals(audiences: Set[str]) -> Iterator[Item]:
+    """Those that have had their time to answer a poll, and a second page."""
+    silent, numbers = defaultdict(list), cache(phone_numbers)
+    for answer in selectors.awaited_answers().filter(chased=True).prefetch_related(None):
+        silent[answer.poll.incident].append(answer)
+    for incident, (first, *more) in silent.items():
+        link = reverse("med-alert", args=[incident.pk])
+        who = f"{len(more) + 1} hospitals have" if more else f"{first.hospital.name} has"
+        yield Item(
+            subject=f"silent:{incident.pk}",
+            to=EMS_SCREENS,
+            rank=Rank.NEWS if incident.drill else Rank.DECISION,
+            since=first.asked_at,
+            title=f"{who} not answered the bed poll",
+            detail=sentence(incident.named),
+            link=link,
+            phone="" if more else numbers().get(first.hospital_id, ""),
+            actions=(Action("Open", link),),
+            icon="clock",
+            queued=True,
         )

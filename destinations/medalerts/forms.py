@@ -67,6 +67,7 @@ class AnswerForm(CountsForm):
     """Here an empty box is no answer, so each must be filled."""
 
     poll = forms.IntegerField(widget=forms.HiddenInput, required=False)
+    was = forms.JSONField(widget=forms.HiddenInput, required=False)
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -188,7 +189,7 @@ class IdentityForm(Form):
 
 
 class RegisterForm(IdentityForm):
-    tag = text_field("Tag number", "Type or scan it. Nothing else is required.")
+    tag = text_field("Tag number", "Type or scan it. The name can wait.")
     acuity = one_choice("Acuity", [("", "As sent"), *Patient.Acuity.choices[:3]])
     walk_in = forms.BooleanField(label="A walk-in, not sent from the scene", required=False)
 

@@ -7,6 +7,7 @@ from django.db.models import Q, QuerySet
 
 from destinations.medalerts.allocation import ACUITIES
 from destinations.medalerts.models import Answer, Incident, Patient
+from destinations.medalerts.sharing import has_settled, overlap
 from edstatus.core.prepared import Prepared
 
 
@@ -17,10 +18,12 @@ class Share(NamedTuple):
     offered: int | None
     coming: int
     here: int
+    # Sent by the other open incidents, which an offer counts too.
+    elsewhere: int = 0
 
     @property
     def excess(self) -> int:
-        return 0 if self.offered is None else max(0, self.coming + self.here - self.offered)
+        return 0 if self.offered is None else max(0, self.coming + self.here + self.elsewhere - self.offered)
 
 
 class Offer(NamedTuple):
@@ -34,6 +37,10 @@ class Offer(NamedTuple):
     @property
     def has_figures(self) -> bool:
         return self.answered or any(each.coming or each.here for each in self.shares)
+
+    @property
+    def is_shared(self) -> bool:
+        return any(each.elsewhere for each in self.shares)
 
     @property
     def warnings(self) -> list[str]:
@@ -73,11 +80,17 @@ def offers_of(hospital_id: int) -> list[Offer]:
         asked = [rest for pk, *rest in answers if pk == incident.pk]
         sent = [rest for pk, *rest in patients if pk == incident.pk]
         if (incident.active and asked) or any(not registered for _, _, registered in sent):
-            offers.append(_offer(incident, asked, sent))
+            others = {each.pk for each in incidents if overlap(incident, each)}
+            elsewhere = Counter(
+                acuity
+                for pk, acuity, arrived, registered in patients
+                if pk in others and not has_settled(arrived or registered, incident)
+            )
+            offers.append(_offer(incident, asked, sent, elsewhere))
     return offers
 
 
-def _offer(incident: Incident, asked: list[list[Any]], sent: list[list[Any]]) -> Offer:
+def _offer(incident: Incident, asked: list[list[Any]], sent: list[list[Any]], elsewhere: Counter[str]) -> Offer:
     given = [places for _, void, answered, *places in asked if answered and not void]
     places = given[-1] if given else [None] * len(ACUITIES)
     counts = Counter((acuity, bool(arrived or registered)) for acuity, arrived, registered in sent)
@@ -86,7 +99,7 @@ def _offer(incident: Incident, asked: list[list[Any]], sent: list[list[Any]]) ->
         answered=bool(given),
         awaited=incident.active and any(is_open and not (void or answered) for is_open, void, answered, *_ in asked),
         shares=[
-            Share(acuity, offered, counts[acuity, False], counts[acuity, True])
+            Share(acuity, offered, counts[acuity, False], counts[acuity, True], elsewhere[acuity])
             for acuity, offered in zip(ACUITIES, places, strict=True)
         ],
         unregistered=sum(bool(arrived and not registered) for _, arrived, registered in sent),

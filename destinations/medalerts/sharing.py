@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from django.db.models import Q, QuerySet, Subquery
@@ -41,6 +41,10 @@ def overlap(incident: Incident, other: Incident) -> bool:
     """One that has closed since still counts: the hospitals' answers included its patients."""
     open_then = other.closed_at is None or other.closed_at > incident.declared_at
     return other != incident and other.drill == incident.drill and open_then
+
+
+def has_settled(arrived_at: datetime | None, incident: Incident) -> bool:
+    return arrived_at is not None and arrived_at < incident.declared_at - SETTLED_IN
 
 
 def claims_around(incident: Incident) -> Claims:
@@ -101,8 +105,7 @@ def _claims(incident: Incident, others: list[Incident], patients: list[Any], off
         return found[other, hospital_id]
 
     for other, acuity, gone_to, assigned_to, arrived_at in patients:
-        settled = arrived_at and arrived_at < incident.declared_at - SETTLED_IN
-        if other in overlapping and not settled:
+        if other in overlapping and not has_settled(arrived_at, incident):
             counts = claim(other, gone_to).sent if gone_to else claim(other, assigned_to).assigned
             counts[acuity] += 1
     for other, hospital_id, *places in offers:

@@ -1,7 +1,7 @@
 """The bed poll (VII.D.2 to 5)."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
@@ -92,10 +92,12 @@ def answer(
     delayed: int,
     minor: int,
     poll: int | None = None,
+    seen: Mapping[str, int] | None = None,
 ) -> Answer:
     """In all, counting patients already sent by this and other incidents.
 
-    `poll` guards against answering one that has been replaced.
+    `poll` guards against answering one that has been replaced. `seen` is the answer that the caller was shown, empty
+    for none, and guards against replacing a colleague's unawares.
     """
     require_voice(actor, hospital)
     places = {"immediate": immediate, "delayed": delayed, "minor": minor}
@@ -112,6 +114,8 @@ def answer(
     mine = latest.answers.filter(hospital=hospital, void=False).first()
     mine = mine or Answer(poll=latest, hospital=hospital, asked_at=latest.opened_at)
     if (was := mine.places) != places:
+        if was and seen not in (None, was):
+            raise Conflict(f"A colleague has just answered: {in_words(was)}. To replace that, send yours again.")
         mine.immediate, mine.delayed, mine.minor = immediate, delayed, minor
         mine.answered_at, mine.revised_at = mine.answered_at or now, now
         mine.save()

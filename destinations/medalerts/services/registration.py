@@ -97,6 +97,19 @@ def doubts(incident: Incident, hospital: Hospital, *, tag: str, walk_in: bool = 
     return []
 
 
+def colours_to_choose(incident: Incident, hospital: Hospital, *, tag: str, acuity: str, walk_in: bool) -> list[str]:
+    """A new tag alone cannot say whose it is, when those who have arrived were sent as different colours."""
+    if acuity or walk_in or incident.patients.filter(tag=read_tag(tag, missing=None)).exists():
+        return []
+    arrived = {each.acuity for each in _untagged(incident, hospital) if each.arrived_at}
+    colours = [each for each in ACUITIES if each in arrived]
+    return colours if len(colours) > 1 else []
+
+
+def _untagged(incident: Incident, hospital: Hospital) -> QuerySet[Patient]:
+    return Patient.objects.sent_to(hospital.pk).filter(incident=incident, registered_at=None, tag="")
+
+
 def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in: bool) -> Patient | None:
     patients = Patient.objects.filter(incident=incident)
     # A merge that finds one tag in two vehicles marks the second, as in A1/2. The label itself still reads A1.
@@ -109,8 +122,7 @@ def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in
                 f"This tag was already registered at {tagged.hospital} at {when}, as patient {tagged.number}."
             )
         return tagged
-    sent = Patient.objects.sent_to(hospital.pk).filter(incident=incident, registered_at=None, tag="")
-    expected = [] if walk_in else sorted(sent, key=lambda each: each.acuity != ACUITIES[0])
+    expected = [] if walk_in else sorted(_untagged(incident, hospital), key=lambda each: each.acuity != ACUITIES[0])
     here = [each for each in expected if each.arrived_at]
     match = next((each for each in here if acuity in ("", each.acuity)), None)
     # A guess here would turn a patient who is still on the road into somebody else.

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.http import HttpResponse
 from django.urls import reverse
 
@@ -45,6 +46,9 @@ class Register(OneIncident, FormPage):
     def perform(self, values: dict[str, Any]) -> str:
         if doubts := registration.doubts(self.incident, self.hospital, tag=values["tag"], walk_in=values["walk_in"]):
             raise Conflict(f'{doubts[0]} Register them there, or tick "walk-in" if this is someone else.')
+        given = {name: values[name] for name in ("tag", "acuity", "walk_in")}
+        if colours := registration.colours_to_choose(self.incident, self.hospital, **given):
+            raise ValidationError({"acuity": f"Is this patient {' or '.join(colours)}? Choose, then Register."})
         # The page has no form once the incident is closed.
         patient = registration.register(
             actor=self.user, incident=self.incident, hospital=self.hospital, begun_while_open=True, **values

@@ -41,16 +41,19 @@ class Answer(OneIncident, FormPage):
 
     def form(self, **bound: Any) -> Form:
         last = selectors.latest_answers(self.incident).filter(hospital=self.hospital).first()
-        initial = {"poll": self.incident.polls.latest("pk").pk, **((last and last.places) or {})}
-        if "data" in bound:  # once told that there is a new poll, the user may send the same figures to that
+        places = (last.places if last else None) or {}
+        initial = {"poll": self.incident.polls.latest("pk").pk, "was": places, **places}
+        if "data" in bound:  # once told of a new poll or a colleague's answer, the user may send the same figures again
             self.sent = forms.AnswerForm(**bound)
             bound["data"] = bound["data"].copy()
-            bound["data"]["poll"] = initial["poll"]
+            bound["data"]["poll"], bound["data"]["was"] = initial["poll"], json.dumps(places)
         return forms.AnswerForm(initial=initial, **bound)
 
     def perform(self, values: dict[str, Any]) -> str:
-        values |= {"poll": self.sent.cleaned_data["poll"] if self.sent.is_valid() else None}
-        polls.answer(actor=self.user, incident=self.incident, hospital=self.hospital, **values)
+        sent = self.sent.cleaned_data if self.sent.is_valid() else {}
+        seen = sent.get("was") or {} if "was" in self.request.POST else None
+        given = {name: values[name] for name in ACUITIES} | {"poll": sent.get("poll"), "seen": seen}
+        polls.answer(actor=self.user, incident=self.incident, hospital=self.hospital, **given)
         return "The answer is in."
 
     def back(self) -> str:

@@ -4,6 +4,7 @@ from io import StringIO
 import pytest
 
 from destinations.medalerts.models import Incident
+from edstatus.attention.selectors import on_call_queue
 from tests.support.attention import polls_at
 from tests.support.cast import alarms, api, browser, close, decide, pages
 
@@ -157,6 +158,22 @@ def test_after_three_minutes_a_silent_hospital_is_paged_again_and_dispatch_told_
     )
     assert "5550155" not in browser(cast.nurse).get(crash.page).text
     assert crash.answer(cast.dispatcher, "heart").status_code == 200
+
+
+def test_the_on_call_queue_has_the_hospitals_that_stay_silent(later, cast, declare):
+    def silent():
+        return [(each.title, each.phone) for each in on_call_queue() if each.kind == "silent"]
+
+    api(cast.other_nurse).put("/api/v1/hospitals/heart/phones/", {"ed_phone": "555-0155"})
+    crash = declare()
+    crash.post(cast.dispatcher, "poll", hospitals=["mercy", "heart"])
+    assert silent() == []
+    later(3)
+    assert silent() == [("2 hospitals have not answered the bed poll", "")]
+    crash.answer(cast.nurse, "mercy")
+    assert silent() == [("Bakersfield Heart Hospital has not answered the bed poll", "555-0155")]
+    crash.answer(cast.other_nurse, "heart")
+    assert silent() == []
 
 
 def test_answers_belong_to_their_poll_and_their_incident(cast, crash, declare):
