@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from destinations.transports import selectors
 from destinations.transports.forms import trips as forms
-from destinations.transports.models import HospitalContacts, RoutingRequest, Transport
+from destinations.transports.models import Event, HospitalContacts, RoutingRequest, Transport
 from destinations.transports.reach import pageable_crews
 from destinations.transports.services import delays, offload, trips, waiting_room
 from destinations.transports.services.common import address_of
@@ -127,13 +127,18 @@ class Advise(TripForm):
 
 
 class TransferCare(TripForm):
-    service = staticmethod(offload.transfer_care)
     heading, button, done = "transfer of care", "Record transfer of care", "Transfer of care is recorded."
     lead = "The patient is off the gurney, the report is given, and the ED has taken responsibility."
 
     def form(self, **bound: Any) -> Form:
         initial = {"receiver_name": self.user.name if self.user.is_ed_staff else "", "receiver_role": "rn"}
         return forms.TransferForm(initial=initial, **bound)
+
+    def perform(self, values: dict[str, Any]) -> str:
+        first = offload.transfer_care(actor=self.user, transport=self.transport, **values)
+        if first.events.latest("pk").kind != Event.Kind.REPEATED:
+            return self.done
+        return f"{first.receiver_name} had already taken over from {first.caller}. Your report is kept beside theirs."
 
 
 class Correct(TripForm):

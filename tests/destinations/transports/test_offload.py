@@ -2,6 +2,7 @@ import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
+from django.urls import reverse
 from django.utils import timezone
 
 from edstatus.accounts.services import set_blocked
@@ -32,6 +33,13 @@ def test_either_side_stops_the_clock_and_a_second_report_changes_nothing(cast, w
     again = act(cast.crew, waiting, "transfer", receiver_name="Resident", receiver_role="physician").json()
     assert (again["offload_seconds"], again["receiver_name"]) == (720, "Triage nurse")
     assert "to Resident, Physician" in waiting.events.get(kind="repeated").text
+
+
+def test_the_second_to_take_over_is_told_who_already_had(cast, waiting):
+    nurse, address = browser(cast.nurse), reverse("transfer-care", args=[waiting.pk])
+    assert "Transfer of care is recorded." in nurse.post(address, TO_NURSE, follow=True).text
+    second = nurse.post(address, {"receiver_name": "Resident", "receiver_role": "physician"}, follow=True)
+    assert "Triage nurse had already taken over from Medic 1." in second.text
 
 
 @pytest.mark.parametrize(("field", "value"), [("receiver_name", " "), ("receiver_role", "clerk")])
