@@ -1,4 +1,4 @@
-// Carries what was typed across another action or a fresh sign-in, in this tab only. Passwords are never kept.
+// Carries what was typed across another action, a reload or a fresh sign-in, in this tab only. Passwords are never kept.
 import { markEdited, on } from "./page.js";
 
 const KEPT = "input:not([type=hidden], [type=password], [type=file]), select, textarea, [data-kept]";
@@ -9,14 +9,31 @@ const isChanged = (field) => (isTick(field) ? field.checked !== field.defaultChe
 
 /** By default, only forms marked `data-draft`: leaving any other is a way to cancel it. */
 export function saveDraft(selector = "form[data-draft]:has([data-edited]), form[data-draft=changes][data-edited]") {
-  const fields = [...document.querySelectorAll(selector)].flatMap((form) => [...form.querySelectorAll(KEPT)]);
-  const values = fields.filter((field) => field.form.dataset.draft !== "changes" || isChanged(field)).map((field) => [field.id, isTick(field) ? field.checked : field.value]);
+  const values = typedIn(selector, (form) => form.dataset.draft !== "changes");
   if (values.length) sessionStorage[`draft ${location.pathname}`] = JSON.stringify({ values, at: Date.now() });
+}
+
+/** A reload cancels nothing: on a phone it is a slip of the thumb. A form that is being sent may be accepted, so is left out. */
+export function saveForReload() {
+  const values = typedIn("main form[data-edited]:not([aria-busy])", (form) => form.dataset.draft === "");
+  if (values.length) sessionStorage.reloadDraft = JSON.stringify({ values, at: Date.now(), address: location.href });
+}
+
+function typedIn(selector, isKeptWhole) {
+  const fields = [...document.querySelectorAll(selector)].flatMap((form) => [...form.querySelectorAll(KEPT)]);
+  return fields.filter((field) => isKeptWhole(field.form) || isChanged(field)).map((field) => [field.id, isTick(field) ? field.checked : field.value]);
+}
+
+function takeReloadDraft() {
+  const draft = JSON.parse(sessionStorage.reloadDraft ?? "null");
+  delete sessionStorage.reloadDraft;
+  return draft?.address === location.href && performance.getEntriesByType("navigation")[0]?.type === "reload" ? draft : null;
 }
 
 export function restoreDraft() {
   const name = `draft ${location.pathname}`;
-  const draft = JSON.parse(sessionStorage[name] ?? "null");
+  const reloaded = takeReloadDraft();
+  const draft = JSON.parse(sessionStorage[name] ?? "null") ?? reloaded;
   delete sessionStorage[name];
   if (!draft || Date.now() - draft.at > FRESH_MS) return;
   for (const [id, value] of draft.values) {

@@ -1,6 +1,6 @@
 // Sends forms without leaving the page, so that a failed save keeps what was typed, and sound stays allowed.
 import { now } from "./clock.js";
-import { restoreDraft, saveDraft } from "./drafts.js";
+import { restoreDraft, saveDraft, saveForReload } from "./drafts.js";
 import { csrfToken, drawn, element, emit, keepEdited, markEdited, parse, request } from "./page.js";
 import { watchForSilence } from "./signal.js";
 import { steady } from "./steady.js";
@@ -151,6 +151,8 @@ function refind(ids) {
 const address = () => location.pathname + location.search;
 let shown = address();
 addEventListener("popstate", () => address() !== shown && location.reload());
+// After Back, the address is already another page's, which must not get this one's typing.
+addEventListener("pagehide", () => address() === shown && saveForReload());
 addEventListener("pageshow", ({ persisted }) => persisted && location.reload());
 
 document.addEventListener("click", ({ target }) => target.closest("[data-print]") && print());

@@ -103,6 +103,13 @@ def test_a_save_whose_reply_is_lost_can_be_sent_again_and_counts_once(portal, vi
     assert stored(portal, "ridgecrest") == [5]
 
 
+def test_a_reload_keeps_what_was_typed(visit):
+    nurse = visit("nurse-kern-valley")
+    fill_census(nurse, 7)
+    nurse.reload()
+    expect(nurse.locator("#preview")).to_contain_text("Score 7")
+
+
 def test_an_expired_sign_in_keeps_what_was_typed(portal, visit):
     nurse = visit("nurse-kern-valley")
     fill_census(nurse, 8)
