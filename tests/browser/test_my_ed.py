@@ -1,5 +1,7 @@
 """Kern Medical's nurse, in the busiest minute. The tests share one county, and each keeps to ambulances of its own."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -64,8 +66,21 @@ def test_a_colleagues_acknowledgement_moves_nothing_and_a_control_that_did_move_
     portal.post("supervisor", f"transports/{trip(portal, 'Mutual aid 51')['id']}/arrive/")
     expect(row(nurse, "Mutual aid 51", "#coming")).to_have_count(0)
     nurse.mouse.click(aimed_at["x"] + 20, aimed_at["y"] + 20)
-    expect(nurse.locator("[data-missed]")).to_have_count(1)
+    expect(nurse.locator("[data-missed]")).to_have_attribute("data-missed", re.compile("This row is now: Medic"))
     assert [each["state"] for each in portal.get(NURSE, "transports/")["results"]].count("waiting") == 6
+
+
+def test_a_button_that_slides_under_a_parked_mouse_waits_for_longer_than_one_that_is_being_watched(portal, nurse):  # noqa: F811
+    nurse.evaluate("() => { window.time = performance.now(); performance.now = () => window.time; }")
+    button(row(nurse, "Medic 27"), "Arrived").hover()
+    nurse.evaluate("window.time += 100")
+    portal.post("supervisor", f"transports/{trip(portal, 'Medic 27')['id']}/cancel/", reason="Refused transport")
+    expect(row(nurse, "Medic 27", "#coming")).to_have_count(0)
+    nurse.evaluate("window.time += 2500")
+    expect(nurse.locator("[data-settling]")).to_have_count(1)
+    expect(button(row(nurse, "Medic 28"), "Arrived")).to_have_attribute("data-settling", "")
+    nurse.evaluate("window.time += 2600")
+    expect(nurse.locator("[data-settling]")).to_have_count(0)
 
 
 def test_acknowledge_all_is_one_tap_and_then_an_update_is_enter_password_enter(portal, nurse):  # noqa: F811
