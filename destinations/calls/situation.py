@@ -6,7 +6,7 @@ from functools import cached_property
 
 from destinations.calls import fleet
 from destinations.calls.closer import Closer, closer_unit
-from destinations.calls.models import Answer, Assignment, Call
+from destinations.calls.models import Answer, Assignment, Call, Post
 from destinations.calls.plans import Determinant, Response, holds, read_determinant, respond
 from edstatus.core.errors import Conflict
 from edstatus.county.selectors import current_county
@@ -67,7 +67,8 @@ class Situation:
             or not holds(self.plan.closer_when, self.response.facts)
         ):
             return None
-        return closer_unit([*self.coming, *filter(None, self.proposals.values())], self.units)
+        coming = [*self.coming, *filter(None, self.proposals.values())]
+        return closer_unit(coming, self.units, no_ambulance=self.proposals.get(Post.Kind.AMBULANCE, True) is None)
 
     @property
     def is_slow(self) -> bool:

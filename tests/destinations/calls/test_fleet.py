@@ -16,7 +16,7 @@ from edstatus.accounts.models import User
 from edstatus.county.selectors import current_county
 from edstatus.paging.services import set_preference
 from notifications.models import Delivery
-from tests.support.cast import DOWNTOWN, api, browser, pages
+from tests.support.cast import DOWNTOWN, api, browser, pages, start
 
 
 def console(desk):
@@ -148,6 +148,15 @@ def test_a_near_unit_that_could_help_is_offered_when_the_plans_is_far(desk, plan
     desk.under(plan).post("Near 2", kind, level, at="Taft")
     desk.take(**{"place": "Taft"} | details)
     assert ("Send Near 2 too" in console(desk)) == offered
+
+
+def test_with_no_ambulance_free_one_that_can_carry_is_offered_however_near_the_engine_is(desk, cast):
+    desk.under("pinellas").post("Engine 5", "first_responder", at="Kern Medical")
+    desk.post("Critical Care 7", "critical_care_team")
+    start(cast)
+    desk.take(conscious="no", breathing="no")
+    assert sorted(desk.proposed, key=str) == ["Engine 5", None]
+    assert "Send Critical Care 7 too" in console(desk)
 
 
 def test_ad2_an_ambulance_is_told_that_it_is_the_closer_unit(desk, cast):
