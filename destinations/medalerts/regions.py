@@ -152,7 +152,8 @@ class NextVehicle(OfOneIncident[Part]):
         }
 
     def context(self, viewer: Part) -> dict[str, Any]:
-        return self.about() | {"runs": viewer.runs} | (self.proposal if viewer.involved else {})
+        stranded = [each for each in _vehicles(self.facts) if each.closed] if viewer.runs else []
+        return self.about() | {"runs": viewer.runs, "stranded": stranded} | (self.proposal if viewer.involved else {})
 
     def watches(self, viewer: Part) -> Watched:
         return [*super().watches(viewer), planning.PLANNED]

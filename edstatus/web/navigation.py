@@ -34,7 +34,7 @@ _places: dict[str, int] = {}
 _conditions: dict[str, Condition] = {}
 _own_pages: list[OwnPage] = []
 _icons: dict[str, str] = {}
-_always_tabs: set[str] = set()
+_tab_for: dict[str, Roles] = {}
 
 
 class Link(NamedTuple):
@@ -53,15 +53,15 @@ def add_link(
     when: Condition | None = None,
     icon: str = "list",
     tab: bool = False,
+    tab_for: Roles = frozenset(),
 ) -> None:
     """A link in the bar of every page. A lower `place` comes first.
 
-    A phone's bottom bar has each link that is a `tab`, and the first of the others.
+    A phone's bottom bar has each link that is a `tab`, or a `tab_for` the user's role, and the first of the others.
     """
     _add(LINKS, place, (label, route, roles), when)
     _icons[route] = icon
-    if tab:
-        _always_tabs.add(route)
+    _tab_for[route] = roles if tab else tab_for
 
 
 def add_to_manage(
@@ -100,7 +100,7 @@ def bar(user: User) -> list[Link]:
     offered = [Link(*found, "hospital", False) for find in _own_pages if (found := find(user))]
     for label, name, roles in LINKS:
         if user.role in roles and is_offered(name):
-            offered.append(Link(label, reverse(name), _icons[name], name in _always_tabs))
+            offered.append(Link(label, reverse(name), _icons[name], user.role in _tab_for[name]))
     own_work = next((each for each in offered if not each.tab), None)
     return [each._replace(tab=True) if each is own_work else each for each in offered]
 

@@ -19,11 +19,14 @@ def shortfalls(problem: Problem, assignments: Mapping[str, str]) -> Iterator[str
     # Of the rest, only what the plan itself proposes: those who have left cannot be helped.
     proposed = [(each, slug) for each, slug in placed if each.at is None]
     if silent := sorted({names[slug] for _, slug in proposed if hospitals[slug].capacity is None}):
-        yield f"Used with no answer to go by: {', '.join(silent)}."
+        yield f"The plan sends patients to {', '.join(silent)}, which {'have' if silent[1:] else 'has'} not answered."
     adding = {(slug, each.acuity) for each, slug in proposed}
     for slug, hospital in hospitals.items():
         others = {acuity: hospital.taken(acuity) * ((slug, acuity) in adding) for acuity in ACUITIES}
         excess = {acuity: loads[slug, acuity] + others[acuity] - places for acuity, places in hospital.capacity or ()}
+        guessed = hospital.presumed if hospital.capacity is None else None
+        if full := [acuity for acuity, places in guessed or () if others[acuity] >= max(1, places)]:
+            yield f"Another incident has taken every {' and '.join(full)} place that {names[slug]} offered it."
         if over := [acuity for acuity, n in excess.items() if n > 0]:
             by = " and ".join(f"{excess[acuity]} {acuity}" for acuity in over)
             counting = ", counting other incidents' patients" * any(others[acuity] for acuity in over)

@@ -39,9 +39,11 @@ def follow_closing(hospital: Hospital, actor: User | None = None, **kwargs: Any)
             said.append(f"On the way there: {', '.join(units)}.")
         log(actor, incident, "hospital_closed", " ".join(said))
         if incident.active:
-            if assigned:
+            # Whoever recorded a departure is told by the reroute, as are dispatchers.
+            unaware = incident.scene_lead and coming.exclude(transport__started_by=incident.scene_lead).exists()
+            if assigned or unaware:
                 lead = [incident.scene_lead] if incident.scene_lead else dispatchers()
-                text = f"{' '.join(said)} Assign them again."
+                text = f"{' '.join(said)} {'Assign them again' if assigned else 'See that they turn'}."
                 tell(lead, incident, text, alarm=f"places:{incident.pk}", shared=True)
             polls.settle_if_answered(incident)
             _widen(actor, incident)

@@ -10,6 +10,7 @@ from destinations.medalerts.report import report
 from destinations.medalerts.services import incidents
 from destinations.medalerts.services.common import address_of
 from destinations.medalerts.table import table
+from destinations.medalerts.words import in_words
 from destinations.transports.forms.trips import WhyForm
 from edstatus.accounts.roles import DECIDERS, DISPATCH, PEOPLE, Role
 from edstatus.audit.services import record
@@ -174,8 +175,9 @@ class End(Running, FormPage):
 
     def load(self) -> None:
         super().load()
-        left = sum(table(self.incident, self.user).at_scene.values())
-        waiting = f"{left} still shown at the scene will count as not transported. " if left else ""
+        there = table(self.incident, self.user).at_scene
+        left = sum(there.values())
+        waiting = f"{left} still shown at the scene ({in_words(there)}) will count as not transported. " if left else ""
         self.lead = f"{waiting}Hospitals go on entering patients until dispatch closes it."
         if self.incident.overload:
             self.button, self.lead = "End it", "Centralized routing ends with it, unless another Med-Alert is active."

@@ -90,12 +90,20 @@ class Recount(Running, FormPage):
             self.seen = forms.RecountForm(**bound)
             bound["data"] = bound["data"].copy()
             bound["data"]["was"] = json.dumps(now)
+            # A box that was left alone follows the count, or sending again would put back those who have left.
+            for acuity, count in self._was().items():
+                if self.seen.cleaned_data.get(acuity) == count:
+                    bound["data"][acuity] = str(now[acuity])
         self.asked = forms.RecountForm(initial={**now, "was": now}, **bound)
         return self.asked
 
+    def _was(self) -> dict[str, int]:
+        self.seen.is_valid()  # one bad box does not spoil the others
+        was = self.seen.cleaned_data.get("was")
+        return {each: was[each] for each in Patient.Acuity.values if each in was} if isinstance(was, dict) else {}
+
     def perform(self, values: dict[str, Any]) -> str:
-        was = self.seen.cleaned_data["was"] if self.seen.is_valid() else None
-        scene.recount(actor=self.user, incident=self.incident, counts=self.asked.take_counts(), was=was)
+        scene.recount(actor=self.user, incident=self.incident, counts=self.asked.take_counts(), was=self._was())
         return ""
 
 
@@ -158,7 +166,8 @@ class Send(OneIncident, FormPage):
         try:
             return super().submit(form)
         except vehicles.AlreadyLeft as question:
-            return self.show(409, form=form, earlier=question.earlier, given=question.given)
+            elsewhere = question.earlier.trip.hospital != self.chosen
+            return self.show(409, form=form, earlier=question.earlier, given=question.given, elsewhere=elsewhere)
 
     def perform(self, values: dict[str, Any]) -> str:
         details = {name: value for name, value in values.items() if name not in ACUITIES}
@@ -167,7 +176,9 @@ class Send(OneIncident, FormPage):
         trip = left.transport
         if trip.unit == unit_of(self.user):
             self.next = address_of(trip)
-        return f"The departure of {trip.unit} is recorded.{' It is counted once.' * bool(left.warnings)}"
+        return (
+            f"{trip.unit} is recorded as leaving for {trip.destination}.{' It is counted once.' * bool(left.warnings)}"
+        )
 
     def back(self) -> str:
         return self.next or super().back()

@@ -143,6 +143,15 @@ def test_a_vehicle_turned_out_of_the_county_leaves_nobody_counted_at_the_scene(c
     assert browser(cast.dispatcher).get(f"{crash.page}report/").text.count("Antelope Valley") == 2
 
 
+def test_the_same_trip_says_which_hospital_it_keeps(cast, crash):
+    leave(cast, crash, cast.supervisor)
+    client, typed = browser(cast.dispatcher), {"hospital": "heart", "unit": cast.unit.pk, "immediate": 1}
+    assert "The same trip, to Mercy Hospital" in client.post(f"{crash.page}send/", typed).text
+    assert (
+        "leaving for Mercy Hospital" in client.post(f"{crash.page}send/", typed | {"again": "same"}, follow=True).text
+    )
+
+
 def test_the_page_asks_whether_it_is_the_same_trip(cast, crash):
     leave(cast, crash, cast.supervisor)
     client, typed = browser(cast.dispatcher), {"hospital": "mercy", "unit": cast.unit.pk, "immediate": 1}

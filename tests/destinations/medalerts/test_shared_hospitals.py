@@ -180,6 +180,24 @@ def stranded(cast, crash):
     return f"/transports/{pk}/med-alert-reroute/"
 
 
+def test_a_scene_lead_hears_of_a_vehicle_that_another_sent_to_a_hospital_that_closes(cast, crash):
+    crash.post(cast.supervisor, "hand-over", scene_lead=cast.supervisor.pk)
+    crash.post(cast.dispatcher, "send", hospital="mercy", vehicle="Sheriff 12", counts={"immediate": 1})
+    close(cast, cast.mercy)
+    assert len(alarms(cast.supervisor, "On the way there: Sheriff 12. See that they turn.")) == 1
+    page = browser(cast.supervisor).get(crash.page).text
+    assert page.index("<b>Sheriff 12</b> is heading to Mercy Hospital") < page.index('id="tally"')
+
+
+def test_a_plan_says_when_a_silent_hospitals_places_went_to_another_incident(cast, first, declare):
+    first.send(immediate=3)
+    fire = declare(**FIRE | {"patients": {"immediate": 60}})
+    assert (
+        "Another incident has taken every immediate place that Mercy Hospital offered it."
+        in fire.get()["plan"]["unmet"]
+    )
+
+
 def recommended(cast, stranded):
     return api(cast.crew).get(f"/api/v1{stranded}").json()["recommended"]
 

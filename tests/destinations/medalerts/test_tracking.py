@@ -108,7 +108,8 @@ def test_a_recount_that_a_departure_overtook_is_queried(cast, crash):
     crash.send(minor=2)
     page = client.post(f"{crash.page}count/", typed)
     assert "It is now: 2 immediate, 3 delayed, 2 minor" in page.text
-    client.post(f"{crash.page}count/", typed | {"minor": 2, "was": page.context["form"]["was"].value()})
+    # Sent again as it now stands: the box that was left alone has followed the count.
+    client.post(f"{crash.page}count/", {name: page.context["form"][name].value() for name in typed})
     assert crash.get()["at_scene"] == {"immediate": 3, "delayed": 3, "minor": 2}
 
 
