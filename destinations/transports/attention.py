@@ -158,15 +158,17 @@ def still_heading_for_closed(audiences: Set[str]) -> Iterator[Item]:
         who = f"{len(units)} ambulances are" if len(units) > 1 else f"{next(iter(units))} is"
         untold = [each for each in units if each in missed]
         paged = [each for each in units if each not in missed]
-        said = [f"Paged, and yet to turn: {_some(paged)}."] if paged else []
+        said = [sentence(hospital.name)]
+        if paged:
+            said.append(f"Paged, and yet to turn: {_some(paged)}.")
         if untold:
             said.append(f"Cannot be paged: {_some(untold)}. Have {county.fallback_name} radio them:")
         yield Item(
             subject=f"heading:{hospital.pk}",
             to=EMS_SCREENS,
-            rank=Rank.LIFE,
+            rank=Rank.LIFE if untold else Rank.URGENT,
             since=hospital.closure.decided_at,
-            title=f"{who} still heading to {hospital.name}, which is CLOSED",
+            title=f"{who} bound for a closed ED",
             icon="ambulance",
             detail=" ".join(said),
             link=link,

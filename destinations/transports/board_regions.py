@@ -12,6 +12,7 @@ from edstatus.accounts.models import Organization, User
 from edstatus.accounts.roles import EVERYONE, Role
 from edstatus.core.prepared import Prepared
 from edstatus.county.selectors import current_county
+from edstatus.hospitals.models import Closure
 from edstatus.live.cues import rows
 from edstatus.live.regions import Common, Region, Watched
 
@@ -45,10 +46,12 @@ class OwnAmbulances(Region[Organization]):
             Listed("own-waiting", "Waiting", waiting),
             Listed("own-inbound", "Also inbound" if first else "Inbound", others),
         ]
-        return {"hospital": viewer, "lists": lists}
+        closed = Closure.objects.filter(hospital=viewer.pk, state=Closure.State.APPROVED).exists()
+        return {"hospital": viewer, "closed": closed, "lists": lists}
 
     def watches(self, viewer: Organization) -> Watched:
-        return [rows(Transport, hospital=viewer.pk), rows(Event, hospital=viewer.pk), *door_of(viewer.pk).changes_at()]
+        ours = (rows(model, hospital=viewer.pk) for model in (Closure, Event, Transport))
+        return [*ours, *door_of(viewer.pk).changes_at()]
 
 
 @Prepared

@@ -21,7 +21,13 @@ def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit,
     officer = visit("oncall")
     rows = officer.locator("#work .row")
     expect(rows.locator("h2")).to_contain_text(
-        ["Mercy Hospital asks to close", "Bus crash", "Ammonia leak", "is closed"]
+        [
+            "Mercy Hospital asks to close",
+            "Ambulance 2 is bound for a closed ED",
+            "Bus crash",
+            "Ammonia leak",
+            "is closed",
+        ]
     )
     for name, size in SIZES.items():
         officer.set_viewport_size(size)
@@ -37,6 +43,14 @@ def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit,
     officer.set_viewport_size(SIZES["phone"])
     officer.locator("#hospitals").evaluate("(board) => board.scrollIntoView()")
     assert_in_view(officer.locator("#alarms .alarm", has_text="CLOSURE REQUEST"))
+
+    asked = portal.post("nurse-kern-medical", "hospitals/kern-medical/closures/", reason="Power failure")["id"]
+    officer.goto(f"/closures/{asked}/approve/")
+    approve = officer.get_by_role("button", name="Approve and close")
+    assert_in_view(officer.get_by_role("heading", level=1), officer.get_by_text("15 cannot be paged"), approve)
+    portal.post("nurse-kern-medical", f"closures/{asked}/withdraw/")
+    expect(officer.locator("#effects")).to_contain_text("This request was withdrawn")
+    expect(approve).to_be_hidden()
 
     officer.goto("/hospitals/kern-medical/close/")
     assert_in_view(officer.get_by_text(re.compile("No hospital will be left for: Trauma")))

@@ -3,10 +3,11 @@
 from destinations.transports.closing import effects_of_closing
 from destinations.transports.services.delays import set_contacts
 from edstatus.accounts.models import User
+from edstatus.accounts.roles import Role
 from edstatus.attention.selectors import on_call_queue
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services.closures import request_closure, withdraw_closure
-from tests.support.cast import act, browser, close, confirm, crewed, decide, start
+from tests.support.cast import act, browser, close, confirm, crewed, decide, make_user, start
 
 
 def test_it_names_who_is_on_the_way_with_the_urgent_first_and_counts_those_at_the_door(cast, kern):
@@ -43,12 +44,12 @@ def test_the_queue_leads_with_those_still_heading_to_a_closed_hospital_until_the
 
     close(cast, cast.mercy)
     untold = f"Cannot be paged: {silent.unit.name}. Have {kern.fallback_name} radio them:"
-    both = "2 ambulances are still heading to Mercy Hospital, which is CLOSED"
-    assert heading() == [(both, f"Paged, and yet to turn: {reached.unit.name}. {untold}", True)]
+    both = "2 ambulances are bound for a closed ED"
+    assert heading() == [(both, f"Mercy Hospital. Paged, and yet to turn: {reached.unit.name}. {untold}", True)]
     assert on_call_queue()[0].title == both
 
     act(reached.started_by, reached, "cancel", reason="Refused")
-    assert heading() == [(f"{silent.unit.name} is still heading to Mercy Hospital, which is CLOSED", untold, True)]
+    assert heading() == [(f"{silent.unit.name} is bound for a closed ED", f"Mercy Hospital. {untold}", True)]
     act(silent.started_by, silent, "arrive")
     assert heading() == []
 
@@ -67,3 +68,10 @@ def test_the_approval_page_gives_the_eds_number_and_says_when_the_request_is_wit
     assert "This request was" not in page
     withdraw_closure(actor=cast.nurse, closure=closure)
     assert "This request was withdrawn" in officer.get(address).text
+
+
+def test_a_hospitals_wall_says_beside_its_ambulances_that_it_is_closed(cast):
+    wall = browser(make_user("mercy-wall", Role.WALL, cast.mercy))
+    assert "own-closure" not in wall.get("/", follow=True).text
+    close(cast, cast.mercy)
+    assert '<p class="own-closure">Mercy Hospital is CLOSED' in wall.get("/", follow=True).text
