@@ -88,6 +88,15 @@ def same_patient(asked: Patient, trip: Transport) -> bool:
     return trip.decision is not None and clinical(asked) == clinical(trip.decision.scenario.request)
 
 
+def with_earlier_answers(question: dict[str, Any], earlier: Mapping[str, Any]) -> dict[str, Any]:
+    """An arrest in one tap says nothing else of the patient. What was known of them still holds."""
+    if question.get("age") or not earlier.get("age"):
+        return question
+    known = {name: earlier[name] for name in ("age", "age_group", "weight_kg", "stemi_bypass") if name in earlier}
+    both = {name: list(dict.fromkeys([*earlier[name], *question[name]])) for name in ("findings", "categories")}
+    return question | known | both
+
+
 class Here(NamedTuple):
     """Where a unit has got to, and how far each destination is from there."""
 

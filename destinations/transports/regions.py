@@ -37,6 +37,12 @@ _must_turn, _turn = shared(turning.must_turn), shared(turning.turn_for)
 
 
 @shared
+def _with(trip: Transport) -> list[Transport]:
+    """Its unit's other trips that are under way."""
+    return [each for each in selectors.under_way(trip.unit) if each != trip]
+
+
+@shared
 def door_of(hospital_id: int) -> Door:
     return Door(hospital_id, current_county())
 
@@ -121,8 +127,12 @@ class TripNews(OfOneTrip):
     def context(self, viewer: User) -> dict[str, Any]:
         trip = _trip(viewer, self.pk)
         shown: dict[str, Any] = {"transport": trip}
-        if trip.hospital and trip.unheard:
-            shown["ed_phone"] = selectors.ed_phone(trip.hospital)
+        # The crew may have a lesser patient's page open.
+        unheard = next((each for each in (trip, *_with(trip)) if each.unheard), None)
+        if unheard and unheard.hospital and not viewer.is_ed_staff:
+            shown |= {"unheard": unheard, "ed_phone": selectors.ed_phone(unheard.hospital)}
+        if not viewer.is_ed_staff:
+            shown["missed"] = turning.missed_with_no_signal(trip)
         if _must_turn(trip):
             decided = trip.decision_id and not viewer.is_ed_staff
             shown |= {"closure": turning.subjects(trip), "turn": _turn(trip, self.device) if decided else None}
@@ -131,7 +141,7 @@ class TripNews(OfOneTrip):
     def watches(self, viewer: User) -> Watched:
         trip = _trip(viewer, self.pk)
         yield from super().watches(viewer)
-        yield rows(HospitalContacts, hospital=trip.hospital_id)
+        yield from (rows(HospitalContacts, hospital=trip.hospital_id), steps_of(trip.unit_id))
         if _must_turn(trip):
             yield from (rows(model, unit=trip.unit_id) for model in (Position, RoutingRequest, Transport))
             yield from (Closure, Hospital, Routing, "med-alert")
@@ -160,6 +170,7 @@ class TripCard(OfOneTrip):
             "directions": directions(place or trip.destination, self.device),
             "place": place,
             "transfer": transfer,
+            "more_to_hand_over": any(each.state == Transport.State.WAITING for each in _with(trip)),
         }
 
     def watches(self, viewer: User) -> Watched:
@@ -179,7 +190,7 @@ class TripRecord(OfOneTrip):
 
     def context(self, viewer: User) -> dict[str, Any]:
         trip = _trip(viewer, self.pk)
-        others = [each.pk for each in selectors.under_way(trip.unit) if each != trip]
+        others = [each.pk for each in _with(trip)]
         waiting = trip.state == Transport.State.WAITING
         if viewer.is_ed_staff:
             may_undo = waiting and offload.ed_may_undo(trip)

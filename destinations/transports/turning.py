@@ -1,4 +1,4 @@
-"""What a trip's page offers once its hospital has closed."""
+"""What a trip's page offers once its hospital has closed, or was chosen with no signal."""
 
 import json
 from dataclasses import dataclass
@@ -48,6 +48,16 @@ def yet_to_turn() -> QuerySet[Transport]:
 
 def must_turn(trip: Transport) -> bool:
     return is_bound_for_closed(trip) and yet_to_turn().filter(pk=trip.pk).exists()
+
+
+def missed_with_no_signal(trip: Transport) -> str:
+    """The hospital that the crew would have been given, if it had to choose without the portal and chose another."""
+    if not (trip.state == Transport.State.EN_ROUTE and trip.decision):
+        return ""
+    given = trip.decision.county.destinations.get(trip.decision.recommendation.destination or "")
+    if given is None or given.slug == trip.slug:
+        return ""
+    return given.name if trip.events.filter(kind=Event.Kind.SENT).latest("pk").departure == NO_SIGNAL else ""
 
 
 def subjects(trip: Transport) -> str:

@@ -8,6 +8,7 @@ import { minutesFrom } from "./travel.js";
 const PER_YEAR = { years: 1, months: 12, days: 365.25 };
 const ASKED_FOR_MS = 15 * 60_000; // older answers are another patient's
 const OTHERS_SHOWN = 4;
+const FAR_MINUTES = 20;
 
 const byId = (id) => document.getElementById(id);
 const form = byId("patient");
@@ -119,8 +120,11 @@ function list(onStart) {
   usable.sort((a, b) => minutes[a] - minutes[b]);
   const groups = listsFor(patient).map(({ label, hospitals }) => [`On the ${label} list`, usable.filter((slug) => hospitals.includes(slug))]);
   const others = usable.filter((slug) => !groups.some(([, slugs]) => slugs.includes(slug)));
-  // The closest of all comes first, whatever lists it is on: a patient in extremis may have no time for more.
-  if (groups.length && others[0] === usable[0]) groups.unshift(["Closest of all", others.splice(0, 1)]);
+  // A hospital that is on none of the lists leads only for a patient who may have no time for more, or when it would
+  // halve the drive. Otherwise the first in view would be the wrong one.
+  const toListed = minutes[usable.find((slug) => !others.includes(slug))] ?? Number.POSITIVE_INFINITY;
+  const leads = patient.findings.length > 0 || toListed >= Math.max(FAR_MINUTES, 2 * minutes[usable[0]]);
+  if (groups.length && others[0] === usable[0] && leads) groups.unshift(["Closest of all, but on no list", others.splice(0, 1)]);
   groups.push(groups.length ? ["Others", others.slice(0, OTHERS_SHOWN)] : ["Closest first", others]);
   const shown = groups.filter(([, slugs]) => slugs.length);
   const now = JSON.stringify([shown, usable.map((slug) => Math.round(minutes[slug]))]);

@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from edstatus.county import loader
+from tests.support import screens
 from tests.support.people import Crew
 from tests.support.steps import press
 from tests.support.waiting import eventually
@@ -14,6 +15,7 @@ from tests.support.weak_signal import weak_signal
 TEHACHAPI = {"latitude": 35.132, "longitude": -118.449}
 ROSAMOND = {"latitude": 34.864, "longitude": -118.163}
 LAKE_ISABELLA = {"latitude": 35.618, "longitude": -118.473}
+FRAZIER_PARK = {"latitude": 34.82, "longitude": -118.94}
 NEAR_KERN_MEDICAL = {"latitude": 35.376, "longitude": -118.962}
 OLD_FIX = """
     const fix = { coords: { latitude: 35.1, longitude: -118.4, accuracy: 5 }, timestamp: Date.now() - 3 * 3600_000 };
@@ -138,7 +140,9 @@ def test_with_a_signal_that_hangs_the_phone_lists_hospitals_and_a_whole_trip_is_
     link.up.clear()
     crew.get_by_role("button", name="Where do we go?").click()
     expect(crew.get_by_text("This is not a recommendation")).to_be_visible()
-    expect(crew.locator("#hospitals h3")).to_have_text(["Closest of all", "On the Stroke list", "Others"])
+    expect(crew.locator("#hospitals h3")).to_have_text(
+        ["Closest of all, but on no list", "On the Stroke list", "Others"]
+    )
     expect(crew.locator("#hospitals h4").first).to_have_text("Kern Valley Hospital")
     expect(crew.locator("#hospitals li").nth(1)).to_contain_text("Kern Medical")
     expect(crew.locator("#hospitals li").nth(1)).to_contain_text("Was open just now")
@@ -159,6 +163,29 @@ def test_with_a_signal_that_hangs_the_phone_lists_hospitals_and_a_whole_trip_is_
     assert (trip["hospital"], trip["patient"], events) == ("kern-medical", "58 years, Stroke", ["arrived", "sent"])
     assert datetime.fromisoformat(trip["started_at"]) < datetime.fromisoformat(trip["arrived_at"]) < while_silent
     assert len(portal.get("oncall", "transports/")["results"]) == before + 1
+
+
+def test_with_no_signal_a_hospital_that_is_only_a_little_nearer_does_not_lead_the_patients_list(mountains):
+    crew, link = mountains
+    crew.context.set_geolocation(FRAZIER_PARK)
+    crew.reload()
+    fill_in(crew, "Trauma")
+    link.up.clear()
+    crew.get_by_role("button", name="Where do we go?").click()
+    expect(crew.locator("#hospitals h3")).to_have_text(["On the Trauma list", "Others"])
+    crew.set_viewport_size(screens.SIZES["phone"])
+    screens.assert_in_view(crew.locator("#hospitals li", has_text="Kern Medical"))
+
+
+def test_the_question_outlasts_a_reload_and_is_empty_for_the_next_patient(visit):
+    crew = visit("crew-als", "phone")
+    fill_in(crew, "Trauma")
+    crew.reload()
+    expect(crew.get_by_label("Age", exact=True)).to_have_value("58")
+    expect(crew.get_by_label("Trauma", exact=True)).to_be_checked()
+    crew.goto("/destination/")
+    expect(crew.locator("#contact")).to_contain_text("Live")
+    expect(crew.get_by_label("Age", exact=True)).to_have_value("")
 
 
 def test_a_start_whose_reply_is_lost_is_not_made_twice(portal, mountains):

@@ -13,7 +13,7 @@ from destinations.transports.forms.question import WhereForm
 from destinations.transports.models import Transport
 from destinations.transports.places import with_place
 from destinations.transports.positions import whereabouts
-from destinations.transports.question import same_patient
+from destinations.transports.question import same_patient, with_earlier_answers
 from destinations.transports.services import decisions, trips
 from destinations.transports.services.common import address_of
 from destinations.transports.services.confirming import LEFT_OPEN
@@ -75,10 +75,11 @@ class WhoIsThis(OneDecision, Button):
                 trips.cancel(actor=self.user, transport=trip, reason=LEFT_OPEN)
         elif (same := next((each for each in aboard if str(each.pk) == answer), None)) is None:
             raise Conflict("That transport is no longer under way.")
-        elif same.decision_id is None or same_patient(self.decision.scenario.request, same):
+        elif same.decision is None or same_patient(self.decision.scenario.request, same):
             self.same = same
         else:  # these answers say something new of the patient
-            self.decision = decisions.recommend(actor=self.user, question=question, transport=same)
+            known = with_earlier_answers(question, same.decision.question)
+            self.decision = decisions.recommend(actor=self.user, question=known, transport=same)
         return ""
 
     def back(self) -> str:

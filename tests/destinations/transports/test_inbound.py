@@ -73,6 +73,14 @@ def test_after_a_minute_of_silence_the_crew_is_given_the_eds_number(cast, arrest
     assert not shown()
 
 
+def test_the_warning_of_an_unacknowledged_arrest_is_on_the_page_of_everyone_aboard(cast, arrest):
+    sprain = confirm(cast.crew, decide(cast.crew, age={"value": 30, "unit": "years"})).json()["id"]
+    crew, warning = browser(cast.crew), "The ED has not acknowledged your urgent patient."
+    assert warning in crew.get(f"/transports/{sprain}/").text
+    act(cast.nurse, arrest, "acknowledge")
+    assert warning not in crew.get(f"/transports/{sprain}/").text
+
+
 def test_a_patient_who_worsens_on_the_way_sounds_although_already_acknowledged(cast):
     trip = start(cast)
     act(cast.nurse, trip, "acknowledge")

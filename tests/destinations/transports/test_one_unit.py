@@ -6,7 +6,8 @@ import pytest
 from django.utils import timezone
 
 from destinations.transports import tasks
-from destinations.transports.models import Transport
+from destinations.transports.models import Decision, Transport
+from destinations.transports.services.decisions import recommend
 from notifications.models import Preference
 from tests.support.cast import (
     ADULT,
@@ -70,6 +71,29 @@ def test_a_second_phone_is_asked_whose_the_patient_is(cast, who, patients):
     )
     assert [each.patient for each in Transport.objects.filter(state="en_route").order_by("pk")] == patients
     assert len(set(destinations())) == 1
+
+
+def test_an_arrest_in_one_tap_keeps_what_was_known_of_the_same_patient(cast):
+    trip, client = start(cast, categories=["stroke"]), browser(cast.crew)
+    arrest = decide(cast.crew, age=None, age_group="adult", findings=["cardiopulmonary_arrest"])
+    decision = Decision.objects.get(pk=arrest["id"])
+    alone = recommend(actor=cast.crew, question=decision.question, another_patient=False)
+    known = client.post(f"/decisions/{alone.pk}/who/", {"who": trip.pk}, follow=True).context["decision"]
+    assert (known.transport, known.recommendation.extremis) == (trip, True)
+    assert [each in known.patient for each in ("50 years", "Stroke", "arrest")] == [True, True, True]
+
+
+def test_next_patient_is_not_offered_while_another_is_still_to_be_handed_over(cast):
+    first, crew = start(cast), browser(cast.crew)
+    second = Transport.objects.get(
+        pk=confirm(cast.crew, decide(cast.crew, age={"value": 9, "unit": "years"})).json()["id"]
+    )
+    act(cast.crew, first, "arrive")
+    offered = []
+    for trip in (first, second):
+        act(cast.crew, trip, "transfer", receiver_name="Triage nurse", receiver_role="rn")
+        offered.append("Next patient" in crew.get(f"/transports/{first.pk}/").text)
+    assert offered == [False, True]
 
 
 def test_the_sickest_aboard_decides_and_the_others_needs_are_shown(cast):
@@ -234,3 +258,10 @@ def test_a_late_start_does_not_turn_a_unit_from_where_it_has_since_been_sent(cas
 @pytest.mark.parametrize(("minutes_ago", "cause"), [(-5, "in the future"), (2000, "over a day ago")])
 def test_a_late_start_needs_a_believable_time(cast, minutes_ago, cause):
     assert cause in late(cast.crew, minutes_ago, question=ADULT, hospital="mercy").json()["at"][0]
+
+
+@pytest.mark.parametrize(("chosen", "told"), [("heart", True), ("kern-medical", False)])
+def test_back_in_contact_a_crew_is_told_if_the_rules_give_another_hospital(cast, chosen, told):
+    body = {"at": timezone.now(), "question": ADULT | {"categories": ["trauma"]}, "hospital": chosen}
+    trip = api(cast.crew).post("/api/v1/transports/late/", body).json()["id"]
+    assert ("the rules give <b>Kern Medical</b>" in browser(cast.crew).get(f"/transports/{trip}/").text) == told
