@@ -3,6 +3,7 @@
 from contextlib import suppress
 from datetime import timedelta
 from random import Random
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils import timezone
@@ -62,7 +63,7 @@ def _answer_polls(nurses: dict[Hospital, User]) -> None:
     for awaited in selectors.awaited_answers().exclude(hospital__slug=LAGGARD):
         if (nurse := nurses.get(awaited.hospital)) and random.random() < 0.7:
             beds = profile(awaited.hospital.slug)[0]
-            places = {
+            places: dict[str, Any] = {
                 "immediate": beds // 12 + (awaited.hospital.slug == "kern-medical"),
                 "delayed": beds // 8,
                 "minor": beds // 4,

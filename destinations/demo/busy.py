@@ -5,6 +5,7 @@ Whatever already stands is left as it is, so it can be asked for again at any ti
 
 from dataclasses import dataclass
 from datetime import timedelta
+from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist, PermissionDenied, ValidationError
 from django.db import transaction
@@ -140,7 +141,7 @@ def _crash() -> None:
     )
     for slug, (immediate, delayed, minor) in OFFERS.items():
         if not (hospital := _hospital(slug)).closed:
-            places = {"immediate": immediate, "delayed": delayed, "minor": minor}
+            places: dict[str, Any] = {"immediate": immediate, "delayed": delayed, "minor": minor}
             polls.answer(actor=_nurse(slug), incident=incident, hospital=hospital, **places)
     for vehicle, slug, counts in VEHICLES:
         if not (hospital := _hospital(slug)).closed:
