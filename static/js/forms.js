@@ -100,6 +100,10 @@ function show(page, response, form, sent) {
   const moved = response.redirected && response.url !== location.href;
   const stayed = response.redirected && !moved;
   const typingIn = stayed && document.activeElement.matches("input") && document.activeElement.form !== form && document.activeElement.id;
+  // A form with no action means the address that drew it, which the browser is not at if the answer came with no redirect.
+  if (!response.redirected && response.url !== location.href.split("#")[0]) {
+    for (const each of page.querySelectorAll("main form[method=post]:not([action])")) each.setAttribute("action", response.url);
+  }
   delete form.dataset.edited;
   // What was accepted is no longer a draft. Coming back as one, it would hold the form open and keep newer figures out.
   if (response.ok) for (const part of form.querySelectorAll("[data-edited]")) delete part.dataset.edited;
