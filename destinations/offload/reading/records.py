@@ -62,6 +62,7 @@ class Record:
     doubt: str = field(default="", compare=False)  # what could not be read, in words
     former_key: str = ""  # another identity under which it may already be stored
     by_number_alone: bool = False  # so another agency's report may have the same key
+    by_uuid: bool = False
 
     @property
     def glimpse(self) -> Glimpse:
@@ -139,6 +140,7 @@ def record_from(written: Mapping[str, str], zone: ZoneInfo, stated: Mapping[str,
         agency=agency,
         doubt=doubt,
         by_number_alone="number" in given and not (agency or "uuid" in given),
+        by_uuid="uuid" in given,
     )
 
 

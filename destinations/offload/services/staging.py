@@ -1,6 +1,7 @@
 """Storing an import's records beside those in force, each under the identity that its report already has."""
 
 import json
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from typing import Any, NamedTuple
@@ -21,9 +22,7 @@ class Stored(NamedTuple):
     glimpse: Glimpse
 
     def could_be(self, record: Record) -> bool:
-        return self.agency in ("", record.agency_digest or self.agency) and not self.glimpse.is_other_than(
-            record.glimpse
-        )
+        return _may_share(self.agency, record) and not self.glimpse.is_other_than(record.glimpse)
 
 
 def rows_for(batch: Batch, records: Iterable[Record]) -> Iterator[list[list[Any]]]:
@@ -41,6 +40,7 @@ def rows_for(batch: Batch, records: Iterable[Record]) -> Iterator[list[list[Any]
 
     remaining, taken = iter(records), set[str]()
     while some := list(islice(remaining, AT_ONCE)):
+        _recognise(some)
         stored = _stored(some)
         for each in some:
             each.key = _key_for(each, stored, taken)
@@ -59,6 +59,24 @@ def insert(rows: list[list[Any]]) -> None:
         as_json = json.dumps([dict(zip(_COLUMNS, row, strict=True)) for row in rows], default=str)
         given = f"SELECT {names} FROM json_populate_recordset(null::{table}, %s)"
         cursor.execute(f"INSERT INTO {table} ({names}) {given} ON CONFLICT DO NOTHING", [as_json])
+
+
+def _recognise(records: Sequence[Record]) -> None:
+    """An export that names its agency in another column, or in none, gives another key to the very same report."""
+    doubtful = [each for each in records if each.number and each.arrived_at and not each.by_uuid]
+    held = Offload.objects.filter(current=True, number__in={each.number for each in doubtful})
+    alike = defaultdict(list)
+    for number, at, door, agency, key in held.values_list("number", "arrived_at", "destination__key", "agency", "key"):
+        alike[number, at, door].append((agency, key))
+    for each in doubtful:
+        same = alike[each.number, each.arrived_at, destination_key(each.destination, each.destination_code)]
+        keys = [key for agency, key in same if _may_share(agency, each)]
+        if len(keys) == 1 and keys[0] != each.key:
+            each.former_key = keys[0]
+
+
+def _may_share(agency: str, record: Record) -> bool:
+    return agency in ("", record.agency_digest or agency)
 
 
 def _keys(record: Record) -> list[str]:

@@ -201,6 +201,15 @@ def test_one_name_with_two_facility_numbers_is_two_hospitals(cast, kern):
     assert [each["name"] for each in figures(cast.admin)["hospitals"]] == [kern.by_slug[each].name for each in slugs]
 
 
+def test_one_report_is_one_offload_whichever_column_names_its_agency_or_if_none_does(cast):
+    for header, agency in (("Agency", "Hill Ambulance"), ("Agency Name", "Hill Ambulance"), ("Notes", "None")):
+        imported(cast, export([(*trip("501", 75), agency)], (*HEADER, header)))
+        assert figures(cast.admin)["overall"]["count"] == 1
+    imported(cast, export([trip("501", 75, "Kern Medical")]))
+    imported(cast, export([(*trip("502", 75), name) for name in ("Hill", "Lake")], (*HEADER, "Agency")))
+    assert figures(cast.admin)["overall"]["count"] == 4
+
+
 def test_a_later_copy_neither_wipes_the_destination_nor_doubles_unsaid(cast):
     imported(cast, export([trip("R1", 10)]))
     imported(cast, export([trip("R1", 10, "")]))
