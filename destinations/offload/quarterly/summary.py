@@ -22,6 +22,10 @@ def headline(quarter: Quarter) -> list[tuple[str, str]]:
     ]
 
 
+# A 90th percentile of fewer rests on two or three trips.
+FEW_RECORDS = 30
+
+
 def sentences(quarter: Quarter) -> list[str]:
     return [" ".join(part) for each in (_offloads, _hospitals, _status, _choices) if (part := list(each(quarter)))]
 
@@ -45,8 +49,13 @@ def _offloads(quarter: Quarter) -> Iterator[str]:
         return
     who = quarter.hospital or "The county"
     yield f"{who} {'met' if times.meets_standard else 'did not meet'} the {standard}-minute standard for offloads."
+
+    def thin(quarters_ago: int) -> str:
+        count = quarter.overall.quarters[-1 - quarters_ago].count
+        return f" (which had only {count} record{pluralize(count)})" if count < FEW_RECORDS else ""
+
     changes = [
-        f"{minutes_and_seconds(abs(change))} {'longer' if change > 0 else 'shorter'} than {then}"
+        f"{minutes_and_seconds(abs(change))} {'longer' if change > 0 else 'shorter'} than {then}{thin(quarters_ago)}"
         for quarters_ago, then in ((1, "the quarter before"), (4, "a year before"))
         if (change := quarter.overall.change(quarters_ago))
     ]

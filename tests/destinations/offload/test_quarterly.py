@@ -42,7 +42,7 @@ def test_each_hospital_stands_against_the_standard_and_the_quarters_before(cast,
     assert tables["Ambulance hours lost"][:2] == [[MERCY, 0.5, 1, 0], ["Other destinations", 0.2, 1, 0]]
     for words in (
         "did not meet the 20-minute",
-        "30 min 00 s shorter",
+        "30 min 00 s shorter than the quarter before (which had only 1 record)",
         "1 of 2 hospitals met",
         "87 of the quarter's 90",
     ):
