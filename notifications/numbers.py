@@ -52,6 +52,16 @@ def phone(text: str, region: str = DEFAULT_REGION) -> str:
     raise ValueError("No phone has this number. Check its digits, and begin one in another country with +.")
 
 
+def fault_in_dialling(text: str) -> str:
+    """For a number that people dial. One too short for a public number is a short code or an extension, and passes."""
+    try:
+        if len(bare(text)) >= 7:
+            phone(text)
+    except ValueError as error:
+        return str(error)
+    return ""
+
+
 def stored_phone(digits: str, region: str) -> str:
     """As `phone`, for a number that was handed to a gateway as it stood: a long one may lack only its +."""
     try:

@@ -26,6 +26,16 @@ def changes(old: County, new: County) -> list[Change]:
     return [*_differences("", _outline(old), _outline(new)), *roads]
 
 
+def emptied_lists(old: County, new: County) -> list[str]:
+    """One untick can take away a county's only trauma centre, and a new county has no decisions to replay."""
+    had = {each.key for each in old.categories if each.hospitals}
+    return [
+        f"No hospital would be on the {each.label} list. Crews would be told that none is open for those patients."
+        for each in new.categories
+        if each.key in had and not each.hospitals
+    ]
+
+
 def _road(what: str, old: Road | None, new: Road | None) -> Iterator[Change]:
     """Only the points that differ, since nobody can compare two long lines of coordinates."""
     if old is None or new is None:

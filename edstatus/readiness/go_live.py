@@ -18,6 +18,7 @@ from edstatus.readiness.checklist import Lack, check
 from edstatus.readiness.models import BackupSchedule
 from notifications import mail
 from notifications.models import Delivery, Message
+from notifications.numbers import fault_in_dialling
 from notifications.reach import Ways
 
 ROSTER_DAYS = 7
@@ -34,6 +35,8 @@ def placeholders() -> Iterator[Lack]:
         # 555-0100 to 555-0199 are kept for fiction.
         if re.fullmatch(r"|\d*55501\d\d", re.sub(r"\D", "", number)):
             yield Lack(f"{name} is a placeholder: {number}.", reverse("county-numbers"))
+    if fault := fault_in_dialling(county.fallback_phone):
+        yield Lack(f"The fallback number is {county.fallback_phone}. {fault}", reverse("county-numbers"))
 
 
 @check(20, "Each helipad is confirmed")
@@ -66,7 +69,8 @@ def roster_gaps() -> Iterator[Lack]:
 @check(70, "Each on-call officer can be paged")
 def officers() -> Iterator[Lack]:
     ways = Ways()
-    return (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(ways), reach.shift_gaps(ways)))
+    yield from (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(ways), reach.shift_gaps(ways)))
+    yield from (Lack(each, reverse("accounts")) for each in reach.yet_to_join())
 
 
 @check(80, "A test page has gone out")

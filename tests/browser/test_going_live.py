@@ -15,7 +15,7 @@ from tests.support.smtp import MailServer
 from tests.support.steps import fill_census, press, settled, tap_the_map
 from tests.support.waiting import eventually
 
-PASSWORD, NURSES_PASSWORD = "calm blue harbour", "long quiet corridor"
+PASSWORD, STAFF_PASSWORD = "calm blue harbour", "long quiet corridor"
 HOSPITALS = [*(each.name for each in loader.load().hospitals), "Taft Hospital"]
 
 
@@ -107,6 +107,15 @@ def bring_in_staff(page):
     send(page, name="Weekly", first_day=timezone.localdate() - timedelta(days=2))
 
 
+def join(visit, mail, address):
+    (invitation,) = (each for each in mail.received if each["To"] == address and "/link/" in each.get_content())
+    page = visit(None)
+    page.goto(re.search(r"http\S+/link/\S+", invitation.get_content())[0])
+    send(page, new_password=STAFF_PASSWORD, repeat=STAFF_PASSWORD)
+    accept_terms(page)
+    return page
+
+
 def test_an_administrator_goes_live_and_an_invited_nurse_sends_an_update(portal, visit, accessible):
     # A new fallback number means a new service worker. With Playwright attached, though not without it, Chromium can
     # hang a page that is loading while that worker takes over.
@@ -132,6 +141,8 @@ def test_an_administrator_goes_live_and_an_invited_nurse_sends_an_update(portal,
         press(page, "Numbers of Officer")
         press(page, "Send a test page")
         eventually(lambda: any("test" in each.lower() for each in mail.subjects("officer@example.org")))
+        put_right(page, "Officer is on the roster, and has never signed in")
+        join(visit, mail, "officer@example.org").close()
         put_right(page, "nothing will notice")
         send(page, url=monitor.url, password=PASSWORD)
         put_right(page, "No backups are scheduled")
@@ -146,14 +157,8 @@ def test_an_administrator_goes_live_and_an_invited_nurse_sends_an_update(portal,
         expect(page.locator(".go-live")).to_have_count(0)
         assert portal.run("doctor").returncode == 0
 
-        (invitation,) = (
-            each for each in mail.received if each["To"] == "nurse10@example.org" and "/link/" in each.get_content()
-        )
-        nurse = visit(None)
-        nurse.goto(re.search(r"http\S+/link/\S+", invitation.get_content())[0])
-        send(nurse, new_password=NURSES_PASSWORD, repeat=NURSES_PASSWORD)
-        accept_terms(nurse)
+        nurse = join(visit, mail, "nurse10@example.org")
         fill_census(nurse, 7)
-        nurse.get_by_label("Your password").fill(NURSES_PASSWORD)
+        nurse.get_by_label("Your password").fill(STAFF_PASSWORD)
         press(nurse, "Sign and send")
         expect(page.locator("#hospitals tr, #hospitals li").filter(has_text="Taft Hospital")).to_contain_text("7")

@@ -12,6 +12,7 @@ from edstatus.county.editing import Draft
 from edstatus.county.schema import County, Hospital, Weekday
 from edstatus.files.dates import read_moment
 from edstatus.web.forms import Form, WholeNumber, text_field
+from notifications.numbers import fault_in_dialling
 
 INTERVALS = {
     "update_minutes": "An ED's update is due after",
@@ -62,6 +63,12 @@ class Numbers(Edit):
             self.fields["group_pager"] = phone_field("Dispatch: the group's pager")
             self.fields["supervisor_pager"] = phone_field("Dispatch: the supervisor's pager")
         return {**dict(self.county), **dict(self.county.dispatch)}
+
+    def clean_fallback_phone(self) -> str:
+        number: str = self.cleaned_data["fallback_phone"]
+        if fault := fault_in_dialling(number):
+            raise ValidationError(fault)
+        return number
 
     def write(self, draft: Draft) -> None:
         draft.set(self.values("fallback_name", "fallback_phone"))

@@ -1,16 +1,19 @@
 """Changing the county without a text editor. Each page makes a new version of the file, and previews it."""
 
 import re
+from copy import copy
 from typing import Any
+from urllib.parse import urlencode
 
 from django.core.exceptions import ValidationError
-from django.http import Http404, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.urls import reverse
 
 from edstatus.accounts.roles import ADMINS
 from edstatus.core.errors import Conflict
 from edstatus.county.editing import Draft
 from edstatus.county.forms import edits
+from edstatus.county.models import CountyVersion
 from edstatus.county.selectors import current_version
 from edstatus.county.views.versions import preview
 from edstatus.web.forms import Form
@@ -21,9 +24,9 @@ NAME = "this edit"
 WHERE = re.compile(rf"^{NAME}(, line \d+)?: ([\w.]+: )?")
 
 
-def preview_draft(page: SignedIn, draft: Draft) -> HttpResponse:
+def preview_draft(page: SignedIn, draft: Draft, edit: str = "") -> HttpResponse:
     try:
-        return preview(page, draft.text, NAME)
+        return preview(page, draft.text, NAME, edit)
     except ValidationError as error:
         raise ValidationError([WHERE.sub("", each) for each in error.messages]) from None
 
@@ -33,17 +36,37 @@ class EditPage(FormPage):
     button = "Preview changes"
 
     def load(self) -> None:
-        self.version = current_version()
+        self.open(current_version())
+
+    def open(self, version: CountyVersion) -> None:
+        self.version = version
+
+    def get(self, request: HttpRequest) -> HttpResponse:
+        """A preview leads back here with what was typed."""
+        return self.show(form=self.form(data=request.GET) if "based_on" in request.GET else self.form())
 
     def form(self, **bound: Any) -> Form:
         return super().form(initial={"based_on": self.version.number}, county=self.version.county, **bound)
 
     def submit(self, form: Form) -> HttpResponse:
-        if form.cleaned_data["based_on"] != self.version.number:
-            raise Conflict(f"Someone has loaded {self.version} since you opened this page. Open it again.")
+        if not self._is_unchanged_since(form.cleaned_data["based_on"]):
+            raise Conflict(f"Someone has loaded {self.version}, which changes this part too. Open the page again.")
         draft = Draft(self.version.text)
         self.write(form, draft)
-        return preview_draft(self, draft)
+        typed = {name: self.request.POST.getlist(name) for name in form.fields}
+        return preview_draft(self, draft, f"{self.request.path}?{urlencode(typed, doseq=True)}")
+
+    def _is_unchanged_since(self, number: int) -> bool:
+        """Somebody's change to another part of the county is no reason to type this again."""
+        if number == self.version.number:
+            return True
+        earlier = copy(self)
+        try:
+            earlier.open(CountyVersion.objects.get(number=min(number, self.version.number)))
+        except (CountyVersion.DoesNotExist, Http404):
+            return False
+        then, now = ({each.name: each.initial for each in page.form()} | {"based_on": 0} for page in (earlier, self))
+        return then == now
 
     def write(self, form: Any, draft: Draft) -> None:
         form.write(draft)
@@ -91,8 +114,8 @@ class OneHospital(EditPage):
     form_class = edits.OneHospital
     template = "county/hospital.html"
 
-    def load(self) -> None:
-        super().load()
+    def open(self, version: CountyVersion) -> None:
+        super().open(version)
         self.hospital = self.version.county.by_slug.get(self.kwargs.get("slug", ""))
         if self.kwargs and self.hospital is None:
             raise Http404

@@ -1,13 +1,16 @@
 from typing import Any
 
 from django.conf import settings
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.http import content_disposition_header
 
 from edstatus.accounts.roles import ADMINS
+from edstatus.core.errors import Conflict
 from edstatus.county import loader, services
+from edstatus.county.changes import emptied_lists
 from edstatus.county.forms.files import ConfirmForm, UploadForm
 from edstatus.county.models import CountyVersion
 from edstatus.county.replaying import replay
@@ -15,19 +18,21 @@ from edstatus.county.schema import County
 from edstatus.county.selectors import current_version
 from edstatus.web.forms import Form
 from edstatus.web.signed import BehindPassword
-from edstatus.web.views import FormPage, SignedIn
+from edstatus.web.views import FormPage, SignedIn, is_local
 
 
-def preview(page: SignedIn, text: str, name: str) -> HttpResponse:
-    """Every new version passes through this page, whether it came as a file or from a form."""
+def preview(page: SignedIn, text: str, name: str, edit: str = "") -> HttpResponse:
+    """Every new version passes through this page. `edit` leads back to the form that made it, as filled in."""
     current, changes = services.preview(actor=page.user, text=text, name=name)
+    county = loader.parse(text, name)
     context = {
         "name": name,
         "current": current,
         "changes": changes,
-        "warnings": loader.warnings(text, name),
-        "replay": replay(current, loader.parse(text, name)) if changes else None,
+        "warnings": [*emptied_lists(current.county, county), *loader.warnings(text, name)],
+        "replay": replay(current, county) if changes else None,
         "form": ConfirmForm(initial={"text": text, "replaces": current.number}),
+        "edit": edit,
     }
     return render(page.request, "county/preview.html", context)
 
@@ -89,6 +94,15 @@ class Load(BehindPassword):
 
     def get(self, request: HttpRequest) -> HttpResponse:
         return redirect(self.back())
+
+    def submit(self, form: Form) -> HttpResponse:
+        try:
+            return super().submit(form)
+        except Conflict:
+            if not is_local(edit := self.request.POST.get("edit", "")):
+                raise
+            messages.error(self.request, "Someone else changed the county after your preview. Preview yours again.")
+            return redirect(edit)
 
     def perform(self, values: dict[str, Any]) -> str:
         return f"Version {services.load_version(actor=self.user, **values).number} is now in force."

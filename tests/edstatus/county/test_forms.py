@@ -82,6 +82,8 @@ def test_designations_rotation_intervals_and_holidays(cast):
     ("page", "typed", "said"),
     [
         ("numbers", {"fallback_phone": "ask dispatch"}, "Enter the number in digits"),
+        ("numbers", {"fallback_phone": "661-555-014"}, "No phone has this number"),
+        ("numbers", {"fallback_phone": "555-0143"}, "Enter the area code too"),
         ("rotation", {"turn_2": "san-joaquin"}, "has an earlier turn"),
         ("intervals", {"update_minutes": "500"}, "must count at least until"),
         ("hours", {"holidays": "Easter"}, "it is not a date"),
@@ -99,6 +101,24 @@ def test_a_slip_is_named_and_what_was_typed_is_kept(cast, page, typed, said):
 def test_a_form_opened_before_someone_elses_change_cannot_undo_it(cast):
     put_in_force(cast, edit(cast, "intervals", update_minutes="90"))
     assert edit(cast, "intervals", based_on=1, update_minutes="120").status_code == 409
+
+
+def test_someone_elses_change_to_another_part_costs_no_typing_and_is_kept(cast):
+    admin, overtaken = browser(cast.admin), edit(cast, "intervals", update_minutes="90")
+    put_in_force(cast, edit(cast, "numbers", fallback_phone="661-555-0199"))
+    sent = overtaken.context["form"].initial | {"edit": overtaken.context["edit"]}
+    back = admin.post("/county/load/", sent, follow=True)
+    assert "Preview yours again" in back.text
+    again = dict(html.fromstring(back.text).get_element_by_id("form").form_values())
+    county = put_in_force(cast, admin.post("/county/intervals/", again))
+    assert (county.intervals.update_minutes, county.fallback_phone) == (90, "661-555-0199")
+
+
+def test_a_preview_warns_of_a_list_left_empty_and_leads_back_to_the_form_as_it_was_filled_in(cast):
+    preview = edit(cast, "designations", on_trauma=[], on_stemi=["mercy", "heart"])
+    assert "No hospital would be on the Trauma list" in preview.text
+    form = browser(cast.admin).get(preview.context["edit"]).context["form"]
+    assert (form["on_trauma"].value(), form["on_stemi"].value()) == ([], ["mercy", "heart"])
 
 
 @pytest.mark.parametrize("name", ["bay", "basin"])

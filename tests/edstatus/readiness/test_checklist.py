@@ -84,3 +84,8 @@ def test_a_test_page_counts_only_once_it_has_left(cast):
     assert lacks("test page")
     drain()
     assert not lacks("test page")
+
+
+def test_a_fallback_number_that_lacks_a_digit_is_not_taken_for_a_real_one(cast):
+    change(cast, 'fallback_phone = "661-555-0100"', 'fallback_phone = "661-555-014"')
+    assert "The fallback number is 661-555-014. No phone has this number." in lacks("phone numbers are real")
