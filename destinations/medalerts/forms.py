@@ -1,3 +1,4 @@
+from functools import partial
 from typing import Any
 
 from django import forms
@@ -131,7 +132,15 @@ class MergeForm(Form):
         field = self.fields["into"]
         assert isinstance(field, forms.ModelChoiceField)
         field.queryset = selectors.merge_targets(incident)
-        field.label_from_instance = lambda each: f"{each.named} {each.scene}".strip()  # type: ignore[method-assign, assignment]
+        field.label_from_instance = partial(_beside, incident)  # type: ignore[method-assign]
+
+
+def _beside(duplicate: Incident, other: Incident) -> str:
+    """What tells one event from two, before a merge that cannot be undone."""
+    counts = duplicate.patients.count(), other.patients.count()
+    away = f", {duplicate.point.km_to(other.point):.1f} km away" if duplicate.point and other.point else ""
+    place = f"{other.named} {other.scene}".strip()
+    return f"{place}{away}. Its count is {counts[1]} and this one's is {counts[0]}: the larger stands."
 
 
 class VoidForm(Form):

@@ -127,7 +127,10 @@ def _find(incident: Incident, hospital: Hospital, tag: str, acuity: str, walk_in
     match = next((each for each in here if acuity in ("", each.acuity)), None)
     # A guess here would turn a patient who is still on the road into somebody else.
     if here and not match:
-        raise Conflict(f'Nobody waiting was sent as {acuity}. Tick "walk-in", or register them as sent and re-triage.')
+        raise Conflict(
+            f"Nobody waiting was sent as {acuity}. If their colour has changed, register them as they were sent, "
+            'then open that patient and change it. If they were not sent, tick "walk-in".'
+        )
     if expected and not match:
         raise Conflict('No vehicle with patients to register has arrived. Mark it arrived first, or tick "walk-in".')
     return match

@@ -1,6 +1,7 @@
 """One event declared twice: joining, merging and voiding."""
 
 import csv
+import re
 from io import StringIO
 
 import pytest
@@ -232,3 +233,9 @@ def test_ending_a_duplicate_never_tells_hospitals_that_the_scene_is_clear(cast, 
     assert (pages(cast.nurse, about="clear"), "STILL ACTIVE" in pages(cast.nurse)[-1]) == ([], True)
     crash.post(cast.supervisor, "end")
     assert "the scene is clear" in pages(cast.nurse)[-1]
+
+
+def test_before_a_merge_the_page_gives_both_counts_and_how_far_apart_the_scenes_are(cast, crash, declare):
+    far = declare(title="Fire", patients={"minor": 5}, location=RIDGECREST)
+    page = browser(cast.dispatcher).get(f"{far.page}merge/").text
+    assert re.search(r"12\d\.\d km away\. Its count is 9 and this one.+s is 5: the larger stands", page)
