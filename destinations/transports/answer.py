@@ -40,6 +40,12 @@ class Chooser:
         """Those to choose from, or None when the unit is known."""
         return None if self.unit else selectors.units_for(self.user)
 
+    def already_said(self) -> dict[str, str]:
+        """What on-call staff were last told of a patient whose destination is being decided again."""
+        first = self.decision.transport.decision if self.decision.transport else None
+        told = first.requests.exclude(sex="").values("sex", "impression").last() if first else None
+        return {"sex": told["sex"], "impression": told["impression"]} if told else {}
+
     def unweighed(self) -> list[Transport]:
         """Those on their way in this unit whom a new patient's decision left out."""
         if self.unit is None or self.decision.transport_id:

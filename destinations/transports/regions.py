@@ -23,7 +23,7 @@ from destinations.transports.standing import SHELF_LIFE
 from edstatus.accounts.models import User
 from edstatus.accounts.roles import DECIDERS, EMS, PEOPLE
 from edstatus.county.selectors import current_county
-from edstatus.hospitals.models import Advisory, Closure, Hospital
+from edstatus.hospitals.models import Advisory, Closure, Hospital, Spell
 from edstatus.hospitals.regions import OfOneHospital, Reporter
 from edstatus.live.cues import follow, rows
 from edstatus.live.regions import Personal, Watched, shared
@@ -96,7 +96,8 @@ class Trips(Personal):
 
     def context(self, viewer: User) -> dict[str, Any]:
         mine = selectors.transports_for(viewer)
-        active = mine.filter(state__in=Transport.ACTIVE).order_by("-state", "arrived_at", "expected_at", "pk")
+        under_way = mine.filter(state__in=Transport.ACTIVE).order_by("-state", "arrived_at", "expected_at", "pk")
+        active = sorted(under_way, key=lambda each: not turning.is_bound_for_closed(each))
         return {"active": active, "rows": paged(mine.exclude(state__in=Transport.ACTIVE).order_by("-pk"), self.page)}
 
     def watches(self, viewer: User) -> Watched:
@@ -133,6 +134,7 @@ class TripNews(OfOneTrip):
             shown |= {"unheard": unheard, "ed_phone": selectors.ed_phone(unheard.hospital)}
         if not viewer.is_ed_staff:
             shown["missed"] = turning.missed_with_no_signal(trip)
+            shown["since_leaving"] = turning.news_since_leaving(trip, current_county())
         if _must_turn(trip):
             decided = trip.decision_id and not viewer.is_ed_staff
             shown |= {"closure": turning.subjects(trip), "turn": _turn(trip, self.device) if decided else None}
@@ -141,7 +143,8 @@ class TripNews(OfOneTrip):
     def watches(self, viewer: User) -> Watched:
         trip = _trip(viewer, self.pk)
         yield from super().watches(viewer)
-        yield from (rows(HospitalContacts, hospital=trip.hospital_id), steps_of(trip.unit_id))
+        yield from (rows(model, hospital=trip.hospital_id) for model in (Advisory, HospitalContacts, Spell))
+        yield steps_of(trip.unit_id)
         if _must_turn(trip):
             yield from (rows(model, unit=trip.unit_id) for model in (Position, RoutingRequest, Transport))
             yield from (Closure, Hospital, Routing, "med-alert")
@@ -225,7 +228,8 @@ class Answer(Personal):
 
     def context(self, viewer: User) -> dict[str, Any]:
         chooser = _chooser(viewer, self.pk)
-        asking = {"form": OrderRequestForm(units=chooser.units()), "unfolded": self.unfolded}
+        form = OrderRequestForm(units=chooser.units(), initial=chooser.already_said())
+        asking = {"form": form, "unfolded": self.unfolded}
         return answer(chooser, self.device) | asking | {"chooser": chooser, "for_call": self.for_call}
 
     def query(self) -> dict[str, str]:
@@ -235,7 +239,7 @@ class Answer(Personal):
         chooser = _chooser(viewer, self.pk)
         decision = chooser.decision
         yield from (Hospital, Advisory, Routing, selectors.routing().until)
-        yield from (rows(RoutingRequest, decision=decision), rows(Event, decision=decision))
+        yield from (RoutingRequest, rows(Event, decision=decision))
         yield from (rows(Transport, unit=chooser.unit), rows(Shift, user=viewer))
         yield from (decision.made_at + Position.FRESH_FOR, decision.made_at + SHELF_LIFE)
 

@@ -68,11 +68,18 @@ def _standing(decision: Decision, routing: Routing, closed: frozenset[str], requ
     order, exception = latest.get(Kind.ORDER), latest.get(Kind.OUT_OF_COUNTY)
     if order and order.ordered_slug:
         outdated = f"{order.ordered_name} has closed." if order.ordered_slug in closed else ""
-        return Standing(closed, order, exception, order.ordered_slug, outdated=outdated)
+        return Standing(closed, order, exception, order.ordered_slug, outdated=outdated or _overruled(order))
     if routing.centralized and not result.extremis:
         return Standing(closed, order, exception, None, needs_order=True)
     outdated = _what_changed(decision, routing, closed)
     return Standing(closed, order, exception, result.destination, result.advise, outdated=outdated)
+
+
+def _overruled(order: RoutingRequest) -> str:
+    later = RoutingRequest.objects.filter(unit=order.unit_id, state=State.ORDERED, answered_at__gt=order.answered_at)
+    latest = later.order_by("answered_at").last()
+    differs = latest and latest.ordered_slug != order.ordered_slug
+    return f"A later order sends this unit to {latest.ordered_name}." if latest and differs else ""
 
 
 def queue_for(decision: Decision, routing: Routing) -> tuple[str, ...] | None:

@@ -1,4 +1,4 @@
-"""What a trip's page offers once its hospital has closed, or was chosen with no signal."""
+"""What a trip's page offers when its hospital has closed, or may no longer be the right one."""
 
 import json
 from dataclasses import dataclass
@@ -16,6 +16,9 @@ from destinations.transports.options import Option, options
 from destinations.transports.services import decisions
 from destinations.transports.services.confirming import NO_SIGNAL
 from destinations.transports.standing import standing, standing_when_made
+from edstatus.county.schema import County
+from edstatus.hospitals.board import flags
+from edstatus.hospitals.models import Advisory
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,15 @@ def missed_with_no_signal(trip: Transport) -> str:
     if given is None or given.slug == trip.slug:
         return ""
     return given.name if trip.events.filter(kind=Event.Kind.SENT).latest("pk").departure == NO_SIGNAL else ""
+
+
+def news_since_leaving(trip: Transport, county: County) -> list[str]:
+    """What its hospital has posted or set since the crew chose it. The hospital is still open."""
+    if not (trip.state == Transport.State.EN_ROUTE and trip.hospital_id):
+        return []
+    posted = Advisory.objects.filter(hospital=trip.hospital_id, cleared_at=None, posted_at__gt=trip.sent_at)
+    raised = [each.label for each in flags(county).get(trip.slug, ()) if each.since > trip.sent_at]
+    return [*raised, *posted.order_by("pk").values_list("text", flat=True)]
 
 
 def subjects(trip: Transport) -> str:

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterator, Set
 from typing import Any
 
@@ -118,6 +119,26 @@ def _to_review(closure: Closure) -> Item:
         covers=(f"closed:{closure.hospital_id}",),
         queued=True,
     )
+
+
+@source(EVERYONE)
+def statuses(audiences: Set[str]) -> Iterator[Item]:
+    """Without these, the strip would call routing normal while ambulances were being sent round a hospital."""
+    if not current_county().statuses:
+        return
+    holders = defaultdict(list)
+    for key, label, name in selectors.spells_in_force().order_by("pk").values_list("status", "label", "hospital__name"):
+        holders[key, label].append(name)
+    for (key, label), names in holders.items():
+        chip = Chip(f"{label}: {f'{len(names)} hospitals' if names[1:] else names[0]}", "warn")
+        detail = f"Still open: {', '.join(names)}."
+        yield Item(subject=f"status:{key}", to=SCREENS, rank=Rank.NEWS, title=label, detail=detail, chip=chip)
+    for each in selectors.suspensions():
+        title = f"{each.label} is suspended until {clock(each.ends_at)}"
+        chip, detail = Chip(f"{each.label} suspended", "warn"), "Too many hospitals had it."
+        yield Item(
+            subject=f"suspended:{each.status}", to=SCREENS, rank=Rank.NEWS, title=title, detail=detail, chip=chip
+        )
 
 
 @source(EMS, queue_only=True)

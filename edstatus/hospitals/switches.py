@@ -46,6 +46,9 @@ class Switch(NamedTuple):
     @property
     def effect(self) -> str:
         told = "On-call staff are paged, and must approve." if self.must_ask else "Crews are told at once."
+        if limit := self.kind.suspended:
+            pause = span(timedelta(minutes=limit.minutes))
+            told += f" If {limit.at_hospitals} hospitals have it at once, it ends at all of them for {pause}."
         if minutes := self.kind.lapses_minutes:
             return f"{told} It ends by itself after {span(timedelta(minutes=minutes))}."
         return f"{told} It stays until someone ends it."

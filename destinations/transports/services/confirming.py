@@ -14,7 +14,7 @@ from destinations.transports.places import require_taken
 from destinations.transports.question import passenger, same_patient
 from destinations.transports.services import sending
 from destinations.transports.services.common import lock, lock_routing
-from destinations.transports.services.requests import drop_requests
+from destinations.transports.services.requests import drop_requests, silence_orders
 from destinations.transports.services.routing import take_turn
 from destinations.transports.services.units import acting_unit
 from destinations.transports.standing import Standing, standing
@@ -92,6 +92,7 @@ def confirm(actor: User, decision: Decision, unit: Unit | None, choice: Choice) 
         take_turn(routing, choice.hospital.slug)
     drop_requests(actor, decision)
     settle(f"answered:{decision.pk}")
+    silence_orders(unit)
     if not sicker and not transport.closure_known and (news := _irregular(routing, now, choice, as_given)):
         sending.tell_on_call(transport, f"is going to {transport.destination} {news}. {choice.reason}")
     if aboard:

@@ -21,6 +21,7 @@ from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.selectors import is_open
 from edstatus.inbox.services import raise_alarm, sentence
 from edstatus.oncall import escalation
+from notifications.services import settle
 
 Kind, State = RoutingRequest.Kind, RoutingRequest.State
 
@@ -62,11 +63,24 @@ def file_request(asker: User, decision: Decision, unit: Unit, kind: str, **detai
     """The caller holds the routing lock."""
     if decision.requests.filter(kind=kind, state=State.WAITING).exists():
         raise Conflict("On-call staff already have this request.")
+    about_the_trip = RoutingRequest.objects.filter(decision__transport=decision.transport_id or 0, kind=kind)
+    if waiting := about_the_trip.filter(state=State.WAITING).last():
+        return _restate(asker, waiting, decision, details)
     request = RoutingRequest.objects.create(kind=kind, decision=decision, unit=unit, asked_by=asker, **details)
     record(asker, "routing.requested", str(request), after={"kind": kind, "unit": unit.name})
     minutes = current_county().intervals.escalate_routing_minutes
     escalation.begin("routing_request", _question(request), alarm=_alarm(request), minutes=minutes, needs_answer=True)
     redraw_unit(unit, asker)
+    return request
+
+
+def _restate(asker: User, request: RoutingRequest, decision: Decision, details: dict[str, Any]) -> RoutingRequest:
+    """Two requests for one trip could get two orders. The first keeps its place, and takes the later answers."""
+    for name, value in (details | {"decision": decision}).items():
+        setattr(request, name, value)
+    request.save()
+    record(asker, "routing.requested", str(request), after={"kind": request.kind, "unit": request.unit.name})
+    redraw_unit(request.unit, asker)
     return request
 
 
@@ -85,6 +99,7 @@ def give_order(
     request.hospital = hospital
     if hospital is None:
         request.neighbour, request.facility = place.slug, place.name
+    silence_orders(request.unit)
     return _answer(actor, request, State.ORDERED, f"GO TO {place.name}, by order of EMS staff.", answer)
 
 
@@ -110,6 +125,12 @@ def drop_requests(actor: User, decision: Decision) -> None:
     """The crew has set off, so nothing about this decision is waiting any more."""
     for request in decision.requests.filter(state=State.WAITING):
         _end(actor, request, State.WITHDRAWN)
+
+
+def silence_orders(unit: Unit) -> None:
+    """A unit goes to one place, so an order that it never took up must not sound over a later order or trip."""
+    unused = unit.requests.filter(state=State.ORDERED, decision__choices=None)
+    settle(*(f"answered:{pk}" for pk in unused.values_list("decision", flat=True)))
 
 
 def release_waiting_crews() -> None:

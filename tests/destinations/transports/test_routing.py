@@ -5,6 +5,8 @@ from django.utils import timezone
 
 from destinations.transports import tasks
 from destinations.transports.models import Event, RoutingRequest, Transport
+from destinations.transports.queue import queue_entries
+from destinations.transports.services.decisions import recommend
 from tests.support.cast import (
     ADULT,
     act,
@@ -190,3 +192,55 @@ def test_a_trip_that_decides_again_still_holds_its_turn(cast):
     confirm(cast.crew, decide(cast.crew))
     again, before = act(cast.crew, Transport.objects.earliest("pk"), "decisions", **ADULT).json(), queue(cast)
     assert (confirm(cast.crew, again).json()["hospital"], queue(cast)) == ("san-joaquin", before)
+
+
+def again(cast, trip):
+    return {"id": recommend(actor=cast.crew, question=ADULT, transport=trip).pk}
+
+
+def test_a_trip_has_one_waiting_request_however_often_it_is_asked_about(cast):
+    trip = start(cast)
+    set_mode(cast, "centralized")
+    first, latest = ask(cast, again(cast, trip)), again(cast, trip)
+    second = ask(cast, latest, impression="Now vomiting")
+    waiting = RoutingRequest.objects.get()
+    assert (second.json()["id"], waiting.decision_id, waiting.impression) == (
+        first.json()["id"],
+        latest["id"],
+        "Now vomiting",
+    )
+    answer(cast, first, "order", hospital="heart")
+    assert confirm(cast.crew, latest, "heart").json()["hospital"] == "heart"
+
+
+def test_an_order_that_was_never_taken_up_gives_way_to_a_later_one(cast):
+    set_mode(cast, "centralized")
+    earlier, later = decide(cast.crew), decide(cast.crew, categories=["trauma"])
+    answer(cast, ask(cast, earlier), "order", hospital="heart")
+    answer(cast, ask(cast, later), "order", hospital="kern-medical")
+    assert (len(alarms(cast.crew, "GO TO Bakersfield Heart")), len(alarms(cast.crew, "GO TO Kern Medical"))) == (0, 1)
+    assert "A later order sends this unit to Kern Medical." in confirm(cast.crew, earlier, "heart").text
+
+
+def test_a_crew_whose_ordered_hospital_will_not_do_does_not_type_its_impression_again(cast):
+    set_mode(cast, "centralized")
+    answer(cast, ask(cast, decision := decide(cast.crew)), "order", hospital="heart")
+    trip = Transport.objects.get(pk=confirm(cast.crew, decision, "heart").json()["id"])
+    address = f"/decisions/{again(cast, trip)['id']}/"
+    assert 'value="Abdominal pain"' in browser(cast.crew).get(address).text
+    assert "As EMS staff you need no order" in browser(cast.on_call).get(address).text
+
+
+def test_each_choice_for_an_order_says_what_might_make_it_wrong(cast):
+    set_mode(cast, "centralized")
+    api(cast.on_call).post("/api/v1/hospitals/kern-medical/advisories/", {"text": "CT scanner down"})
+    api(cast.nurse).post("/api/v1/hospitals/mercy/closures/", {"reason": "Flood"})
+    ask(cast, decide(cast.crew, categories=["trauma"]))
+    (entry,) = queue_entries(RoutingRequest.objects.all())
+    said = {each["slug"]: " ".join(each["cautions"]) for each in entry["options"]}
+    assert (said["kern-medical"], "Trauma" in said["heart"], "It asks to close" in said["mercy"]) == (
+        "CT scanner down",
+        True,
+        True,
+    )
+    assert "Kern Medical: CT scanner down" in browser(cast.on_call).get("/on-call/").text

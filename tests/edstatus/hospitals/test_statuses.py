@@ -10,7 +10,20 @@ from edstatus.feed.have import document
 from edstatus.hospitals.board import board
 from edstatus.hospitals.models import Spell, Suspension
 from edstatus.hospitals.services import closures, statuses
-from tests.support.cast import WEDNESDAY_NOON, alarms, api, at, at_once, close, confirm, decide, on_board, pages
+from tests.support.attention import pushed
+from tests.support.cast import (
+    WEDNESDAY_NOON,
+    alarms,
+    api,
+    at,
+    at_once,
+    browser,
+    close,
+    confirm,
+    decide,
+    on_board,
+    pages,
+)
 from tests.support.counties import install
 
 NEEDS_APPROVAL = ("lapses_minutes = 120", "lapses_minutes = 120\nneeds_approval = true")
@@ -180,3 +193,22 @@ def test_a_county_reports_its_own_score(db, later):
     county_services.load_version(actor=basin.admin, text=renamed, replaces=1)
     assert on_board(basin, "basin-1")["score"] is None
     assert nurse.get(address).json()["results"][0]["ventilated"] == 2
+
+
+def test_a_crew_on_its_way_is_shown_what_its_hospital_has_set_or_posted_since(bay, later):
+    trip = confirm(bay.crew, decision := decide(bay.crew, location=at("Harborside Hospital"))).json()["id"]
+    n = next(n for n, each in bay.hospital.items() if each.slug == decision["destination"])
+    assert "Since you set off" not in browser(bay.crew).get(f"/transports/{trip}/").text
+    later(1)
+    post(bay, n)
+    api(bay.nurse[n]).post(f"/api/v1/hospitals/{decision['destination']}/advisories/", {"text": "No cath lab"})
+    assert "Since you set off: <b>Diversion. No cath lab</b>" in browser(bay.crew).get(f"/transports/{trip}/").text
+
+
+def test_the_strip_has_diversions_and_their_suspension_of_which_the_desk_warned(bay):
+    assert "If 4 hospitals have it at once, it ends at all of them" in browser(bay.nurse[1]).get("/", follow=True).text
+    for n in (1, 2, 3):
+        post(bay, n)
+    assert "Diversion: 3 hospitals" in pushed(bay.crew)[0]
+    post(bay, 4)
+    assert ("Diversion suspended" in pushed(bay.crew)[0], "3 hospitals" in pushed(bay.crew)[0]) == (True, False)
