@@ -11,7 +11,7 @@ from destinations.transports.forms.question import SceneForm
 from destinations.transports.models import Unit
 from edstatus.accounts.roles import DECIDERS
 from edstatus.accounts.selectors import with_role
-from edstatus.county.schema import County
+from edstatus.county.schema import KM_PER_MILE, County
 from edstatus.hospitals.forms import hospital_choice
 from edstatus.hospitals.models import Hospital
 from edstatus.web.forms import Form, WholeNumber, one_choice, text_field
@@ -138,7 +138,8 @@ class MergeForm(Form):
 def _beside(duplicate: Incident, other: Incident) -> str:
     """What tells one event from two, before a merge that cannot be undone."""
     counts = duplicate.patients.count(), other.patients.count()
-    away = f", {duplicate.point.km_to(other.point):.1f} km away" if duplicate.point and other.point else ""
+    km = duplicate.point.km_to(other.point) if duplicate.point and other.point else None
+    away = f", {km / KM_PER_MILE:.1f} mi from this one" if km is not None else ""
     place = f"{other.named} {other.scene}".strip()
     return f"{place}{away}. Its count is {counts[1]} and this one's is {counts[0]}: the larger stands."
 

@@ -123,7 +123,8 @@ function show(page, response, form, sent) {
   emit("replaced");
   const main = document.getElementById("main");
   // A button that only changes something on the same page leaves the reader where they were.
-  if (moved || main.querySelector("[data-announce]:not(.passing)")) scrollTo(0, 0);
+  const isPreview = response.ok && !response.redirected;
+  if (moved || isPreview || main.querySelector("[data-announce]:not(.passing)")) scrollTo(0, 0);
   const next = main.querySelector("[autofocus]");
   const former = (keepsPlace || !moved) && refind(place);
   (refind([typingIn]) || (response.ok && next) || main.querySelector("[data-announce]") || former || main).focus({ preventScroll: response.ok });

@@ -78,6 +78,7 @@ def change_the_county(page, accessible):
     page.get_by_label("Taft Hospital: Orthopedic").check()
     send(page)
     expect(page.locator("main")).to_contain_text("Adds taft-hospital")
+    expect(page.get_by_role("heading", level=1)).to_be_in_viewport()
     press(page, "Put this version in force")
 
 

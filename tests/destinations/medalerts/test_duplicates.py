@@ -238,4 +238,4 @@ def test_ending_a_duplicate_never_tells_hospitals_that_the_scene_is_clear(cast, 
 def test_before_a_merge_the_page_gives_both_counts_and_how_far_apart_the_scenes_are(cast, crash, declare):
     far = declare(title="Fire", patients={"minor": 5}, location=RIDGECREST)
     page = browser(cast.dispatcher).get(f"{far.page}merge/").text
-    assert re.search(r"12\d\.\d km away\. Its count is 9 and this one.+s is 5: the larger stands", page)
+    assert re.search(r"7\d\.\d mi from this one\. Its count is 9 and this one.+s is 5: the larger stands", page)
