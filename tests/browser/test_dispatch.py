@@ -143,7 +143,7 @@ def test_what_is_typed_before_the_scripts_have_come_is_kept(portal, visit):
 
 
 def test_a_note_begun_while_the_call_is_being_saved_is_kept(portal, visit):
-    dispatcher, held = visit("dispatch"), []
+    dispatcher, held = visit("dispatch", service_workers="block"), []
     call = portal.post("dispatch", "calls/", address="10 Main St")["id"]
     dispatcher.goto(f"/calls/{call}/")
     dispatcher.get_by_label("Complaint, in").fill("Bitten")
@@ -161,7 +161,7 @@ def test_a_note_begun_while_the_call_is_being_saved_is_kept(portal, visit):
 
 
 def test_every_action_on_the_console_saves_what_was_typed_first(portal, visit):
-    dispatcher = visit("dispatch")
+    dispatcher = visit("dispatch", service_workers="block")
     response, keys, field = dispatcher.locator("#call"), dispatcher.keyboard, dispatcher.get_by_label
     press(dispatcher, "Calls")
     take(dispatcher, "5 Main St", "Fell")

@@ -44,14 +44,6 @@ def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit,
     officer.locator("#hospitals").evaluate("(board) => board.scrollIntoView()")
     assert_in_view(officer.locator("#alarms .alarm", has_text="CLOSURE REQUEST"))
 
-    asked = portal.post("nurse-kern-medical", "hospitals/kern-medical/closures/", reason="Power failure")["id"]
-    officer.goto(f"/closures/{asked}/approve/")
-    approve = officer.get_by_role("button", name="Approve and close")
-    assert_in_view(officer.get_by_role("heading", level=1), officer.get_by_text("15 cannot be paged"), approve)
-    portal.post("nurse-kern-medical", f"closures/{asked}/withdraw/")
-    expect(officer.locator("#effects")).to_contain_text("This request was withdrawn")
-    expect(approve).to_be_hidden()
-
     officer.goto("/hospitals/kern-medical/close/")
     assert_in_view(officer.get_by_text(re.compile("No hospital will be left for: Trauma")))
     assert_in_view(officer.get_by_text(re.compile(r"\d+ ambulances on the way")))
@@ -101,3 +93,15 @@ def test_a_closure_is_approved_in_three_taps_from_its_page(portal, visit, access
     assert taps.count == 3
     expect(officer.locator("#alarms")).not_to_contain_text("CLOSURE REQUEST")
     assert officer.locator("#work .row-lead").first.bounding_box()["width"] < 80, "the desk has its own styles"
+
+
+def test_the_longest_approval_keeps_its_button_in_view_until_the_request_is_withdrawn(portal, visit):
+    officer = visit("oncall", "phone")
+    officer.set_viewport_size(SIZES["phone"])
+    asked = portal.post("nurse-kern-medical", "hospitals/kern-medical/closures/", reason="Power failure")["id"]
+    officer.goto(f"/closures/{asked}/approve/")
+    approve = officer.get_by_role("button", name="Approve and close")
+    assert_in_view(officer.get_by_role("heading", level=1), officer.get_by_text("15 cannot be paged"), approve)
+    portal.post("nurse-kern-medical", f"closures/{asked}/withdraw/")
+    expect(officer.locator("#effects")).to_contain_text("This request was withdrawn")
+    expect(approve).to_be_hidden()

@@ -199,4 +199,7 @@ def everyone_reaches_a_door(night, crash, fire):
     mercy.registers("M1", "M2", "M3")
     mercy.opens_the_register(fire)
     mercy.marks_arrived("Rescue 9")
-    mercy.registers("M4", "M5", "M6", "M7")
+    mercy.registers("M4")
+    mercy.sees("Is this patient immediate or minor?")
+    mercy.registers("M4", "M5", colour="Immediate")
+    mercy.registers("M6", "M7")

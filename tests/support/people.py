@@ -201,9 +201,11 @@ class Nurse(Person):
         self.opens(incident)
         self.presses("Our patients")
 
-    def registers(self, *tags):
+    def registers(self, *tags, colour=None):
         for tag in tags:
             self.types("Tag number", tag)
+            if colour:
+                self.page.get_by_label(colour, exact=True).check()
             self.presses("Register")
 
 
