@@ -101,7 +101,7 @@ def test_a_call_from_intake_to_transfer_of_care_then_a_case_under_each_plan(port
 
 
 def test_a_dispatcher_keeps_their_place_and_one_press_acknowledges_a_call(portal, visit, accessible):
-    dispatcher, crew = visit("dispatch", color_scheme="dark"), visit("crew-als", "phone")
+    dispatcher, crew = visit("dispatch", color_scheme="dark", service_workers="block"), visit("crew-als", "phone")
     response, keys = dispatcher.locator("#call"), dispatcher.keyboard
     press(dispatcher, "Calls")
     switch(dispatcher, "Monterey")
