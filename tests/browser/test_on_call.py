@@ -52,7 +52,8 @@ def test_the_gravest_row_and_its_action_are_in_view_and_said_once(portal, visit,
 
 def test_on_a_phone_the_count_of_alarms_fits_its_button_and_an_alarm_says_hazmat(visit):
     officer = visit("oncall")
-    officer.set_viewport_size(SIZES["phone"])
+    # Tall enough for the queue to say every alarm itself, which gives the button its longest words.
+    officer.set_viewport_size(SIZES["phone"] | {"height": 1100})
     more = officer.locator("#more-alarms")
     expect(more).to_have_text("3 sounding")
     words, box = more.evaluate(WORDS), more.bounding_box()
