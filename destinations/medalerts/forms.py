@@ -2,6 +2,7 @@ from functools import partial
 from typing import Any
 
 from django import forms
+from django.db.models import Count
 
 from destinations.medalerts import selectors
 from destinations.medalerts.allocation import ACUITIES
@@ -131,17 +132,16 @@ class MergeForm(Form):
         super().__init__(**kwargs)
         field = self.fields["into"]
         assert isinstance(field, forms.ModelChoiceField)
-        field.queryset = selectors.merge_targets(incident)
-        field.label_from_instance = partial(_beside, incident)  # type: ignore[method-assign]
+        field.queryset = selectors.merge_targets(incident).annotate(count=Count("patients"))
+        field.label_from_instance = partial(_beside, incident, incident.patients.count())  # type: ignore[method-assign]
 
 
-def _beside(duplicate: Incident, other: Incident) -> str:
+def _beside(duplicate: Incident, count: int, other: Any) -> str:
     """What tells one event from two, before a merge that cannot be undone."""
-    counts = duplicate.patients.count(), other.patients.count()
     km = duplicate.point.km_to(other.point) if duplicate.point and other.point else None
     away = f", {km / KM_PER_MILE:.1f} mi from this one" if km is not None else ""
     place = f"{other.named} {other.scene}".strip()
-    return f"{place}{away}. Its count is {counts[1]} and this one's is {counts[0]}: the larger stands."
+    return f"{place}{away}. Its count is {other.count} and this one's is {count}: the larger stands."
 
 
 class VoidForm(Form):

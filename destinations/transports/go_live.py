@@ -9,7 +9,6 @@ from edstatus.readiness.checklist import Lack, check
 
 @check(50, "Each ED has a phone number")
 def ed_phones() -> Iterator[Lack]:
-    known = set(HospitalContacts.objects.exclude(ed_phone="").values_list("hospital", flat=True))
-    for hospital in hospitals():
-        if hospital.pk not in known:
-            yield Lack(f"Crews cannot call {hospital.name}.", reverse("phones", args=[hospital.slug]))
+    known = HospitalContacts.objects.exclude(ed_phone="").values("hospital")
+    for hospital in hospitals().exclude(pk__in=known):
+        yield Lack(f"Crews cannot call {hospital.name}.", reverse("phones", args=[hospital.slug]))

@@ -32,7 +32,7 @@ from edstatus.web.views import paged
 
 follow(Event, HospitalContacts, Position, Routing, RoutingRequest, Shift, Transport, Unit)
 
-_trip = shared(selectors.transport_for)
+_trip, _ed_phone = shared(selectors.transport_for), shared(selectors.ed_phone)
 _must_turn, _turn = shared(turning.must_turn), shared(turning.turn_for)
 
 
@@ -131,7 +131,7 @@ class TripNews(OfOneTrip):
         # The crew may have a lesser patient's page open.
         unheard = next((each for each in (trip, *_with(trip)) if each.unheard), None)
         if unheard and unheard.hospital and not viewer.is_ed_staff:
-            shown |= {"unheard": unheard, "ed_phone": selectors.ed_phone(unheard.hospital)}
+            shown |= {"unheard": unheard, "ed_phone": _ed_phone(unheard.hospital)}
         if not viewer.is_ed_staff:
             shown["missed"] = turning.missed_with_no_signal(trip)
             shown["since_leaving"] = turning.news_since_leaving(trip, current_county())
@@ -168,7 +168,7 @@ class TripCard(OfOneTrip):
             "acuity": acuity_of(trip.findings, categories, trip.urgent, trip.patient),
             "tone": "" if _must_turn(trip) else _tone(trip),
             "must_turn": _must_turn(trip),
-            "ed_phone": selectors.ed_phone(trip.hospital) if trip.hospital else getattr(place, "phone", None) or "",
+            "ed_phone": _ed_phone(trip.hospital) if trip.hospital else getattr(place, "phone", None) or "",
             "aboard": viewer.is_crew and (trip.decision_id or trip.unit == selectors.unit_of(viewer)),
             "directions": directions(place or trip.destination, self.device),
             "place": place,

@@ -2,7 +2,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Set
 from typing import Any
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet, Value
 from django.dispatch import receiver
 from django.urls import reverse
 
@@ -127,18 +127,22 @@ def statuses(audiences: Set[str]) -> Iterator[Item]:
     if not current_county().statuses:
         return
     holders = defaultdict(list)
-    for key, label, name in selectors.spells_in_force().order_by("pk").values_list("status", "label", "hospital__name"):
-        holders[key, label].append(name)
+    for key, label, name, suspended_until in _held_or_suspended():
+        if name:
+            holders[key, label].append(name)
+        else:
+            title, chip = f"{label} is suspended until {clock(suspended_until)}", Chip(f"{label} suspended", "warn")
+            yield Item(subject=f"suspended:{key}", to=SCREENS, rank=Rank.NEWS, title=title, chip=chip)
     for (key, label), names in holders.items():
         chip = Chip(f"{label}: {f'{len(names)} hospitals' if names[1:] else names[0]}", "warn")
-        detail = f"Still open: {', '.join(names)}."
+        detail = f"Still open: {', '.join(sorted(names))}."
         yield Item(subject=f"status:{key}", to=SCREENS, rank=Rank.NEWS, title=label, detail=detail, chip=chip)
-    for each in selectors.suspensions():
-        title = f"{each.label} is suspended until {clock(each.ends_at)}"
-        chip, detail = Chip(f"{each.label} suspended", "warn"), "Too many hospitals had it."
-        yield Item(
-            subject=f"suspended:{each.status}", to=SCREENS, rank=Rank.NEWS, title=title, detail=detail, chip=chip
-        )
+
+
+def _held_or_suspended() -> QuerySet[Any]:
+    """In one read, since every page makes it. A suspension has no hospital."""
+    held = selectors.spells_in_force().order_by().values_list("status", "label", "hospital__name", "lapses_at")
+    return held.union(selectors.suspensions().values_list("status", "label", Value(""), "ends_at"), all=True)
 
 
 @source(EMS, queue_only=True)

@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from django.core.exceptions import PermissionDenied
-from django.db.models import Q, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils import timezone
@@ -94,7 +94,8 @@ def alerts_to_watch() -> QuerySet[UpdateAlert]:
     """Those still awaiting an answer, and any of the last hour that nobody has ended."""
     recent = Q(ended_at=None, issued_at__gt=timezone.now() - timedelta(hours=1))
     alerts = UpdateAlert.objects.filter(recent | Q(pk__in=awaited_answers().values("alert")))
-    return alerts.prefetch_related("answers__hospital", "answers__report").order_by("-pk")
+    answers = AlertAnswer.objects.select_related("hospital", "report")
+    return alerts.prefetch_related(Prefetch("answers", answers)).order_by("-pk")
 
 
 def unended_spells() -> QuerySet[Spell]:

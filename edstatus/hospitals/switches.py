@@ -55,8 +55,9 @@ class Switch(NamedTuple):
 
 
 def switches(county: County, hospital: Hospital, *, for_ems: bool) -> list[Switch]:
-    in_force = {each.status: each for each in selectors.spells_in_force().filter(hospital=hospital)}
-    asked = {each.status: each for each in selectors.spells_asked_for().filter(hospital=hospital)}
+    spells = list((selectors.spells_in_force() | selectors.spells_asked_for()).filter(hospital=hospital))
+    in_force = {each.status: each for each in spells if each.began_at}
+    asked = {each.status: each for each in spells if not each.began_at}
     suspended = {each.status: each for each in selectors.suspensions()}
     return [
         Switch(kind, in_force.get(kind.key), asked.get(kind.key), suspended.get(kind.key), hospital.closed, for_ems)

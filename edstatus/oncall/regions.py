@@ -10,13 +10,15 @@ from edstatus.attention.items import Rank
 from edstatus.attention.selectors import on_call_queue
 from edstatus.live.cues import follow, heard, rows
 from edstatus.live.listeners import EMS_SCREENS, user_screens
-from edstatus.live.regions import Common, Personal, Watched
+from edstatus.live.regions import Common, Personal, Watched, shared
 from edstatus.oncall import roster, selectors
 from edstatus.oncall.models import Contact
 from edstatus.oncall.month import Month
 from edstatus.web.forms import day_field
 
 follow(Contact, Duty)
+
+_duty = shared(duty_now)
 
 
 class Sent(Personal):
@@ -47,10 +49,10 @@ class Cover(Common):
     name, template, roles = "cover", "oncall/live/cover.html", EMS
 
     def context(self, viewer: None) -> dict[str, Any]:
-        return {"duty": duty_now(), "gap": roster.coming_gap()}
+        return {"duty": _duty(), "gap": roster.coming_gap()}
 
     def watches(self, viewer: None) -> Watched:
-        duty = duty_now()
+        duty = _duty()
         return [Duty, duty.ends_at if duty else None]
 
 

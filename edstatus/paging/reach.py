@@ -79,6 +79,9 @@ def shift_gaps(ways: Ways) -> Iterator[Gap]:
         if part and person.pk in missed:
             text = f"{person} {part} and cannot be paged: this account {missed[person.pk]}."
             yield Gap("shift", f"shift:{person.pk}", text, page_of(person.pk))
+        elif not person.has_joined:  # a page may reach them, and they can do nothing about it
+            text = f"{person} is on the roster, and has never signed in."
+            yield Gap("shift", f"shift:{person.pk}", text, page_of(person.pk))
 
 
 @finds_gaps
@@ -93,11 +96,11 @@ def ed_gaps(ways: Ways) -> Iterator[Gap]:
 
 def doubts() -> list[str]:
     """Ways of paging that may work, but that nobody should yet rely on."""
-    rostered = _rostered()
+    rostered = {person for duty in _coming_duties() for person in (duty.officer, duty.backup) if person}
     proved = set(
         Address.objects.usable().filter(user__in=rostered).exclude(proved_at=None).values_list("user", flat=True)
     )
-    found = yet_to_join() + sorted(
+    found = sorted(
         f"{each} is on the roster, and has no number proved by a test page."
         for each in rostered
         if each.pk not in proved
@@ -120,16 +123,6 @@ def doubts() -> list[str]:
         elif not gateway.heard_at:
             found.append(f"No reply has yet come in through {gateway}. Answer a test page to check that one can.")
     return found
-
-
-def yet_to_join() -> list[str]:
-    """A page can reach them, and they can do nothing about it."""
-    absent = sorted(each.name for each in _rostered() if not each.has_joined)
-    return [f"{name} is on the roster, and has never signed in." for name in absent]
-
-
-def _rostered() -> set[User]:
-    return {person for duty in _coming_duties() for person in (duty.officer, duty.backup) if person}
 
 
 def people_of(organization: Organization) -> str:

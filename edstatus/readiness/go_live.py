@@ -53,8 +53,8 @@ def email() -> Iterator[Lack]:
 
 @check(40, "Each ED has an account")
 def ed_accounts() -> Iterator[Lack]:
-    staffed = set(with_role({Role.ED_STAFF}).values_list("organization", flat=True))
-    if names := [each.name for each in hospitals() if each.pk not in staffed]:
+    staffed = with_role({Role.ED_STAFF}).values("organization")
+    if names := [each.name for each in hospitals().exclude(pk__in=staffed)]:
         yield Lack(f"No ED staff at {', '.join(names)}.", reverse("accounts"))
 
 
@@ -69,8 +69,7 @@ def roster_gaps() -> Iterator[Lack]:
 @check(70, "Each on-call officer can be paged")
 def officers() -> Iterator[Lack]:
     ways = Ways()
-    yield from (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(ways), reach.shift_gaps(ways)))
-    yield from (Lack(each, reverse("accounts")) for each in reach.yet_to_join())
+    return (Lack(each.text, each.link) for each in chain(reach.on_call_gaps(ways), reach.shift_gaps(ways)))
 
 
 @check(80, "A test page has gone out")

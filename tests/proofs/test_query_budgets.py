@@ -6,7 +6,7 @@ from django.apps import apps
 from django.db import connection
 
 from edstatus.attention.feeds import frames
-from edstatus.county.selectors import current_county, current_version
+from edstatus.county.selectors import current_county, current_version, in_county
 from edstatus.hospitals.trend import trends
 from edstatus.live.sources import SOURCES
 from notifications.channels import push
@@ -48,7 +48,8 @@ def measure(readings):
     assert served == {route for route, *_ in readings}
     for source in SOURCES:
         kind = "frames" if source is frames else "source"  # it reads for every app
-        _, found[kind, source.__name__] = queries(lambda source=source: list(source(audiences)))
+        with in_county():  # as the hub does
+            _, found[kind, source.__name__] = queries(lambda source=source: list(source(audiences)))
     return found
 
 
