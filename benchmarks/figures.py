@@ -55,10 +55,11 @@ def figure(work: str, measured: str) -> None:
 
 def write_to_doc() -> None:
     """Each row that was measured replaces the doc's row for the same work."""
-    lines = {work: n for n, line in enumerate(DOC.read_text().splitlines()) for work in _rows if _is_for(work, line)}
+    text = DOC.read_text().splitlines()
+    figures = text[: text.index("## Where the time goes")]  # later tables name some of the same work
+    lines = {work: n for n, line in enumerate(figures) for work in _rows if _is_for(work, line)}
     if missing := [work for work in _rows if work not in lines]:
         sys.exit(f"Nothing was written. Add these rows to {DOC.name} first: {'; '.join(missing)}")
-    text = DOC.read_text().splitlines()
     for work, n in lines.items():
         text[n] = _rows[work]
     DOC.write_text("\n".join(text) + "\n")
