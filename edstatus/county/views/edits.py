@@ -62,7 +62,7 @@ class EditPage(FormPage):
             return True
         earlier = copy(self)
         try:
-            earlier.open(CountyVersion.objects.get(number=min(number, self.version.number)))
+            earlier.open(CountyVersion.objects.get(number=number))
         except (CountyVersion.DoesNotExist, Http404):
             return False
         then, now = ({each.name: each.initial for each in page.form()} | {"based_on": 0} for page in (earlier, self))

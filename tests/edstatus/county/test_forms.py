@@ -101,6 +101,7 @@ def test_a_slip_is_named_and_what_was_typed_is_kept(cast, page, typed, said):
 def test_a_form_opened_before_someone_elses_change_cannot_undo_it(cast):
     put_in_force(cast, edit(cast, "intervals", update_minutes="90"))
     assert edit(cast, "intervals", based_on=1, update_minutes="120").status_code == 409
+    assert [edit(cast, "intervals", based_on=each).status_code for each in (3, 10**30)] == [409, 409]
 
 
 def test_someone_elses_change_to_another_part_costs_no_typing_and_is_kept(cast):
