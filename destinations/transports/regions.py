@@ -128,11 +128,11 @@ class TripNews(OfOneTrip):
     def context(self, viewer: User) -> dict[str, Any]:
         trip = _trip(viewer, self.pk)
         shown: dict[str, Any] = {"transport": trip}
-        # The crew may have a lesser patient's page open.
-        unheard = next((each for each in (trip, *_with(trip)) if each.unheard), None)
-        if unheard and unheard.hospital and not viewer.is_ed_staff:
-            shown |= {"unheard": unheard, "ed_phone": _ed_phone(unheard.hospital)}
         if not viewer.is_ed_staff:
+            # The crew may have a lesser patient's page open.
+            unheard = next((each for each in (trip, *_with(trip)) if each.unheard), None)
+            if unheard and unheard.hospital:
+                shown |= {"unheard": unheard, "ed_phone": _ed_phone(unheard.hospital)}
             shown["missed"] = turning.missed_with_no_signal(trip)
             shown["since_leaving"] = turning.news_since_leaving(trip, current_county())
         if _must_turn(trip):
