@@ -65,7 +65,7 @@ def missed_with_no_signal(trip: Transport) -> str:
 
 def news_since_leaving(trip: Transport, county: County) -> list[str]:
     """What its hospital has posted or set since the crew chose it. The hospital is still open."""
-    if not (trip.state == Transport.State.EN_ROUTE and trip.hospital_id):
+    if trip.state != Transport.State.EN_ROUTE or trip.hospital is None or trip.hospital.closed:
         return []
     posted = Advisory.objects.filter(hospital=trip.hospital_id, cleared_at=None, posted_at__gt=trip.sent_at)
     raised = [each.label for each in flags(county).get(trip.slug, ()) if each.since > trip.sent_at]

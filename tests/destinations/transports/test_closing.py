@@ -7,7 +7,7 @@ from edstatus.accounts.roles import Role
 from edstatus.attention.selectors import on_call_queue
 from edstatus.hospitals.models import Hospital
 from edstatus.hospitals.services.closures import request_closure, withdraw_closure
-from tests.support.cast import act, browser, close, confirm, crewed, decide, make_user, start
+from tests.support.cast import act, api, browser, close, confirm, crewed, decide, make_user, start
 
 
 def test_it_names_who_is_on_the_way_with_the_urgent_first_and_counts_those_at_the_door(cast, kern):
@@ -75,3 +75,11 @@ def test_a_hospitals_wall_says_beside_its_ambulances_that_it_is_closed(cast):
     assert "own-closure" not in wall.get("/", follow=True).text
     close(cast, cast.mercy)
     assert '<p class="own-closure">Mercy Hospital is CLOSED' in wall.get("/", follow=True).text
+
+
+def test_a_crew_that_chose_a_closed_hospital_is_never_told_that_it_is_still_open(cast, later):
+    close(cast, cast.mercy)
+    trip = confirm(cast.crew, decide(cast.crew), "mercy", reason="Arrest at its door", confirm_closed=True).json()["id"]
+    later(1)
+    assert api(cast.nurse).post("/api/v1/hospitals/mercy/advisories/", {"text": "No power"}).status_code == 201
+    assert "still open" not in browser(cast.crew).get(f"/transports/{trip}/").text
